@@ -1,0 +1,6 @@
+"""``python -m kernelcheck``."""
+
+from kernelcheck.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Problems and their files, Newton systems, step rules, the loop and the monitor."""

@@ -1,0 +1,1 @@
+"""Terminal, JSON, LaTeX and plots. This package renders results and computes nothing."""

@@ -1,0 +1,1 @@
+"""Signs of SymPy expressions over ranges. This package knows nothing of kernels."""

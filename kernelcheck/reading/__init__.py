@@ -1,0 +1,1 @@
+"""Text, LaTeX and spec files to kernels and claims; the catalogue."""

@@ -1,0 +1,1 @@
+"""Eligibility, claims, growth bounds and complexity."""
