@@ -59,13 +59,15 @@ def split_values(relations: Sequence[Relational]) -> tuple[Values, list[Relation
     for _ in range(min(len(values), 8)):
         values = {name: put(value, values) for name, value in values.items()}
     for name, value in values.items():
-        if value.free_symbols & values.keys():
+        if any(symbol in values for symbol in value.free_symbols):
             raise InputError(f"the value of {name} depends on itself")
     return values, [r for r in relations if not isinstance(r, sp.Eq)]
 
 
 def put(expr: sp.Expr, values: Values) -> sp.Expr:
     """Substitute values that a user gave."""
+    if len(values) > 20:  # A long list of parameters is put into as many expressions.
+        values = {name: values[name] for name in expr.atoms(sp.Symbol, sp.Indexed) if name in values}
     try:
         return substitute(expr, values)
     except ArithmeticError as error:

@@ -1,1 +1,17 @@
-"""Text, LaTeX and spec files to kernels and claims; the catalogue."""
+"""Text, LaTeX and spec files to kernels and claims. Nothing that is read is ever run as Python."""
+
+from kernelcheck.reading.formulas import read_claim, read_expression, read_ranges
+from kernelcheck.reading.kernels import read_kernel, read_kernel_and_claim, read_spec
+from kernelcheck.reading.spec import Claim, PaperBound, Spec
+
+__all__ = [
+    "Claim",
+    "PaperBound",
+    "Spec",
+    "read_claim",
+    "read_expression",
+    "read_kernel",
+    "read_kernel_and_claim",
+    "read_ranges",
+    "read_spec",
+]

@@ -1,0 +1,71 @@
+"""The kernels that ship with the package, and what a KERNEL argument names."""
+
+import os
+import re
+from pathlib import Path
+
+from kernelcheck.errors import InputError
+from kernelcheck.files import nearest
+from kernelcheck.reading.source import shortened
+from kernelcheck.reading.spec_files import SpecText, load
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_FILE_NAME = re.compile(
+    r"(?:\.{1,2}[/\\]|~/|/|[A-Za-z]:[/\\]).*|.*\.(?:toml|txt|json|ya?ml|tex|spec|gz)", re.I
+)
+
+
+def _files() -> dict[str, Path]:
+    # A wheel has the folder inside the package, and a checkout beside it.
+    inside = _PACKAGE / "kernels_spec"
+    folder = inside if inside.is_dir() else _PACKAGE.parent / "kernels_spec"
+    return dict(sorted((path.stem, path) for path in folder.glob("*.toml")))
+
+
+def catalogue() -> tuple[SpecText, ...]:
+    """Every kernel of the catalogue as it is written, by name."""
+    return tuple(load(path, name) for name, path in _files().items())
+
+
+def find(source: str | Path) -> SpecText:
+    """The catalogue's kernel of this name, else the spec file, else the bare formula."""
+    if isinstance(source, os.PathLike):
+        return load(Path(source), str(source))
+    if not isinstance(source, str):
+        raise InputError(f"expected a catalogue name, a spec file or a formula, not {type(source).__name__}")
+    name, files = re.sub("[_ ]", "-", source.strip().lower()), _files()
+    if name in files:
+        return load(files[name], name)
+    if os.path.isfile(source) or _FILE_NAME.fullmatch(source):
+        if not os.path.exists(source) and (stem := Path(name).stem) in files:
+            raise InputError(f"cannot read {source}: no such file; did you mean the catalogue's {stem}?")
+        return load(Path(source), source)
+    return SpecText(psi=source)
+
+
+def entry(source: str) -> SpecText:
+    """The catalogue's kernel of this name, or the spec file."""
+    found = find(source)
+    if not found.place:
+        raise unknown_name(source) or InputError(
+            f"{shortened(source)} is not a catalogue name or a spec file"
+        )
+    return found
+
+
+def unknown_name(source: str) -> InputError | None:
+    """The error for a text that failed as a formula, if it looks like a name instead."""
+    name = source.strip()
+    if len(name) > 100 or not re.fullmatch(r"[A-Za-z]{3}[\w-]*(?:[ /][A-Za-z]{3}[\w-]*)*/?", name):
+        return None
+    if os.path.isfile(f"{name}.toml"):
+        hint = f"did you mean {name}.toml?"
+    elif os.path.isdir(name):
+        hint = "it is a directory."
+    else:
+        longer = [known for known in _files() if known.startswith(name.lower())]
+        near = " or ".join(longer) or nearest(name, _files())
+        hint = f"did you mean {near}?" if near else "check the spelling."
+    return InputError(
+        f"{name} is not a catalogue name, a spec file or a formula: {hint} See kernelcheck list."
+    )

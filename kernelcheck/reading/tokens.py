@@ -1,0 +1,271 @@
+"""From characters to the tokens of the grammar."""
+
+import re
+from dataclasses import dataclass
+
+from lark import Token
+
+from kernelcheck.errors import InputError
+from kernelcheck.reading.source import MAX_NESTING, Source
+from kernelcheck.reading.spelling import JOINT, Spelled
+from kernelcheck.reading.vocabulary import (
+    COMMANDS,
+    CONNECTIVES,
+    GREEK_LETTERS,
+    RELATIONS,
+    unknown_function,
+)
+from kernelcheck.reading.words import Words
+
+_GREEK = "".join(GREEK_LETTERS)
+_SPACE = re.compile(r"(?:[\s\0~](?!=)|[\s\0]|\\\\|\\[,;:!> ]|\\(?:q?quad|enspace|thinspace)(?![A-Za-z])"
+                    r"|\\hspace\{[^{}]*\}|\{\}(?![\^_]))*")  # fmt: skip
+_TOKEN = re.compile(
+    r"(?P<NUMBER>(?:\d+(?:\.\d+|\.(?![*/^.]))?|\.\d+)(?:(?:[eE]|\*\^)[+-]?\d+)?)"
+    rf"|(?P<word>[A-Za-z][A-Za-z0-9]*)|(?P<greek>[{_GREEK}])"
+    r"|(?P<open>[(\[{]|\\\{|\\lbra(?:ck|ce))|(?P<close>[)\]}]|\\\}|\\rbra(?:ck|ce))|(?P<command>\\[A-Za-z]+)"
+    r"|(?P<POWER>\.?\^|\*\*)|(?P<TIMES>\.?[*/])|(?P<SIGN>[+-])|(?P<UNDER>_)|(?P<PRIME>')"
+    r"|(?P<RELATION><=|>=|=<|==|:=|!=|~=|<>|[<>=])|(?P<COMMA>[,;]|&&?)"
+    r"|(?P<handle>@\s*\(\s*(?P<variable>[A-Za-z]+)\s*\))",
+    re.ASCII,
+)
+_DIFFERENTIAL = re.compile(rf"d[\s\0]*(?:\\,)?(\\?[A-Za-z]+\d*|[{_GREEK}])")
+_LABEL = re.compile(r"\{[\s\0]*\\?([A-Za-z]{2,}\d*)[\s\0]*\}")
+_BRACKETS = {"\\{": "{{", "\\lbrace": "{{", "\\}": "}}", "\\rbrace": "}}", "\\lbrack": "[", "\\rbrack": "]"}
+_CLOSES = {"(": ")", "[": "]", "{": "}", "{{": "}}"}
+_ENDS_OPERAND = ("NUMBER", "NAME", "CLOSE", "DIFFERENTIAL", "PRIME")
+_HINTS = {
+    "|": "absolute values are not supported",
+    "!": "factorials are not supported",
+    "%": "write a percentage as a fraction, and leave comments out",
+    ".": "write a product with *",
+}
+
+
+class Piece(Token):
+    """A token, with the space that stood before it."""
+
+    gap: str = ""
+
+
+@dataclass
+class _Open:
+    piece: Piece
+    is_interval: bool
+    #: How many arguments of a LaTeX command are still to come after this bracket closes.
+    arguments: int
+
+
+def tokenize(source: Source, spelled: Spelled, words: Words, start: int = 0) -> list[Piece]:
+    return _Tokenizer(source, spelled, words, start).run()
+
+
+class _Tokenizer:
+    def __init__(self, source: Source, spelled: Spelled, words: Words, start: int) -> None:
+        self.source, self.places, self.words, self.at = source, spelled.places, words, start
+        self.text = re.sub(r"(?<!\\)[.,;\s\0]+$", "", spelled.text)
+        self.pieces: list[Piece] = []
+        self.open: list[_Open] = []
+        self.gap = ""
+        self.integrals = 0
+        # TeX takes a single character for an argument without braces: \frac12.
+        self.arguments = 0
+
+    def run(self) -> list[Piece]:
+        while self._skip_space():
+            self._next()
+        if self.open:
+            raise self._error_at(self.open[-1].piece, "this bracket is never closed")
+        while self.pieces and self.pieces[-1].type == "COMMA":
+            self.pieces.pop()
+        return self.pieces
+
+    def _skip_space(self) -> bool:
+        self.gap = ""
+        while True:
+            end = _SPACE.match(self.text, self.at).end()  # type: ignore[union-attr]
+            self.gap += self.text[self.at : end].replace(JOINT, "")
+            self.at = end
+            if not (self.source.is_latex and re.match(r"&(?!&)", self.text[end : end + 2])):
+                return self.at < len(self.text)
+            self.at += 1
+
+    def _after(self, *types: str) -> bool:
+        return bool(self.pieces) and self.pieces[-1].type in types
+
+    def _emit(self, kind: str, value: str, length: int) -> Piece:
+        if kind == "COMMA" and (not self.pieces or self._after("COMMA")) and value == "and":
+            self.at += length
+            return Piece(kind, value)
+        if "quad" in self.gap and kind in ("NAME", "NUMBER") and self._after(*_ENDS_OPERAND):
+            self.gap = ""
+            self._emit("COMMA", "and", 0)
+        first, last = self.places[self.at], self.places[self.at + max(length, 1) - 1]
+        piece = Piece(kind, value, first, end_pos=last + 1)
+        piece.gap, self.gap = self.gap, ""
+        self.pieces.append(piece)
+        self.at += length
+        self.arguments = {"FRAC": 2, "ROOT": 1}.get(kind, max(self.arguments - 1, 0))
+        self.integrals += (kind == "INT") - (kind == "DIFFERENTIAL")
+        return piece
+
+    def _span(self, length: int) -> tuple[int, int]:
+        return self.places[self.at], self.places[self.at + length - 1] + 1
+
+    def _error(self, message: str, length: int = 1) -> InputError:
+        return self.source.error(message, *self._span(length))
+
+    def _error_at(self, piece: Piece, message: str) -> InputError:
+        return self.source.error(message, piece.start_pos or 0, piece.end_pos)
+
+    def _bracket_at(self, position: int) -> bool:
+        return bool(re.compile(r"[\s\0]*[(\[]").match(self.text, position))
+
+    def _next(self) -> None:
+        if self._after("UNDER") and (label := _LABEL.match(self.text, self.at)):
+            self._emit("NAME", label[1], len(label[0]))
+            return
+        match = _TOKEN.match(self.text, self.at)
+        if not match:
+            character = self.text[self.at]
+            shown = character if character.isprintable() else f"the character U+{ord(character):04X}"
+            raise self._error(f"cannot read {shown}: {_HINTS.get(character, 'it is not part of a formula')}")
+        kind, text = match.lastgroup or "", match[0]
+        if kind in ("NUMBER", "word") and self._single_character(text):
+            self._emit("NUMBER" if text[0].isdigit() else "NAME", text[0], 1)
+        elif self.integrals and kind == "word" and self._differential():
+            pass
+        elif kind == "handle":
+            self._emit("NAME", match["variable"], len(text))
+            self._emit_separator()
+        elif kind.islower():
+            getattr(self, f"_{kind}")(text)
+        else:
+            self._sign_or_number(kind, text)
+
+    def _emit_separator(self) -> None:
+        """MATLAB's integral(@(x) f, a, b) becomes integral(x, f, a, b)."""
+        self.pieces.append(Piece("COMMA", "@", self.pieces[-1].start_pos, end_pos=self.pieces[-1].end_pos))
+
+    def _single_character(self, text: str) -> bool:
+        if text[0] == ".":
+            return False
+        lowered = self._after("UNDER") and self.source.is_latex and text[0].isalpha()
+        return bool(self.arguments) or lowered
+
+    def _sign_or_number(self, kind: str, text: str) -> None:
+        span = self._span(len(text))
+        if kind == "NUMBER" and self.source.is_latex:
+            if match := re.fullmatch(r"(.*)e([+-]\d+)", text):
+                readings = rf"{match[1]} \cdot 10^{{{match[2]}}}", f"{match[1]} e {match[2]}"
+                raise self.source.ambiguous(*span, *readings)
+            if self._after("POWER", "UNDER") and self.pieces[-1] != "**" and len(text) > 1:
+                mark = self.pieces[-1]
+                readings = f"{mark}{{{text}}}", rf"{mark}{text[0]} \cdot {text[1:]}"
+                raise self.source.ambiguous(mark.start_pos or 0, span[1], *readings)
+        if kind == "SIGN" and self._after("SIGN") and re.search(r"\n|\\\\", self.gap):
+            raise self._error("a sign stands on both sides of a line break: write it once")
+        if kind == "COMMA" and re.match(r"\d(,|\{,\})\d", self.text[max(self.at - 1, 0) :]) and not self.open:
+            raise self._error("a decimal comma, or a thousands separator: write 0.5 and 1000")
+        value = RELATIONS[text] if kind == "RELATION" else text.lstrip(".") if kind != "NUMBER" else text
+        self._emit(kind, value, len(text))
+
+    def _differential(self) -> bool:
+        match = _DIFFERENTIAL.match(self.text, self.at)
+        if not match or self.words.whole(match[0]):
+            return False
+        word = GREEK_LETTERS.get(match[1], match[1].lstrip("\\"))
+        if len(word) == 3 and word[1] == "d":  # dxdy
+            self._emit("DIFFERENTIAL", word[0], match.start(1) + 1 - self.at)
+            return True
+        token = self.words.whole(word)
+        if not token or token[0] != "NAME":
+            return False
+        self._emit("DIFFERENTIAL", token[1], len(match[0]))
+        return True
+
+    def _emit_word(self, kind: str, value: str, length: int) -> None:
+        follows = self.text[self.at + length :].lstrip(JOINT)[:1]
+        is_call = kind == "FUNCTION" and follows in ("(", "[") and not self.arguments
+        self._emit("CALL" if is_call else kind, value, length)
+
+    def _greek(self, text: str) -> None:
+        self._command("\\" + GREEK_LETTERS[text], 1)
+
+    def _command(self, text: str, length: int = 0) -> None:
+        name, length = text[1:], length or len(text)
+        token = COMMANDS.get(name) or (len(name) > 1 and self.words.whole(name, True))
+        if not token:
+            hint = "; write a sum with \\sum" if "dots" in name else ""
+            message = unknown_function(name)
+            near = message.partition(": ")[2] if "did you mean" in message else ""
+            raise self._error(f"unknown LaTeX command {text[:30]}{hint}" + (near and f": {near}"), length)
+        self._emit_word(*token, length)
+
+    def _word(self, word: str) -> None:
+        joined = re.compile(r"\w+", re.ASCII).match(self.text, self.at)[0]  # type: ignore[index]
+        bracket = self._bracket_at(self.at + len(word))
+        if self._after("UNDER"):
+            self._emit("NAME", word, len(word))
+        elif joined in self.words.names and not re.fullmatch(r"[A-Za-z]+_[A-Za-z]", joined):
+            self._emit_word(*(self.words.whole(joined, bracket) or ("NAME", joined)), len(joined))
+        elif word in CONNECTIVES or word == "in":
+            self._emit(*(("IN", word) if word == "in" else ("COMMA", "and")), len(word))
+        elif word in ("int", "sum") and joined != word:
+            self._emit(word.upper(), word, len(word))
+        elif token := self.words.whole(word, bracket):
+            self._emit_word(*token, len(word))
+        else:
+            self._product(word, bracket)
+
+    def _product(self, word: str, bracket: bool) -> None:
+        """Take the first factor off a word such as pt."""
+        if self.integrals and len(word) > 2 and word[-2] == "d":
+            self._word(word[:-2])
+            return
+        parts = self.words.split(word, bracket)
+        if parts is None and self.source.is_latex and self._after("POWER"):
+            parts = [word[0], word[1:]]
+        if parts is None:
+            message = unknown_function(word)
+            if not bracket and "did you mean" not in message:
+                name = word[:30]
+                message = f'unknown name {name}: write a product with *, or give it a range, "{name} > 0"'
+            raise self._error(message, len(word))
+        if not self.source.is_latex and parts[0] in ("t", "e") and parts[1] != "e" and len(parts[1]) == 1:
+            # Text copied from a PDF loses its raised positions.
+            first, second = parts[:2]
+            raise self.source.ambiguous(*self._span(2), f"{first}^{second}", f"{first}*{second}")
+        for index, part in enumerate(parts):
+            token = self.words.whole(part, bracket and index == len(parts) - 1)
+            self._emit_word(*(token or ("NUMBER" if part.isdigit() else "NAME", part)), len(part))
+
+    def _open(self, text: str) -> None:
+        bracket = _BRACKETS.get(text, text)
+        if text == "{" and self.text.startswith("{,}", self.at):
+            raise self._error("a decimal comma, or a thousands separator: write 0.5 and 1000", 3)
+        if bracket == "[" and self.open and self.open[-1].is_interval and not self._after("CALL"):
+            self._close(text)
+            return
+        is_degree = bracket == "[" and self._after("ROOT")
+        waiting = self.arguments if is_degree else max(self.arguments - 1, 0)
+        is_interval = self._after("IN") and bracket in "([]"
+        piece = self._emit("DEGREE" if is_degree else "OPEN", bracket, len(text))
+        self.open.append(_Open(piece, is_interval, waiting))
+        self.arguments = 0
+        if len(self.open) > MAX_NESTING:
+            raise self._error_at(piece, f"the nesting is past the limit of {MAX_NESTING} levels")
+
+    def _close(self, text: str) -> None:
+        bracket = _BRACKETS.get(text, text)
+        if bracket == "]" and self._after("IN"):
+            self._open(text)
+            return
+        if not self.open:
+            raise self._error("this bracket closes none", len(text))
+        opened = self.open.pop()
+        if bracket not in (("[", "]", ")") if opened.is_interval else (_CLOSES[opened.piece.value],)):
+            place = (opened.piece.start_pos or 0) + 1
+            raise self._error(f"this bracket does not match the one at character {place}", len(text))
+        self._emit("CLOSE", bracket, len(text))
+        self.arguments = opened.arguments
