@@ -124,9 +124,12 @@ def derivative(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     if expr.is_Add:
         return sp.Add(*slopes)
     if expr.is_Mul:
-        return sp.Add(*(sp.Mul(*args[:i], s, *args[i + 1 :]) for i, s in enumerate(slopes) if s != 0))
+        moving = [i for i, slope in enumerate(slopes) if slope != 0]
+        # A constant factor goes into each term, where it can meet its like: e^(-p) e^(p/t).
+        terms = {i: sp.Add.make_args(slopes[i]) if len(moving) == 1 else [slopes[i]] for i in moving}
+        return sp.Add(*(sp.Mul(*args[:i], term, *args[i + 1 :]) for i in moving for term in terms[i]))
     if expr.is_Pow:
         base, power = args
         by_base = power * base ** (power - 1) * slopes[0] if slopes[0] != 0 else 0
-        return by_base + (expr * sp.log(base) * slopes[1] if slopes[1] != 0 else 0)
+        return by_base + (expr * sp.log(base) * slopes[1] if slopes[1] != 0 else sp.S.Zero)
     return expr.fdiff(1) * slopes[0]

@@ -1,0 +1,86 @@
+"""Time limits that also interrupt SymPy."""
+
+import ctypes
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from kernelcheck.errors import InputError
+
+_RETRY_SECONDS = 0.25  # Fire again, in case a library swallowed the exception.
+_state = threading.local()
+
+
+class OutOfTime(BaseException):
+    """The time limit passed. Not an Exception, so that no library's ``except`` hides it."""
+
+
+def remaining() -> float:
+    """Seconds until the nearest enclosing limit."""
+    return float(getattr(_state, "deadline", math.inf)) - time.monotonic()
+
+
+@contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """Raise ``OutOfTime`` inside the block after ``seconds``, or when an enclosing limit passes."""
+    if not seconds > 0:
+        raise InputError(f"the timeout must be a positive number of seconds, not {seconds}")
+    outer = getattr(_state, "deadline", math.inf)
+    if remaining() <= 0:
+        raise OutOfTime
+    if seconds >= min(remaining(), 1e8):
+        yield
+        return
+    use_signal = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+    try:
+        _state.deadline = time.monotonic() + seconds
+        with _alarm(seconds) if use_signal else _watchdog(seconds):
+            yield
+    finally:
+        _state.deadline = outer
+
+
+@contextmanager
+def _alarm(seconds: float) -> Iterator[None]:
+    active = True
+
+    def interrupt(*_: object) -> None:
+        if active:
+            raise OutOfTime
+
+    started = time.monotonic()
+    left, interval = signal.setitimer(signal.ITIMER_REAL, 0)
+    previous = signal.signal(signal.SIGALRM, interrupt)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, seconds, _RETRY_SECONDS)
+        yield
+    finally:
+        active = False
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, signal.SIG_DFL if previous is None else previous)
+        if left:
+            signal.setitimer(signal.ITIMER_REAL, max(left - (time.monotonic() - started), 0.01), interval)
+
+
+@contextmanager
+def _watchdog(seconds: float) -> Iterator[None]:
+    """The same without signals, for Windows and for threads."""
+    target, done, lock = ctypes.c_ulong(threading.get_ident()), threading.Event(), threading.Lock()
+
+    def watch() -> None:
+        wait = seconds
+        while not done.wait(wait):
+            with lock:
+                if not done.is_set():
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(OutOfTime))
+            wait = _RETRY_SECONDS
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        with lock:
+            done.set()

@@ -1,0 +1,175 @@
+"""The checker: the only code that accepts a proof. It follows the given steps and never searches."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+
+import sympy as sp
+
+from kernelcheck.proving import proofs as p
+from kernelcheck.proving.algebra import algebra_of, is_zero
+from kernelcheck.proving.expressions import build, derivative, fresh_symbol
+from kernelcheck.proving.guards import guards
+from kernelcheck.proving.intervals import INF, UNIT, Interval
+from kernelcheck.proving.models import MAX_LEVEL, Model
+from kernelcheck.proving.proofs import Goal, Proof, Statement, goals_of, rational
+from kernelcheck.proving.rational import MAX_TERMS, NoProofError
+
+#: A goal, and whether its formula is already known to be analytic on its box.
+Obligation = tuple[Goal, bool]
+
+
+def check_statement(statement: Statement, proofs: Sequence[Proof]) -> None:
+    """Return if the proofs, one for each goal, prove the statement. Raise ``NoProofError`` if not."""
+    try:
+        goals = goals_of(statement)
+        _require(len(goals) == len(proofs), "a proof is missing")
+        for goal, proof in zip(goals, proofs, strict=True):
+            _require(goal.expr.free_symbols <= set(goal.symbols), "a variable has no range")
+            _check(goal, False, proof)
+    except ArithmeticError as error:
+        raise NoProofError(f"{error} has no usable value") from None
+
+
+@lru_cache(maxsize=4096)
+def _check(goal: Goal, analytic: bool, proof: Proof) -> None:
+    if isinstance(proof, p.Leaf):
+        _require(analytic and goal.signed, "a box comes before the formula is shown to be defined")
+        used = close(goal, proof.level, proof.bounds)
+        _require(len(used) == len(proof.bounds), "a box states bounds for atoms that it does not have")
+        return
+    needed = obligations(goal, analytic, proof)
+    _require(len(needed) == len(proof.parts), "a box or a step is missing")
+    for (subgoal, known), part in zip(needed, proof.parts, strict=True):
+        _check(subgoal, known, part)
+
+
+def _require(condition: object, fault: str) -> None:
+    if not condition:
+        raise NoProofError(fault)
+
+
+def close(
+    goal: Goal, level: int, claimed: Sequence[Interval] | None = None, max_terms: int = MAX_TERMS
+) -> tuple[Interval, ...]:
+    """Show the sign of an analytic formula factor by factor. Return the enclosures that this used."""
+    _require(0 <= level <= MAX_LEVEL, "no such level")
+    algebra, strict = algebra_of(goal.expr, goal.symbols), goal.relation == ">"
+    if algebra.is_zero:
+        _require(not strict, "the formula is zero")
+        return ()
+    model = Model(algebra, goal.box, level, claimed)
+    total, factors = algebra.factors
+    for factor, power in factors:
+        must_not_vanish = strict and power > 0  # A denominator never does.
+        if power % 2 or must_not_vanish:
+            side, never_zero = model.sign(factor, max_terms)
+            _require(never_zero or not must_not_vanish, "the formula may be zero")
+            total *= side ** abs(power)
+    _require(total == 1, "the formula has the other sign")
+    return tuple(model.bounds)
+
+
+def obligations(goal: Goal, analytic: bool, step: p.Step) -> list[Obligation]:
+    """What is left to prove after one step. These are all the rules of inference."""
+    if isinstance(step, p.Split | p.Face | p.Monotone | p.Exponential):
+        _require(step.symbol in goal.symbols, f"{step.symbol} is not a variable here")
+    if isinstance(step, p.Guarded):
+        return _guarded(goal, step)
+    if isinstance(step, p.Split):
+        span = goal.box[step.symbol]
+        _require(span.low < step.at < span.high, "a box is split outside itself")
+        halves = replace(span, high=step.at, high_open=False), replace(span, low=step.at, low_open=False)
+        return [(goal.narrowed(step.symbol, half), analytic) for half in halves]
+    if isinstance(step, p.Face):
+        # A value at one point says nothing of derivatives there.
+        of_parameter = goal.relation == "defined" and step.symbol != goal.symbols[-1]
+        _require(goal.signed or of_parameter, "a face is taken where derivatives are needed")
+        return [
+            (_at_end(goal, step.symbol, step.side), False),
+            (goal.with_end(step.symbol, step.side, True), analytic),
+        ]
+    if isinstance(step, p.Vacuous):
+        _require(0 <= step.index < len(goal.given), "no such hypothesis")
+        expr, relation = goal.given[step.index]
+        return [(goal.about(-expr, ">=" if relation == ">" else ">"), False)]
+    _require(analytic and goal.signed, "a step comes before the formula is shown to be defined")
+    if isinstance(step, p.Monotone):
+        return _monotone(goal.about(goal.expr), step)
+    if isinstance(step, p.Exponential):
+        return _exponential(goal, step.symbol)
+    terms = step.factors if isinstance(step, p.Product) else (step.left, step.right, step.power or sp.S.One)
+    _require(sp.Tuple(*terms).free_symbols <= set(goal.symbols), "a variable has no range")
+    if isinstance(step, p.Product):
+        # Each factor's own proof shows that it is analytic, which the identity relies on.
+        _require(is_zero(goal.expr - sp.Mul(*step.factors)), "the factors do not give the formula")
+        return [(goal.about(factor), False) for factor in step.factors] + _all_defined(goal, step.factors)
+    return _compare(goal, step)
+
+
+def _all_defined(goal: Goal, formulas: Sequence[sp.Expr]) -> list[Obligation]:
+    """Every guard of the formulas holds on the whole box, ends included."""
+    return [(goal.about(sp.Tuple(*formulas), "analytic"), False)]
+
+
+def _guarded(goal: Goal, step: p.Guarded) -> list[Obligation]:
+    needed = guards(goal.expr)
+    _require(len(step.signs) == len(needed), "a guard is missing")
+    result, earlier = [], set[tuple[sp.Expr, bool]]()
+    for guard, side in zip(needed, step.signs, strict=True):
+        _require(side == 1 or (side == -1 and not guard.positive), "a guard has the wrong sign")
+        _require(not set(guard.paths) & set(goal.symbols), "a variable has a reserved name")
+        ranges = [(s, span) for s, span in goal.ranges if s in guard.expr.free_symbols]
+        ranges = [(path, UNIT) for path in guard.paths] + ranges
+        formula = side * guard.expr
+        known = all((inner.expr, inner.positive) in earlier for inner in guards(formula))
+        result.append((Goal(formula, ">", tuple(ranges)), known))
+        earlier |= {(guard.expr, guard.positive), (guard.expr, False)}
+    return [*result, (goal, True)] if goal.signed else result
+
+
+def _at_end(goal: Goal, symbol: sp.Symbol, side: p.Side) -> Goal:
+    end = getattr(goal.box[symbol], side)
+    _require(isinstance(end, Fraction), "the end is infinite")
+    return goal.mapped(symbol, rational(end))
+
+
+def _monotone(goal: Goal, step: p.Monotone) -> list[Obligation]:
+    """The mean value theorem between the end and any point of the box."""
+    symbol, span = step.symbol, goal.box[step.symbol]
+    start = _at_end(goal, symbol, step.side)
+    if step.strict_slope:
+        _require(
+            span.low_open if step.side == "low" else span.high_open, "a slope says nothing at the end itself"
+        )
+    inside = goal.narrowed(symbol, Interval(span.low, span.high, True, True))
+    slope = derivative(goal.expr, symbol) * (1 if step.side == "low" else -1)
+    return [
+        (start.about(start.expr, ">=" if step.strict_slope else goal.relation), False),
+        (inside.about(slope, ">" if step.strict_slope else ">="), False),
+        *_all_defined(goal.with_end(symbol, step.side, False), [goal.expr]),
+    ]
+
+
+def _compare(goal: Goal, step: p.Compare) -> list[Obligation]:
+    """An increasing function keeps the order of two numbers."""
+    left, right, power = step.left, step.right, step.power
+    _require(is_zero(goal.expr - (left - right)), "the two sides do not give the formula")
+    defined = _all_defined(goal, [left, right])
+    if power is None:
+        return [(goal.about(build(sp.exp, left) - build(sp.exp, right)), False), *defined]
+    raised = goal.about(build(sp.Pow, left, power) - build(sp.Pow, right, power))
+    if power.is_Integer and power > 0:  # Then left >= 0 and left^k >= right^k give left >= right.
+        return [(raised, False), (goal.about(left, ">="), False), *defined]
+    return [(raised, False), *((goal.about(term, ">"), False) for term in (left, right, power)), *defined]
+
+
+def _exponential(goal: Goal, symbol: sp.Symbol) -> list[Obligation]:
+    span, u = goal.box[symbol], fresh_symbol("u", goal.expr, *goal.symbols)
+    above = (span.low, span.high) == (1, INF)
+    _require(
+        above or ((span.low, span.high) == (0, 1) and span.low_open), "the range is not (0, 1) or (1, oo)"
+    )
+    new = Interval(0, INF, span.low_open if above else span.high_open)
+    return [(goal.mapped(symbol, sp.exp(u if above else -u), (u, new)), False)]

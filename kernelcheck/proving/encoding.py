@@ -1,0 +1,178 @@
+"""Formulas, ranges and proofs as JSON data, and back. Reading builds trees; it evaluates no text."""
+
+import dataclasses
+import re
+from fractions import Fraction
+from typing import Any, get_args
+
+import sympy as sp
+
+from kernelcheck.proving import proofs as p
+from kernelcheck.proving.domain import Domain, Range
+from kernelcheck.proving.expressions import build
+from kernelcheck.proving.functions import FUNCTIONS
+from kernelcheck.proving.intervals import INF, End, Interval
+
+_MAX_DIGITS = 4000
+_MAX_DEPTH = 120
+_NUMBER = re.compile(rf"-?[0-9]{{1,{_MAX_DIGITS}}}(/[1-9][0-9]{{0,{_MAX_DIGITS}}})?")
+_CONSTANTS = {"pi": sp.pi, "E": sp.E}
+_OPERATORS = {"+": sp.Add, "*": sp.Mul, "^": sp.Pow}
+_RULES = {rule.__name__.lower(): rule for rule in get_args(p.Proof)}
+
+
+class MalformedError(ValueError):
+    """The data is not what the format says."""
+
+
+def expect(value: Any, kind: type, what: str) -> Any:
+    if type(value) is not kind:
+        raise MalformedError(f"{what} is missing or is not a {kind.__name__}")
+    return value
+
+
+def encode_expr(expr: sp.Expr) -> Any:
+    """A number as text such as "-3/2"; anything else as a list that starts with its operator."""
+    if expr.is_Rational or expr in (sp.pi, sp.E):
+        return str(expr)
+    if expr.is_Symbol:
+        return ["symbol", expr.name]
+    if isinstance(expr, sp.Integral):
+        return [
+            "integral",
+            encode_expr(expr.function),
+            *(encode_expr(x) for limit in expr.limits for x in limit),
+        ]
+    name = next((name for name, kind in _OPERATORS.items() if isinstance(expr, kind)), type(expr).__name__)
+    return [name, *map(encode_expr, expr.args)]
+
+
+def decode_expr(data: Any, functions: dict[str, Any] | None = None, depth: int = 0) -> sp.Expr:
+    """The inverse of ``encode_expr``. ``functions`` adds one-argument functions by name."""
+    if isinstance(data, str):
+        return _CONSTANTS[data] if data in _CONSTANTS else p.rational(_decode_number(data))
+    head, *rest = expect(data, list, "a formula") or [None]
+    if head == "symbol" and len(rest) == 1 and 0 < len(expect(rest[0], str, "a name")) <= 100:
+        return sp.Symbol(rest[0])
+    if depth > _MAX_DEPTH:
+        raise MalformedError(f"a formula is nested more than {_MAX_DEPTH} deep")
+    args = [decode_expr(arg, functions, depth + 1) for arg in rest]
+    known = {**FUNCTIONS, **(functions or {})}
+    try:
+        if (
+            head == "integral"
+            and len(args) > 1
+            and len(args) % 3 == 1
+            and all(x.is_Symbol for x in args[1::3])
+        ):
+            return sp.Integral(args[0], *zip(args[1::3], args[2::3], args[3::3], strict=True))
+        if (head in ("+", "*") and len(args) > 1) or (head == "^" and len(args) == 2):
+            return build(_OPERATORS[head], *args)
+        if isinstance(head, str) and head in known and len(args) == 1:
+            return build(known[head], *args)
+    except ArithmeticError:
+        raise MalformedError("a formula has no real value, or is too large") from None
+    raise MalformedError(f"a formula has the unknown form {str(head)[:30]!r} with {len(args)} arguments")
+
+
+def stable(expr: sp.Expr) -> sp.Expr:
+    """The formula as it will be after saving and loading, which may let SymPy regroup it."""
+    for _ in range(4):
+        try:
+            expr, before = decode_expr(encode_expr(expr)), expr
+        except MalformedError:
+            break
+        if expr == before:
+            break
+    return expr
+
+
+def _decode_number(text: Any) -> Fraction:
+    if not _NUMBER.fullmatch(expect(text, str, "a number")):
+        raise MalformedError(f"{text[:30]!r} is not a fraction of at most {_MAX_DIGITS} digits")
+    return Fraction(text)
+
+
+def _decode_interval(text: Any) -> Interval:
+    parts = re.fullmatch(r"([(\[])([^,]+), ([^,]+)([)\]])", expect(text, str, "an interval"))
+    if parts is None:
+        raise MalformedError(f"{text[:30]!r} is not an interval")
+    low: End = -INF if parts[2] == "-oo" else _decode_number(parts[2])
+    high: End = INF if parts[3] == "oo" else _decode_number(parts[3])
+    return Interval(low, high, parts[1] == "(", parts[4] == ")")
+
+
+def encode_domain(domain: Domain) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": r.symbol.name,
+            "low": None if r.low == -sp.oo else encode_expr(r.low),
+            "high": None if r.high == sp.oo else encode_expr(r.high),
+            "low_open": r.low_open,
+            "high_open": r.high_open,
+        }
+        for r in domain
+    ]
+
+
+def decode_domain(data: Any) -> Domain:
+    ranges: list[Range] = []
+    for item in expect(data, list, "the ranges"):
+        symbol = decode_expr(["symbol", expect(item, dict, "a range").get("name")])
+        low = -sp.oo if item.get("low") is None else decode_expr(item["low"])
+        high = sp.oo if item.get("high") is None else decode_expr(item["high"])
+        earlier = {r.symbol for r in ranges}
+        if symbol in earlier or not low.free_symbols | high.free_symbols <= earlier:
+            raise MalformedError(f"the range of {symbol} is given twice, or mentions a later variable")
+        flags = (expect(item.get(key), bool, key) for key in ("low_open", "high_open"))
+        ranges.append(Range(symbol, low, high, *flags))
+    return Domain(tuple(ranges))
+
+
+def _side(value: Any) -> str:
+    if value not in ("low", "high"):
+        raise MalformedError("a side is neither low nor high")
+    return str(value)
+
+
+def _each(function: Any, what: str) -> Any:
+    return lambda items: tuple(
+        map(function, expect(list(items) if type(items) is tuple else items, list, what))
+    )
+
+
+def encode_proof(proof: p.Proof) -> dict[str, Any]:
+    fields = {f.name: _FIELDS[f.name][0](getattr(proof, f.name)) for f in dataclasses.fields(proof)}
+    return {
+        "rule": type(proof).__name__.lower(),
+        **{k: list(v) if type(v) is tuple else v for k, v in fields.items()},
+    }
+
+
+def decode_proof(data: Any) -> p.Proof:
+    rule = _RULES.get(expect(expect(data, dict, "a proof").get("rule"), str, "a rule"))
+    if rule is None or set(data) != {"rule", *(f.name for f in dataclasses.fields(rule))}:
+        raise MalformedError(f"the step {data['rule'][:30]!r} is unknown, or has the wrong fields")
+    proof: p.Proof = rule(**{name: _FIELDS[name][1](value) for name, value in data.items() if name != "rule"})
+    return proof
+
+
+#: How each field of a step is written and read.
+_FIELDS: dict[str, tuple[Any, Any]] = {
+    "level": (int, lambda v: expect(v, int, "a level")),
+    "index": (int, lambda v: expect(v, int, "an index")),
+    "strict_slope": (bool, lambda v: expect(v, bool, "strict_slope")),
+    "side": (str, _side),
+    "at": (str, _decode_number),
+    "symbol": (lambda s: s.name, lambda v: decode_expr(["symbol", v])),
+    "left": (encode_expr, decode_expr),
+    "right": (encode_expr, decode_expr),
+    "power": (
+        lambda e: None if e is None else encode_expr(e),
+        lambda v: None if v is None else decode_expr(v),
+    ),
+    "signs": (list, _each(lambda v: expect(v, int, "a sign"), "the signs")),
+    "bounds": (_each(str, "the bounds"), _each(_decode_interval, "the bounds")),
+    "factors": (_each(encode_expr, "the factors"), _each(decode_expr, "the factors")),
+    "parts": (_each(encode_proof, "the parts"), _each(decode_proof, "the parts")),
+}

@@ -1,0 +1,222 @@
+"""The search for a proof. It may guess freely: what it returns is still to be checked."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from kernelcheck.proving import proofs as p
+from kernelcheck.proving import tactics
+from kernelcheck.proving.checker import Obligation, close, obligations
+from kernelcheck.proving.guards import guards
+from kernelcheck.proving.intervals import INF, UNIT
+from kernelcheck.proving.proofs import Goal, Proof
+from kernelcheck.proving.rational import NoProofError
+from kernelcheck.proving.sampling import Sample, sign_inside, violation
+
+#: For each effort: how many boxes may be tried, and how many coefficients one may have.
+EFFORTS = ((150, 8_000), (1_200, 40_000), (12_000, 300_000))
+_MAX_STEPS_DEEP = 5
+_MAX_SPLITS = 80
+
+
+@dataclass(frozen=True)
+class _Path:
+    """How the search came to a goal."""
+
+    steps: int = 0  # Steps that changed the formula.
+    splits: tuple[sp.Symbol, ...] = ()
+    tried: frozenset[object] = frozenset()
+    first: p.Step | None = None
+
+
+class Search:
+    """One search, which keeps what it learns from one effort to the next."""
+
+    def __init__(self) -> None:
+        #: Points at which a goal failed, for the refuter to look at.
+        self.suspects: list[tuple[Goal, Sample]] = []
+        self._proofs: dict[Obligation, Proof] = {}
+        self._failed_leaves: dict[tuple[Goal, int], float] = {}
+        self._violations: dict[Goal, bool] = {}
+        self._spent = self._limit = self._max_terms = 0
+
+    def run(self, goal: Goal, effort: int) -> Proof | None:
+        boxes, self._max_terms = EFFORTS[effort]
+        self._limit = self._spent + boxes
+        return self._prove(goal, False, _Path())
+
+    def _prove(self, goal: Goal, analytic: bool, path: _Path) -> Proof | None:
+        if (goal, analytic) in self._proofs:
+            return self._proofs[goal, analytic]
+        if self._spent > self._limit:
+            return None
+        try:
+            proof = self._first(
+                goal, ((p.Vacuous(i, ()), None) for i in range(len(goal.given))), path, analytic
+            )
+            proof = proof or (self._sign(goal, path) if analytic else self._guarded(goal, path))
+        except (NoProofError, ArithmeticError):
+            return None
+        if proof is not None:
+            self._proofs[goal, analytic] = proof
+        return proof
+
+    def _apply(self, goal: Goal, analytic: bool, plan: tactics.Plan, path: _Path) -> Proof | None:
+        """Take one step, unless a sample shows that it leads to something false."""
+        step, follow_up = plan
+        try:
+            needed = obligations(goal, analytic, step)
+        except (NoProofError, ArithmeticError):
+            return None
+        same = isinstance(step, p.Split | p.Face)
+        if not same and any(self._is_violated(subgoal) for subgoal, _ in needed):
+            return None
+        last = max((i for i, (subgoal, _) in enumerate(needed) if subgoal.signed), default=0)
+        parts = []
+        for i, (subgoal, known) in enumerate(needed):
+            below = path if same else _Path(path.steps + 1, first=follow_up if i == last else None)
+            if (part := self._prove(subgoal, known, below)) is None:
+                return None
+            parts.append(part)
+        return replace(step, parts=tuple(parts))
+
+    def _first(
+        self, goal: Goal, plans: Iterable[tactics.Plan], path: _Path, analytic: bool = True
+    ) -> Proof | None:
+        """The first plan that works, each with half of what is left to spend."""
+        for plan in plans:
+            limit, self._limit = self._limit, (self._spent + self._limit) // 2
+            try:
+                proof = self._apply(goal, analytic, plan, path)
+            finally:
+                self._limit = limit
+            if proof is not None:
+                return proof
+        return None
+
+    def _guarded(self, goal: Goal, path: _Path) -> Proof | None:
+        found = guards(goal.expr)
+        signs = tuple(
+            1
+            if g.positive
+            else sign_inside(replace(goal, ranges=(*((s, UNIT) for s in g.paths), *goal.ranges)), g.expr)
+            for g in found
+        )
+        step, parts = p.Guarded(signs, ()), []
+        for i, (subgoal, known) in enumerate(obligations(goal, False, step)):
+            if (part := self._prove(subgoal, known, path if i == len(found) else _Path(path.steps))) is None:
+                return None if i == len(found) else self._around(goal, subgoal, path)
+            parts.append(part)
+        return replace(step, parts=tuple(parts))
+
+    def _around(self, goal: Goal, guard: Goal, path: _Path) -> Proof | None:
+        """A guard failed. It may do so only at a closed end, as for sqrt(p) with p >= 0, or outside a hypothesis."""
+        if goal.relation == "analytic" or len(path.splits) > 12:
+            return None
+        deeper = replace(path, splits=(*path.splits, goal.symbols[-1])) if goal.symbols else path
+        if goal.signed and (split := tactics.natural_split(goal)):
+            return self._apply(goal, False, (split, None), path)
+        ends = [*tactics.tight_ends(guard), *((s, side) for s in guard.symbols for side in tactics.SIDES)]
+        for symbol, side in ends:
+            allowed = symbol in goal.symbols and (goal.signed or symbol != goal.symbols[-1])
+            if (
+                allowed
+                and not getattr(goal.box[symbol], f"{side}_open")
+                and not self._is_violated(replace(guard, relation=">="))
+            ):
+                return self._apply(goal, False, (p.Face(symbol, side, ()), None), path)
+        if goal.given and (at := tactics.split_point(goal.ranges[-1][1])) is not None:
+            return self._apply(goal, False, (p.Split(goal.symbols[-1], at, ()), None), deeper)
+        return None
+
+    def _sign(self, goal: Goal, path: _Path) -> Proof | None:
+        if proof := self._leaf(goal, (1,) if path.splits else (0,)):
+            return proof
+        if self._is_violated(goal, few=bool(path.splits)):
+            return None
+        if split := tactics.natural_split(goal):
+            return self._apply(goal, True, (split, None), path)
+        if proof := self._leaf(goal, (1,)):
+            return proof
+        may_step = path.steps < _MAX_STEPS_DEEP and bool(goal.symbols)
+        if path.first and (proof := self._first(goal, [(path.first, None)], path)):
+            return proof
+        if may_step and (tight := [end for end in tactics.tight_ends(goal) if end not in path.tried]):
+            spent = self._spent
+            if proof := self._first(goal, self._for_tight(goal, tight, path), path):
+                return proof
+            if self._spent > spent:  # It was no sample that stopped them, so a smaller box will hardly help.
+                path = replace(path, tried=path.tried | set(tight))
+        if proof := self._leaf(goal, self._levels(goal, path)):
+            return proof
+        limit = self._limit
+        if last_word := may_step and not path.splits and path.steps < 3:
+            self._limit = (self._spent + 2 * limit) // 3
+        try:
+            proof = self._bisect(goal, replace(path, first=None))
+        finally:
+            self._limit = limit
+        return proof or (self._first(goal, tactics.last_resorts(goal), path) if last_word else None)
+
+    def _for_tight(
+        self, goal: Goal, tight: list[tuple[sp.Symbol, p.Side]], path: _Path
+    ) -> Iterable[tactics.Plan]:
+        if not path.splits:
+            yield from tactics.factorisation(goal)
+        if not path.first:
+            yield from tactics.isolations(goal, ("pow",), tight)
+        yield from (tactics.monotone(goal, *end, tight=True) for end in tight)
+        if not path.splits and not path.first:
+            yield from tactics.isolations(goal, ("log", "integral", "atan"), tight)
+
+    @staticmethod
+    def _levels(goal: Goal, path: _Path) -> tuple[int, ...]:
+        """Terms can cancel to a high order only at zero and infinity."""
+        span = goal.ranges[-1][1] if goal.ranges else UNIT
+        splits = path.splits.count(goal.symbols[-1]) if goal.ranges else 0
+        at_end = span.low == 0 or span.high == INF
+        return (2, 3, 4, 5, 6)[: min(1 + splits, 5 if at_end else 2)]
+
+    def _bisect(self, goal: Goal, path: _Path) -> Proof | None:
+        """Split the variable that closes a half, or else the one that has been split least."""
+        if len(path.splits) >= _MAX_SPLITS:
+            return None
+        points = {s: tactics.split_point(span) for s, span in goal.ranges if s in goal.expr.free_symbols}
+        steps = [p.Split(symbol, at, ()) for symbol, at in reversed(points.items()) if at is not None]
+        if not steps or (points.get(goal.symbols[-1], 0) is None and len(path.splits) > 20):
+            return None
+
+        def turns(step: p.Split) -> float:
+            return path.splits.count(step.symbol) * (0.5 if step.symbol == goal.symbols[-1] else 1.0)
+
+        steps.sort(key=turns)
+        fair = [step for step in steps if turns(step) <= turns(steps[0]) + 2][:4]
+        closing = (s for s in fair if any(self._leaf(half, (1, 2)) for half, _ in obligations(goal, True, s)))
+        step = next(closing, steps[0]) if len(fair) > 1 else steps[0]
+        return self._apply(goal, True, (step, None), replace(path, splits=(*path.splits, step.symbol)))
+
+    def _leaf(self, goal: Goal, levels: Iterable[int]) -> Proof | None:
+        if isinstance(known := self._proofs.get((goal, True)), p.Leaf):
+            return known
+        for level in levels:
+            if self._failed_leaves.get((goal, level), 0) >= self._max_terms:
+                continue
+            self._spent += max(level, 1)
+            try:
+                leaf = self._proofs[goal, True] = p.Leaf(level, close(goal, level, max_terms=self._max_terms))
+            except (NoProofError, ArithmeticError) as error:
+                too_large = "too large" in str(error)
+                self._failed_leaves[goal, level] = self._max_terms if too_large else INF
+                if too_large:
+                    break
+            else:
+                return leaf
+        return None
+
+    def _is_violated(self, goal: Goal, few: bool = False) -> bool:
+        if goal.signed and goal not in self._violations:
+            at = violation(goal, 12 if few else 60)
+            self._violations[goal] = at is not None
+            self.suspects += [] if at is None else [(goal, at)]
+        return self._violations.get(goal, False)

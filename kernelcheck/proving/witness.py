@@ -1,0 +1,143 @@
+"""Rigorous confirmation that a point violates a statement. Only this code says "refuted"."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+from flint import arb, ctx
+
+from kernelcheck.proving.algebra import algebra_of, is_zero
+from kernelcheck.proving.balls import ball_function, value_at
+from kernelcheck.proving.domain import Point
+from kernelcheck.proving.expressions import integral_parts, substitute
+from kernelcheck.proving.guards import Guard, guards
+from kernelcheck.proving.proofs import Statement
+from kernelcheck.proving.rational import NoProofError
+
+
+@dataclass(frozen=True)
+class Witness:
+    """An exact point at which a statement fails.
+
+    With ``culprit``, that subexpression has no real value at the point; with ``until`` as well, it has none
+    somewhere on the segment from ``point`` to ``until``.
+    """
+
+    point: dict[sp.Symbol, sp.Expr]
+    value: str | None = None
+    culprit: sp.Expr | None = None
+    until: dict[sp.Symbol, sp.Expr] | None = None
+
+
+def sign_at(expr: sp.Expr, point: Point) -> int | None:
+    """The sign at an exact point; None where there is no value or rigorous arithmetic cannot tell."""
+    value = value_at(expr, point, bits=1)
+    if not value.is_finite() or not value.contains(0):
+        return 1 if value > 0 else -1 if value < 0 else None
+    try:
+        return 0 if value.is_zero() or is_zero(substitute(expr, point)) else None
+    except ArithmeticError:
+        return None
+
+
+def decimal(value: arb, digits: int = 6) -> str:
+    """The leading digits of a ball, all of them right up to one in the last place."""
+    text = value.str(digits, radius=False)
+    mantissa, _, exponent = text.partition("e")
+    mantissa = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
+    return mantissa + (
+        f"e{int(exponent)}" if exponent and len(exponent) < 100 else "e" + exponent if exponent else ""
+    )
+
+
+def _applies(statement: Statement, point: Point) -> bool:
+    given = (
+        sign_at(expr, point) in ((1,) if relation == ">" else (0, 1)) for expr, relation in statement.given
+    )
+    return statement.domain.admits(point) and all(given)
+
+
+def violation_at(statement: Statement, point: Point) -> Witness | None:
+    """A witness, if the statement's formula has a value of the wrong sign at the point."""
+    wrong = {">": (-1, 0), ">=": (-1,), "==": (-1, 1)}.get(statement.relation, ())
+    if not _applies(statement, point) or (side := sign_at(statement.expr, point)) not in wrong:
+        return None
+    return Witness(dict(point), decimal(value_at(statement.expr, point, bits=26)) if side else "0")
+
+
+def undefined_at(statement: Statement, point: Point, until: Point | None = None) -> Witness | None:
+    """A witness, if the formula has no real value at the point, or on the segment that ends at ``until``."""
+    if until is not None and (statement.given or sum(point[s] != until[s] for s in point) != 1):
+        return None
+    if not all(_applies(statement, at) for at in (point, until or point)):
+        return None
+    if until is not None and any(r.low.free_symbols | r.high.free_symbols for r in statement.domain):
+        if any(point[s] != until[s] for s in statement.domain.symbols[:-1]):
+            return None  # The domain need not hold the segment.
+    for guard in guards(statement.expr):
+        # The upper limit of an integral is a point of its path.
+        formula = substitute(guard.expr, dict.fromkeys(guard.paths, sp.S.One))
+        here = sign_at(formula, point)
+        there = here if until is None else sign_at(formula, until)
+        if here is None or there is None:
+            continue
+        if guard.positive and here < 0 and _needs_positive(guard, point):
+            return Witness(dict(point), culprit=guard.source)
+        # A formula that changes sign is zero on the way, or itself has no value there.
+        crosses = here * there < 0 and not formula.has(sp.acot)
+        if (here == 0 or crosses) and _needs_nonzero(guard, point):
+            ends = (point, until) if crosses and until else (point, point)
+            if not guard.paths or _has_pole(statement.expr, guard, *ends):
+                return Witness(dict(point), culprit=guard.source, until=dict(ends[1]) if crosses else None)
+    return None
+
+
+def _needs_positive(guard: Guard, point: Point) -> bool:
+    """A negative base is allowed only under a whole exponent."""
+    if not guard.source.is_Pow or guard.source.exp == guard.expr:
+        return True
+    if not guard.source.exp.free_symbols <= set(point):
+        return False
+    exponent = value_at(guard.source.exp, point)
+    return bool(exponent.is_finite() and not exponent.contains_integer())
+
+
+def _needs_nonzero(guard: Guard, point: Point) -> bool:
+    """At a zero, sqrt, asin and the like have a value, though perhaps no derivative."""
+    source = guard.source
+    if source.is_Pow:
+        return bool(source.exp.is_Rational and source.exp < 0)
+    return not isinstance(source, sp.asin | sp.acos | sp.acot | sp.acosh)
+
+
+def _has_pole(expr: sp.Expr, guard: Guard, start: Point, end: Point) -> bool:
+    """Whether an integrand is unbounded near the upper limit, and not just 0/0 there as (x - 1)/log x is."""
+    symbols = tuple(start)
+    for node in expr.atoms(sp.Integral):
+        integrand, x, _, high = integral_parts(node)
+        if not integrand.has(guard.source) or not node.free_symbols <= set(symbols):
+            continue
+        try:
+            moved = substitute(integrand, {x: high})
+            algebra = algebra_of(
+                moved.replace(sp.tan, lambda y: sp.sin(y) / sp.cos(y)).replace(
+                    sp.cot, lambda y: sp.cos(y) / sp.sin(y)
+                ),
+                symbols,
+            )
+        except (NoProofError, ArithmeticError):
+            continue
+        top, bottom = algebra.to_expr(algebra.ratio.num), algebra.ratio.den
+        with ctx.workprec(128):
+            size = ball_function(top, symbols)(
+                *(value_at(start[s], bits=60).union(value_at(end[s], bits=60)) for s in symbols)
+            )
+        signs = [
+            (sign_at(f, start), sign_at(f, end)) for f in (algebra.to_expr(f) for f, _ in bottom.factor()[1])
+        ]
+        if (
+            size.is_finite()
+            and not size.contains(0)
+            and any(pair in ((0, 0), (1, -1), (-1, 1)) for pair in signs)
+        ):
+            return True
+    return False
