@@ -1,0 +1,180 @@
+"""The iteration bound of the generic primal-dual method, for LO, convex QP, monotone LCP and P*(kappa)-HLCP."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from kernelcheck.constraints import put
+from kernelcheck.display import Displayed
+from kernelcheck.errors import InputError
+from kernelcheck.kernel import Kernel
+from kernelcheck.proving.budget import time_limit
+from kernelcheck.proving.decide import Status
+from kernelcheck.proving.domain import Point
+from kernelcheck.proving.expressions import exact
+from kernelcheck.theory.complexity.best import Choice, search
+from kernelcheck.theory.complexity.formula import Constants, Formula, unfit
+from kernelcheck.theory.complexity.grounds import NEEDED, Grounds, grounds, pick_values, within
+from kernelcheck.theory.complexity.number import Number, number
+from kernelcheck.theory.complexity.orders import Order
+from kernelcheck.theory.complexity.setting import Setting, read_setting
+from kernelcheck.theory.complexity.tail import Tail, prove_tail
+from kernelcheck.theory.complexity.theorem import Theorem, most_general_formula, theorem, theorem_along
+from kernelcheck.theory.eligibility import Check
+
+
+@dataclass(frozen=True)
+class Bound(Displayed):
+    """The bound as a number, a formula and an order.
+
+    Unless ``status`` is proved there is none of them, and ``reason`` names the condition at fault. The number is
+    computed at once, and the rest when it is first asked for.
+    """
+
+    #: The kernel, with n put into any value that mentions it.
+    kernel: Kernel
+    setting: Setting
+    #: The values of the kernel's open parameters at which the number holds.
+    values: Point
+    status: Status
+    reason: str
+    #: Upper bounds on Psi after an update, on the steps after one update, on the updates, and on all steps.
+    psi0: float | None = None
+    inner: int | None = None
+    outer: int | None = None
+    total: int | None = None
+    #: Where (d) is not proved on the whole range: what the prover showed near t = 0 in its place.
+    tail: Tail | None = field(default=None, repr=False)
+    #: The paper's own formula in this setting. It is quoted, not checked.
+    paper_total: float | None = None
+    _given: Kernel = field(kw_only=True, repr=False)
+    _grounds: Grounds = field(kw_only=True, repr=False)
+    _timeout: float = field(kw_only=True, repr=False)
+
+    @property
+    def check(self) -> Check:
+        """The check that the status comes from."""
+        return self._grounds.check
+
+    @cached_property
+    def formula(self) -> Formula | None:
+        """The closed form for tau >= 1, with the parameters symbolic if that can be proved."""
+        return most_general_formula(self._grounds, self._timeout) if self.status == "proved" else None
+
+    @property
+    def formula_fault(self) -> str:
+        """Why the formula gives no figure in this setting; empty if it does."""
+        if self.status != "proved":
+            return self.reason
+        return unfit(self.setting) if self.formula else "no closed form was proved for this kernel"
+
+    @cached_property
+    def constants(self) -> Constants | None:
+        """The formula's decrease constant, gamma, Psi0 and total in this setting."""
+        usable = self.formula and not self.formula_fault
+        return self.formula.constants(self.setting, self.values) if self.formula and usable else None
+
+    @cached_property
+    def theorem(self) -> Theorem | None:
+        if self.status != "proved":
+            return None
+        fixed = theorem(self._grounds, self.formula, self._timeout)
+        return (
+            theorem_along(self._given, self.setting.n, fixed, self._timeout)
+            if self._given.needs_size
+            else fixed
+        )
+
+    @property
+    def large_update(self) -> Order | None:
+        return self.theorem.large_update if self.theorem else None
+
+    @property
+    def small_update(self) -> Order | None:
+        return self.theorem.small_update if self.theorem else None
+
+    @property
+    def best_choice(self) -> Choice | None:
+        """The parameters as formulas in n that give O(sqrt(n) log(n) log(n/eps)), if there are such."""
+        return self.theorem.best_choice if self.theorem else None
+
+    @cached_property
+    def minimiser(self) -> "Bound | None":
+        """The bound at the parameter values, found by a numerical search, that make it least in this setting."""
+        if self.total is None or not self.values:
+            return None
+        point = within(self._timeout / 2, lambda: search(self.kernel, self.values, self.setting))
+        if point is None:
+            return None
+        best = _bound(self._given, self.setting, point, self._timeout, None)
+        return (
+            None
+            if best.total is None
+            else best
+            if best.total < self.total
+            else replace(self, paper_total=None)
+        )
+
+
+def bound(
+    kernel: Kernel,
+    *,
+    n: Any,
+    theta: Any = 0.5,
+    tau: Any = None,
+    eps: Any = 1e-8,
+    kappa: Any = 0,
+    at: Mapping[Any, Any] | None = None,
+    paper: sp.Expr | None = None,
+    checked: Check | None = None,
+    timeout: float = 60.0,
+) -> Bound:
+    """Bound the iterations from a feasible start with mu = 1 and Psi <= tau, under the default step.
+
+    ``theta``, ``tau`` (n unless given), ``eps`` and ``kappa`` are numbers or SymPy expressions in n. ``at`` gives
+    values for open parameters, and simple ones are picked for the rest; unlike ``kernel.at``, it lets a sweep
+    share one check and one formula. ``paper`` is a published bound to evaluate beside ours, and ``checked`` the
+    result of ``check(kernel)`` if it is at hand.
+    """
+    if not isinstance(kernel, Kernel):
+        raise InputError("bound takes a Kernel; read_kernel makes one from text")
+    with time_limit(timeout):  # Refuses a timeout that is not positive.
+        pass
+    setting = read_setting(n, theta, n if tau is None else tau, eps, kappa)
+    sized = kernel.for_size(setting.n)
+    result = _bound(kernel, setting, pick_values(sized, at, setting.n), timeout, checked)
+    if paper is None or result.status != "proved":
+        return result
+    return replace(result, paper_total=_quoted(exact(paper), sized.values | dict(result.values), setting))
+
+
+def _bound(given: Kernel, setting: Setting, point: Point, timeout: float, checked: Check | None) -> Bound:
+    kernel = given.for_size(setting.n)
+    known = grounds(kernel, point, timeout, checked if checked and checked.kernel == kernel else None)
+    status, reason = known.lacking(NEEDED)
+    tail = None
+    if status == "proved" and "d" not in known.at_point.conditions:
+        tail = within(timeout / 2, lambda: prove_tail(kernel, point, timeout / 2))
+        if tail is None:
+            status, reason = Status("undecided"), "neither (d) nor a least decrease near t = 0 was proved"
+        elif tail.start < 1:
+            reason = "(d) is not used: the decrease is the least over all larger delta"
+    result = Bound(kernel, setting, point, status, reason, _given=given, _grounds=known, _timeout=timeout)
+    if status != "proved":
+        return result
+    found: Number = number(kernel, point, setting, tail)
+    return replace(
+        result, psi0=found.psi0, inner=found.inner, outer=found.outer, total=found.total, tail=tail
+    )
+
+
+def _quoted(total: sp.Expr, values: Point, setting: Setting) -> float | None:
+    """A published bound, or None where it has no value."""
+    try:
+        value = sp.N(put(total, dict(values) | setting.point).doit())
+    except InputError:
+        return None
+    return float(value) if value.is_Float and 0 < value < 1e308 else None

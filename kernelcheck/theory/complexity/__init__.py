@@ -1,0 +1,1 @@
+"""The parts of ``growth`` and ``bound``: envelopes of psi, the number, the formula and the orders."""

@@ -1,0 +1,156 @@
+"""The iteration bound in closed form: a step, its decrease beta Psi^(1 - gamma), and their sum."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import sympy as sp
+
+from kernelcheck.errors import InputError
+from kernelcheck.kernel import PSI, RHO, n
+from kernelcheck.proving.balls import value_at
+from kernelcheck.proving.domain import Point, constant_sign
+from kernelcheck.theory.complexity.barrier import Barrier, barrier
+from kernelcheck.theory.complexity.rising import Rising, rising
+from kernelcheck.theory.complexity.scope import Scope, neat
+from kernelcheck.theory.complexity.setting import Psi, Psi0, Setting, delta, eps, kappa, tau, theta
+from kernelcheck.theory.complexity.steps import Step, ge, gt, le
+
+#: Psi after a step, and the counts of inner, outer and all iterations, as they stand in the steps.
+Psi_next, K_inner, K_outer, K_total = sp.symbols("Psi_next K_inner K_outer K_total")
+
+
+@dataclass(frozen=True)
+class Constants:
+    """A formula's values in one setting."""
+
+    decrease: float
+    gamma: float
+    psi0: float
+    inner: float
+    total: float
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Closed forms that hold throughout ``scope`` for tau >= 1 and eps < n."""
+
+    scope: Scope
+    rising: Rising
+    barrier: Barrier
+    #: A step size in delta and kappa that is never longer than the default step.
+    step: sp.Expr
+    #: A step lowers Psi by ``decrease`` Psi^(1 - gamma). Exponential barriers bring Psi_0 into it.
+    decrease: sp.Expr
+    gamma: sp.Expr
+    #: Two bounds on Psi after an update. Both always hold, and either may stand for the symbol Psi_0.
+    psi0_large: sp.Expr
+    psi0_small: sp.Expr
+    #: In Psi_0 and kappa.
+    inner: sp.Expr
+    #: The same argument from Psi >= tau in place of Psi >= 1. It is sharper for large updates, and longer.
+    inner_from_tau: sp.Expr
+    outer: sp.Expr
+    #: The whole derivation, in order.
+    steps: tuple[Step, ...]
+
+    @property
+    def total(self) -> sp.Expr:
+        """The bound in n, theta, tau, eps, kappa and the open parameters."""
+        return (
+            self.inner.xreplace({Psi0: sp.Min(self.psi0_large, self.psi0_small, evaluate=False)}) * self.outer
+        )
+
+    def constants(self, setting: Setting, point: Point) -> Constants:
+        """The values for a setting, at parameter values that the scope admits."""
+        if fault := unfit(setting):
+            raise InputError(fault)
+        values = {name: point[name] for name in self.scope.domain.symbols} | setting.point
+        psi0 = min((self.psi0_large, self.psi0_small), key=lambda bound: value_at(bound, values).mid())
+        decrease, gamma, start, inner, outer = (
+            float(value_at(part.xreplace({Psi0: psi0}), values, bits=53))
+            for part in (self.decrease, self.gamma, Psi0, self.inner, self.outer.args[0])
+        )
+        return Constants(decrease, gamma, start, inner, inner * -(-outer // 1))
+
+
+def unfit(setting: Setting) -> str:
+    """Why the formula does not hold in a setting; empty if it does."""
+    if constant_sign(setting.tau - 1) not in (0, 1):
+        return f"tau = {float(setting.tau):g} is too small for the formula, which needs tau >= 1"
+    return "" if constant_sign(setting.n - setting.eps) == 1 else "the formula needs eps < n"
+
+
+@lru_cache(maxsize=256)
+def formula(scope: Scope) -> Formula | None:
+    """The formula on as much of ``scope`` as both sides of psi allow. It needs (a), (c) and (e), but not (d)."""
+    if not ((rise := rising(scope)) and (wall := barrier(scope)) and rise.proximity):
+        return None
+    if rise.psi0_large is None or rise.psi0_small is None:
+        return None
+    try:
+        scope = wall.scope if rise.scope == scope else wall.scope.narrowed(rise.scope.relations)
+    except InputError:
+        return None
+    d, sigma = rise.proximity
+
+    def factor(at: sp.Expr) -> sp.Expr:
+        return wall.factor.xreplace({wall.z: 2 * at})
+
+    step = 1 / sp.Mul(1 + 2 * kappa, wall.constant, wall.offset + 4 * delta, factor(delta))
+    gamma = _fraction(1 - sigma * (1 - 1 / wall.q))
+
+    def cost(least: sp.Expr) -> sp.Expr:
+        """1/beta, where Psi >= ``least``. A power is paid with a share of Psi, and a logarithm taken at Psi_0."""
+        rest = factor(d * (Psi0 if wall.q == sp.oo else least) ** sigma)
+        start = wall.offset + 4 * d * least**sigma
+        return sp.Mul(
+            1 + 2 * kappa, neat(wall.constant / d**2), start, rest, least ** (1 - gamma - 2 * sigma)
+        )
+
+    result = Formula(
+        scope, rise, wall, step, decrease=1 / cost(sp.S.One), gamma=gamma,
+        psi0_large=rise.psi0_large, psi0_small=rise.psi0_small,
+        inner=cost(sp.S.One) * Psi0**gamma / gamma, inner_from_tau=cost(tau) * Psi0**gamma / gamma,
+        outer=sp.ceiling(sp.log(n / eps) / theta, evaluate=False), steps=(),
+    )  # fmt: skip
+    return replace(result, steps=_needed((*rise.steps, *wall.steps, *_steps(result))))
+
+
+def _fraction(expr: sp.Expr) -> sp.Expr:
+    return sp.factor(expr) if expr.free_symbols and expr.is_rational_function() else expr
+
+
+def _steps(f: Formula) -> Iterator[Step]:
+    handicap, method = ge(kappa, 0), (ge(tau, 1), gt(theta, 0), sp.Lt(theta, 1), gt(eps, 0), gt(n, eps))
+    yield Step(
+        "step", "step size", ge(1 / ((1 + 2 * kappa) * PSI[2](RHO(2 * delta))), f.step), (ge(delta, 0), handicap),
+        f.scope, "the left side is the default step; put z = 2 delta in the curvature at the inverse",
+        ("curvature-at-rho",),
+    )  # fmt: skip
+    yield Step(
+        "decrease", "decrease per step", ge(Psi - Psi_next, f.decrease * Psi ** _fraction(1 - f.gamma)),
+        (ge(Psi, 1), le(Psi, Psi0), handicap), f.scope,
+        "a step alpha between these two lowers Psi by alpha delta^2, and the bound on that increases with delta",
+        ("a", "c", "step", "proximity"),
+    )  # fmt: skip
+    yield Step(
+        "inner", "inner iterations", le(K_inner, f.inner), (ge(tau, 1), handicap), f.scope,
+        "by concavity each step lowers Psi^gamma by gamma times the decrease constant",
+        ("decrease", "psi0-large", "psi0-small"),
+    )  # fmt: skip
+    yield Step(
+        "outer", "outer iterations", le(K_outer, f.outer), method[1:], f.scope, "log(1 - theta) < -theta"
+    )
+    yield Step(
+        "total", "all iterations", le(K_total, f.inner * f.outer), (*method, handicap), f.scope,
+        "multiply the inner and the outer iterations", ("inner", "outer"),
+    )  # fmt: skip
+
+
+def _needed(steps: tuple[Step, ...]) -> tuple[Step, ...]:
+    """The steps that the last one rests on."""
+    keys = {steps[-1].key}
+    for step in reversed(steps):
+        keys |= set(step.uses) if step.key in keys else set()
+    return tuple(step for step in steps if step.key in keys)

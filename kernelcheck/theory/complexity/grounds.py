@@ -1,0 +1,119 @@
+"""What a bound may rest on: values for the open parameters, and the conditions proved there."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TypeVar
+
+import sympy as sp
+
+from kernelcheck.errors import InputError
+from kernelcheck.kernel import Kernel, n
+from kernelcheck.proving.budget import OutOfTime, remaining, time_limit
+from kernelcheck.proving.decide import Status
+from kernelcheck.proving.domain import Domain, Point
+from kernelcheck.proving.expressions import exact, substitute
+from kernelcheck.theory.complexity.scope import Scope
+from kernelcheck.theory.complexity.setting import RESERVED
+from kernelcheck.theory.eligibility import Check, check
+
+#: What makes psi a strictly convex function with its minimum 0 at 1.
+BASICS = frozenset({"defined", "value-at-one", "slope-at-one", "convex"})
+#: What every iteration bound rests on. ``barrier`` and ``coercive`` follow from these.
+NEEDED = BASICS | {"a", "c", "e"}
+
+_Result = TypeVar("_Result")
+
+
+def pick_values(kernel: Kernel, given: Mapping[object, object] | None, size: int | None = None) -> Point:
+    """A value for each open parameter: the given one, which must be admitted, or a simple one."""
+    values = {sp.Symbol(str(name)): exact(value) for name, value in (given or {}).items()}
+    if size is not None:
+        values = {name: substitute(value, {n: sp.Integer(size)}) for name, value in values.items()}
+        values |= {n: sp.Integer(size)} if n in kernel.parameters else {}
+    for name, value in values.items():
+        if name not in kernel.parameters:
+            names = ", ".join(map(str, kernel.parameters)) or "none"
+            raise InputError(f"{name} is not an open parameter of this kernel (those are: {names})")
+        if not (value.is_number and value.is_finite and value.is_extended_real):
+            raise InputError(f"the value of {name} must be a real number, not {value}")
+    rest = Scope(kernel, kernel.domain).narrowed(sp.Eq(k, v, evaluate=False) for k, v in values.items())
+    values |= (rest.domain if values else kernel.domain).example()
+    return {name: values[name] for name in kernel.parameters}
+
+
+@dataclass(frozen=True)
+class Grounds:
+    """What is proved of a kernel on its whole range and at one point of it."""
+
+    family: Scope
+    at_point: Scope
+    #: The check that speaks for the point: the whole range's, unless that left a needed condition unproved.
+    check: Check
+
+    @property
+    def scopes(self) -> tuple[Scope, ...]:
+        """Where to analyse, the more general first."""
+        general = self.at_point.values and self.family.conditions >= self.at_point.conditions & NEEDED
+        taken = set(self.family.domain.symbols) & set(RESERVED)
+        return (self.family, self.at_point) if general and not taken else (self.at_point,)
+
+    def lacking(self, needed: frozenset[str]) -> tuple[Status, str]:
+        """Whether the ``needed`` conditions hold at the point, and if not, which ones do not."""
+        open_ = [name for name in self.check.conditions if name in needed - self.at_point.conditions]
+        if not open_:
+            return Status("proved"), ""
+        refuted = [name for name in open_ if self.check.conditions[name].status == "refuted"]
+        status, names = Status("refuted" if refuted else "undecided"), refuted or open_
+        listed = ", ".join(f"({name})" if len(name) == 1 else name for name in names)
+        where = ", ".join(f"{name} = {value}" for name, value in self.at_point.values)
+        subject = f"conditions {listed} are" if len(names) > 1 else f"condition {listed} is"
+        return status, f"{subject} {status}" + (f" at {where}" if where else "")
+
+
+def grounds(kernel: Kernel, point: Point, timeout: float, checked: Check | None = None) -> Grounds:
+    """Check the kernel, at the point too if its whole range does not settle what a bound needs."""
+    whole = local = checked or _check(kernel, timeout / 2 if point else timeout)
+    proved = _proved(whole)
+    if point and not proved >= NEEDED:
+        local = _check(kernel.at(point), timeout / 2)
+    lacking = NEEDED - proved - _proved(local)
+    if lacking and all(local.conditions[name].status != "refuted" for name in lacking):
+        wider = without_values(kernel, kernel.values)
+        proved |= _proved(_check(wider, timeout / 2)) if wider != kernel else frozenset()
+    family = Scope(kernel, kernel.domain, (), proved, timeout / 20)
+    at_point = Scope(kernel, Domain(), tuple(point.items()), proved | _proved(local), timeout / 10)
+    return Grounds(family, at_point, local)
+
+
+def within(seconds: float, work: Callable[[], _Result]) -> _Result | None:
+    """The result of ``work``, or None if it takes longer, or meets a constant too large to write down."""
+    try:
+        with time_limit(seconds):
+            return work()
+    except OutOfTime:
+        if remaining() <= 0:  # An enclosing limit has passed, and its owner has to hear of it.
+            raise
+    except ArithmeticError:
+        pass
+    return None
+
+
+def without_values(kernel: Kernel, names: Iterable[sp.Symbol]) -> Kernel:
+    """The kernel with those of the parameters open again that have a range besides their value."""
+    ranged = {s for r in kernel.where if not isinstance(r, sp.Eq) for s in r.free_symbols} & set(names)
+    where = [r for r in kernel.where if not (isinstance(r, sp.Eq) and r.lhs in ranged)]
+    try:
+        return Kernel(kernel.formula, where, name=kernel.name) if ranged else kernel
+    except InputError:  # The value was needed, as for the length of a sum.
+        return kernel
+
+
+@lru_cache(maxsize=256)
+def _check(kernel: Kernel, timeout: float) -> Check:
+    """Keep an undecided check too, so that a sweep pays for it once."""
+    return check(kernel, timeout=timeout)
+
+
+def _proved(result: Check) -> frozenset[str]:
+    return frozenset(name for name, condition in result.conditions.items() if condition.status == "proved")

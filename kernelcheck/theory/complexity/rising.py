@@ -1,0 +1,197 @@
+"""The side t >= 1: envelopes of psi', and from them varrho, delta against Psi, and Psi0."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import sympy as sp
+
+from kernelcheck.kernel import PSI, VARRHO, n, t
+from kernelcheck.theory.complexity.fitting import ABOVE_ONE, EVERYWHERE, LOWER, UPPER, Fit, fit, holds
+from kernelcheck.theory.complexity.scope import Scope, neat
+from kernelcheck.theory.complexity.setting import Psi, delta, tau, theta
+from kernelcheck.theory.complexity.shapes import Shape, shape_at
+from kernelcheck.theory.complexity.steps import Step, ge, gt, le
+
+psi, dpsi, d2psi = (f(t) for f in PSI[:3])
+_HALF = sp.S.Half
+_UPDATE = (gt(theta, 0), sp.Lt(theta, 1), gt(tau, 0), ge(n, 1))
+
+
+@dataclass(frozen=True)
+class Rising:
+    """What holds of psi on t >= 1 throughout ``scope``. A bound is None if a condition that it needs is not proved."""
+
+    scope: Scope
+    #: psi' lies between multiples of t^p for these two exponents, which are equal unless it has a logarithm.
+    degrees: tuple[sp.Expr, sp.Expr]
+    #: A positive lower bound of psi'' on t > 0; None for less than quadratic growth.
+    m: sp.Expr | None
+    #: Whether m is proved to be inf psi''.
+    m_is_best: bool
+    #: (d, sigma) such that delta >= d Psi^sigma for Psi >= 1.
+    proximity: tuple[sp.Expr, sp.Expr] | None
+    psi0_large: sp.Expr | None
+    psi0_small: sp.Expr | None
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True)
+class _Envelope:
+    """c (t^p - 1/t) <= psi' <= g t^P; for quadratic growth the left side is replaced by psi'' >= c."""
+
+    lower: Fit
+    p: sp.Expr
+    upper: Fit
+    P: sp.Expr
+    quadratic: bool
+
+    def above_varrho(self, s: sp.Expr) -> sp.Expr:
+        return (1 + sp.sqrt(neat((self.p + 1) / self.lower.constant) * s)) ** (2 / (self.p + 1))
+
+    def below_varrho(self, s: sp.Expr) -> sp.Expr:
+        return (1 + neat((self.P + 1) / self.upper.constant) * s) ** (1 / (self.P + 1))
+
+
+@lru_cache(maxsize=256)
+def rising(scope: Scope) -> Rising | None:
+    if (end := shape_at(scope, sp.oo)) is None or (envelope := _envelope(end.scope, end.shape)) is None:
+        return None
+    scope, known = end.scope, end.scope.conditions
+    c, p, g, P = envelope.lower.constant, envelope.p, envelope.upper.constant, envelope.P
+    proximity = large = small = None
+    if envelope.quadratic:
+        proximity = sp.sqrt(neat(c / 2)), _HALF
+    elif "c" in known:
+        sigma = neat(p / (P + 1))
+        share = neat(1 - (g / (g + P + 1)) ** ((p + 1) / (P + 1)))
+        proximity = neat(c / 2) * neat((P + 1) / g) ** sigma * share, sigma
+    if "e" in known:
+        reach, excess = envelope.above_varrho(tau / n), neat(2 / c) * tau
+        large = neat(g / (P + 1)) * n * (reach ** (P + 1) / (1 - theta) ** ((P + 1) / 2) - 1)
+        if envelope.quadratic and P == 1:
+            large = neat(g / 2) / (1 - theta) * (theta * n + excess + 2 * sp.sqrt(excess * n))
+        if "c" in known:
+            offset = sp.sqrt(excess) if envelope.quadratic else sp.sqrt(n) * (reach - 1)
+            small = (theta * sp.sqrt(n) + offset) ** 2 / (1 - theta) * scope.curvature / 2
+    steps = (*_envelope_steps(scope, envelope), *_method_steps(scope, envelope, proximity, large, small))
+    best = envelope.quadratic and P == 1 and c == g
+    return Rising(scope, (p, P), c if envelope.quadratic else None, best, proximity, large, small, steps)
+
+
+def _envelope(scope: Scope, shape: Shape) -> _Envelope | None:
+    if shape.exponent is not None or shape.log_power.free_symbols:
+        return None
+    first, second = scope.derivatives
+    # A logarithm is paid for with a little of the exponent.
+    p = P = shape.power
+    if shape.log_power != 0 and not p.free_symbols:
+        gap = sp.Rational(1, 10)
+        p, P = (p, p + (gap if p else 1)) if shape.log_power > 0 else (max(p - gap, sp.S.Zero), p)
+    if quadratic := bool(not p.free_symbols and p >= 1):
+        # By (c), psi'' is larger on t < 1 than anywhere beyond.
+        span = ABOVE_ONE if "c" in scope.conditions else EVERYWHERE
+        p, lower = sp.S.One, fit(scope, second, LOWER, sp.S.One, span, True)
+    elif holds(scope, p, ">="):
+        lower = fit(scope, first, LOWER, t**p - 1 / t, ABOVE_ONE, near=neat(scope.curvature / (p + 1)))
+    else:
+        return None
+    upper = lower and fit(scope, first, UPPER, t**P, ABOVE_ONE, shape.is_power)
+    return _Envelope(lower, p, upper, P, quadratic) if lower and upper else None
+
+
+def _envelope_steps(scope: Scope, envelope: _Envelope) -> Iterator[Step]:
+    c, p, g, P = envelope.lower.constant, envelope.p, envelope.upper.constant, envelope.P
+    s, anywhere, above = scope.symbol("s"), (gt(t, 0),), (ge(t, 1),)
+    varrho, levels, outcome = VARRHO(s), (ge(s, 0),), envelope.lower.outcome
+    if envelope.quadratic:
+        falling = "c" in scope.conditions
+        reason = "proved for t >= 1, and the second derivative decreases" if falling else "proved"
+        yield Step(
+            "curvature", "least curvature", ge(d2psi, c), anywhere, scope, reason, ("c",) * falling, outcome
+        )
+        yield Step(
+            "psi-lower", "quadratic lower bound", ge(psi, (t - 1) ** 2 * c / 2), anywhere, scope,
+            "integrate the least curvature twice from 1", ("curvature",),
+        )  # fmt: skip
+        yield Step(
+            "psi-slope", "bound by the slope", le(psi, dpsi**2 / neat(2 * c)), anywhere, scope,
+            "multiply the least curvature by the slope and integrate from 1", ("curvature",),
+        )  # fmt: skip
+    else:
+        yield Step(
+            "slope-lower", "least slope", ge(dpsi, c * (t**p - 1 / t)), above, scope, "proved", (), outcome
+        )
+        yield Step(
+            "psi-lower", "lower bound", ge(psi, (t ** ((p + 1) / 2) - 1) ** 2 * neat(c / (p + 1))), above, scope,
+            "integrate the least slope from 1, and use log x <= x - 1", ("slope-lower",),
+        )  # fmt: skip
+    yield Step(
+        "slope-upper",
+        "greatest slope",
+        le(dpsi, g * t**P),
+        above,
+        scope,
+        "proved",
+        (),
+        envelope.upper.outcome,
+    )
+    yield Step(
+        "psi-upper", "upper bound", le(psi, _times(neat(g / (P + 1)), t ** (P + 1) - 1)), above, scope,
+        "integrate the greatest slope from 1", ("slope-upper",),
+    )  # fmt: skip
+    if "c" in scope.conditions:
+        yield Step(
+            "psi-taylor", "quadratic upper bound", le(psi, (t - 1) ** 2 * scope.curvature / 2), above, scope,
+            "Taylor's theorem at 1, as the second derivative decreases", ("c",),
+        )  # fmt: skip
+        yield Step(
+            "varrho-taylor", "inverse, from below near 1", ge(varrho, 1 + sp.sqrt(2 * s / scope.curvature)),
+            levels, scope, "invert the quadratic upper bound", ("psi-taylor",),
+        )  # fmt: skip
+    yield Step(
+        "varrho-lower", "inverse, from below", ge(varrho, envelope.below_varrho(s)), levels, scope,
+        "invert the upper bound", ("psi-upper",),
+    )  # fmt: skip
+    yield Step(
+        "varrho-upper", "inverse, from above", le(varrho, envelope.above_varrho(s)), levels, scope,
+        "invert the lower bound", ("psi-lower",),
+    )  # fmt: skip
+
+
+def _method_steps(
+    scope: Scope,
+    envelope: _Envelope,
+    proximity: tuple[sp.Expr, sp.Expr] | None,
+    large: sp.Expr | None,
+    small: sp.Expr | None,
+) -> Iterator[Step]:
+    if proximity:
+        relation = ge(delta, proximity[0] * Psi ** proximity[1])
+        if envelope.quadratic:
+            reason = "sum the bound by the slope over the coordinates"
+            yield Step("proximity", "proximity", relation, (ge(Psi, 0),), scope, reason, ("psi-slope",))
+        else:
+            yield Step(
+                "proximity", "proximity", relation, (ge(Psi, 1),), scope,
+                "delta is at least half the slope at varrho(Psi); bound the slope and varrho from below",
+                ("c", "slope-lower", "varrho-lower"),
+            )  # fmt: skip
+    after = n * PSI[0](VARRHO(tau / n) / sp.sqrt(1 - theta))
+    reason = "the left side bounds Psi after an update; bound varrho from above, and then psi by its {}"
+    if large is not None:
+        yield Step(
+            "psi0-large", "after a large update", le(after, large), _UPDATE, scope,
+            reason.format("upper bound"), ("e", "varrho-upper", "psi-upper"),
+        )  # fmt: skip
+    if small is not None:
+        yield Step(
+            "psi0-small", "after a small update", le(after, small), _UPDATE, scope,
+            reason.format("quadratic upper bound, with 1 - sqrt(1 - theta) <= theta"),
+            ("e", "varrho-upper", "psi-taylor"),
+        )  # fmt: skip
+
+
+def _times(factor: sp.Expr, rest: sp.Expr) -> sp.Expr:
+    """A product in which a number is not spread over a sum."""
+    return rest if factor == 1 else sp.Mul(factor, rest, evaluate=not factor.is_Number)

@@ -1,0 +1,103 @@
+"""The least decrease over all larger delta, for a kernel that is not known to satisfy (d).
+
+With r = rho(2 delta) the decrease is g(r) = psi'(r)^2/(16 psi''(r)), and (d) says that g falls as r grows. A
+larger delta is a smaller r, so what is needed is the infimum of g on (0, r]. The prover takes care of an
+interval (0, start], and enclosures of the rest.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import sympy as sp
+from flint import arb, ctx
+
+from kernelcheck.kernel import Kernel, t
+from kernelcheck.proving.decide import Outcome, Statement, decide
+from kernelcheck.proving.domain import Domain, Point, Range
+from kernelcheck.proving.expressions import substitute
+from kernelcheck.theory.complexity.curve import Curve, ImpreciseError, ball, finite
+
+_OCTAVES = 200
+_MOST_CELLS = 20_000
+
+
+@dataclass(frozen=True)
+class Tail:
+    """What is proved on 0 < t <= ``start``: that g >= ``floor``, or (d) if there is no floor."""
+
+    start: sp.Rational
+    floor: sp.Rational | None
+    outcome: Outcome
+
+
+def prove_tail(kernel: Kernel, point: Point, timeout: float) -> Tail | None:
+    return _prove_tail(kernel, tuple(point.items()), timeout)
+
+
+@lru_cache(maxsize=256)
+def _prove_tail(kernel: Kernel, values: tuple[tuple[sp.Symbol, sp.Expr], ...], timeout: float) -> Tail | None:
+    point = dict(values)
+    first, second, third = (substitute(d, point) for d in kernel.derivatives)
+    with ctx.workprec(4 * _OCTAVES):
+        curve = Curve(kernel, point)
+        samples = [(k / 4, arb(2) ** (arb(-k) / 4)) for k in range(1, 4 * _OCTAVES)]
+        failing = [k for k, x in samples if 2 * curve.d2psi(x) ** 2 < curve.dpsi(x) * curve.d3psi(x)]
+        octave = math.ceil(max(failing, default=-1)) + 1
+
+        def near_zero(expr: sp.Expr, start: sp.Rational) -> Outcome:
+            domain = Domain((Range(t, sp.S.Zero, start, True, start == 1),))
+            return decide(Statement(expr, ">=", domain), timeout=timeout / 2, refute=False)
+
+        if octave < _OCTAVES:
+            start = sp.Rational(1, 2**octave)
+            if (outcome := near_zero(2 * second**2 - first * third, start)).status == "proved":
+                return Tail(start, None, outcome)
+        least = math.inf
+        for x in (x for k, x in samples if k >= 10):
+            try:
+                least = min(least, float(curve.gain(x)))
+            except ImpreciseError:
+                break
+    start, floor = sp.Rational(1, 2**10), sp.Rational(f"{0.998 * min(least, 1e100):.4g}")
+    outcome = near_zero(first**2 - 16 * floor * second, start)
+    return Tail(start, floor, outcome) if outcome.status == "proved" and floor > 0 else None
+
+
+class LeastGain:
+    """Lower bounds on the infimum of g over (0, r], for a rising sequence of r."""
+
+    def __init__(self, curve: Curve, tail: Tail) -> None:
+        self._curve, self._reached = curve, ball(tail.start)
+        self._floor = None if tail.floor is None else ball(tail.floor).lower()
+        self._least = self._floor
+
+    def __call__(self, r: arb) -> arb:
+        if self._least is None and r <= self._reached:
+            return self._curve.gain(r)
+        end = r.upper()
+        if end > self._reached:
+            self._least, self._reached = self._least_on(self._reached, end), end
+        elif self._least is None:  # r is a ball around the start of the tail.
+            return self._curve.gain(self._reached)
+        return self._least
+
+    def _least_on(self, low: arb, high: arb) -> arb:
+        """Branch and bound. By convexity and (c), |psi'| and psi'' both fall on t < 1."""
+        curve = self._curve
+
+        def cell(a: arb, b: arb) -> tuple[arb, arb, arb]:
+            slope = curve.dpsi(b)
+            return finite(slope * slope / (16 * curve.d2psi(a))).lower(), a, b
+
+        known = [] if self._least is None else [self._least]
+        aim = min([*known, 0.997 * curve.gain(high).mid()], key=arb.mid)
+        cells = [cell(low, high)]
+        while cells[0][0] < aim and len(cells) < _MOST_CELLS:
+            _, a, b = heapq.heappop(cells)
+            middle = (a * b).sqrt().mid()
+            aim = min(aim, 0.997 * curve.gain(middle).mid(), key=arb.mid)
+            heapq.heappush(cells, cell(a, middle))
+            heapq.heappush(cells, cell(middle, b))
+        return min([*known, cells[0][0]])

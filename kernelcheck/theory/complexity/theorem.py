@@ -1,0 +1,102 @@
+"""The complexity theorem of a kernel: its formula, its orders and its best parameter, as general as can be proved."""
+
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from kernelcheck.errors import InputError
+from kernelcheck.kernel import Kernel, n
+from kernelcheck.proving.domain import Point
+from kernelcheck.theory.complexity import orders
+from kernelcheck.theory.complexity.best import Choice, best_choice
+from kernelcheck.theory.complexity.formula import Formula, formula
+from kernelcheck.theory.complexity.grounds import NEEDED, Grounds, grounds, pick_values, within
+from kernelcheck.theory.complexity.orders import Basis, Order
+from kernelcheck.theory.complexity.scope import Scope
+
+
+@dataclass(frozen=True)
+class Theorem:
+    large_update: Order
+    small_update: Order
+    #: Where ``large_update`` is not proved, or only parameters that grow with n give it: what is proved.
+    proved_large_update: Order | None = None
+    #: Where logarithms in psi suggest a smaller order than the proved one: that order.
+    suggested_large_update: Order | None = None
+    best_choice: Choice | None = None
+
+
+def most_general_formula(known: Grounds, timeout: float) -> Formula | None:
+    point = dict(known.at_point.values)
+    for scope in known.scopes:
+        found = within(timeout / 3, lambda scope=scope: formula(scope))  # type: ignore[misc]
+        if found and found.scope.admits(point):
+            return found
+    return None
+
+
+def theorem(known: Grounds, proved: Formula | None, timeout: float) -> Theorem:
+    """The orders at fixed parameter values."""
+    # The general small-update argument needs a least decrease, which (d) or the formula gives.
+    widest = known.scopes[0] if "d" in known.family.conditions else known.at_point
+    fallback = Theorem(orders.any_kernel(widest), orders.small_update(widest, None))
+    return within(timeout / 3, lambda: _theorem(known, proved, widest)) or fallback
+
+
+def _theorem(known: Grounds, proved: Formula | None, widest: Scope) -> Theorem:
+    general, point = known.scopes[0], dict(known.at_point.values)
+    certain = orders.large_update(proved) if proved else orders.any_kernel(widest)
+    symbolic = bool(proved and proved.scope.domain.ranges)
+    small = orders.small_update(widest, proved if symbolic or not widest.domain.ranges else None)
+    model = proved if symbolic or not general.domain.ranges else _guessed_formula(general)
+    suggested = orders.from_leading_terms(general) or orders.from_leading_terms(known.at_point)
+    choice = best_choice(model) if model else None
+    if model and model is proved:
+        sharper = suggested if suggested and not _same(suggested, certain) else None
+        return Theorem(certain, small, None, sharper, choice)
+    large = orders.large_update(model) if model and model.scope.admits(point) else suggested
+    if large is None or not large.scope.admits(point) or (not proved and _same(large, certain)):
+        return Theorem(certain, small, best_choice=choice)
+    if proved and not (large.n_exponent.free_symbols or large.log_power.free_symbols or model):
+        return Theorem(certain, small, None, None if _same(large, certain) else large)
+    return Theorem(large, small, certain, None, choice)
+
+
+def _same(a: Order, b: Order) -> bool:
+    return all(sp.cancel(x - y) == 0 for x, y in ((a.n_exponent, b.n_exponent), (a.log_power, b.log_power)))
+
+
+def _guessed_formula(scope: Scope) -> Formula | None:
+    """The formula whose constants only samples support. It yields orders that are labelled so, and no bound."""
+    return formula(replace(scope, seconds=0.0))
+
+
+def theorem_along(kernel: Kernel, size: int, fixed: Theorem, timeout: float) -> Theorem:
+    """The orders of a kernel whose parameter values mention n, or ``fixed`` if they cannot be had."""
+    try:
+        found = within(timeout / 2, lambda: _along(kernel, size, timeout / 2))
+    except InputError:  # The parameter cannot be left open, as for the length of a sum.
+        found = None
+    if not found:
+        return fixed
+    proved = fixed.large_update if fixed.large_update.basis == Basis.PROVED else fixed.proved_large_update
+    return Theorem(*found, proved)
+
+
+def _along(kernel: Kernel, size: int, timeout: float) -> tuple[Order, Order] | None:
+    growing = {r.lhs: r.rhs for r in kernel.where if isinstance(r, sp.Eq) and r.rhs.has(n)}
+    now: Point = {name: value.subs(n, size) for name, value in growing.items()}
+    where = [r for r in kernel.where if not (isinstance(r, sp.Eq) and r.lhs in growing)]
+    ranged = {s for r in where for s in r.free_symbols}
+    where += [sp.Ge(name, sp.floor(100 * value) / 100) for name, value in now.items() if name not in ranged]
+    family = Kernel(kernel.formula, where, name=kernel.name)
+    point = pick_values(family, now)
+    known, choice = grounds(family, point, timeout), {**point, **growing}
+    if not known.family.conditions >= NEEDED:
+        return None
+    model = formula(known.family) or _guessed_formula(known.family)
+    far = {name: value.subs(n, 10**60) for name, value in choice.items()}
+    if not (model and model.scope.admits(far)):
+        return None
+    large, small = orders.along(model, choice), orders.along(model, choice, large=False)
+    return (large, small) if large and small else None

@@ -1,0 +1,121 @@
+"""The growth lemmas of a kernel: bounds on psi, varrho, rho, delta and Psi0, its degrees, and self-regularity."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import sympy as sp
+
+from kernelcheck.display import Displayed
+from kernelcheck.errors import InputError
+from kernelcheck.kernel import Kernel
+from kernelcheck.proving.budget import time_limit
+from kernelcheck.proving.decide import Status
+from kernelcheck.proving.domain import Point
+from kernelcheck.theory.complexity.barrier import Barrier, barrier
+from kernelcheck.theory.complexity.fitting import UPPER
+from kernelcheck.theory.complexity.grounds import BASICS, NEEDED, Grounds, grounds, pick_values, within
+from kernelcheck.theory.complexity.powers import power_bound
+from kernelcheck.theory.complexity.regularity import Regularity, regularity
+from kernelcheck.theory.complexity.rising import Rising, rising
+from kernelcheck.theory.complexity.scope import Scope
+from kernelcheck.theory.complexity.shapes import shape_at
+from kernelcheck.theory.complexity.steps import Step
+from kernelcheck.theory.eligibility import Check
+
+_Part = TypeVar("_Part", Rising, Barrier)
+
+
+@dataclass(frozen=True)
+class Degree:
+    """|psi'| is of order X^value (log X)^log_power, for X = t at infinity or X = 1/t at 0, throughout ``scope``.
+
+    This is the convention of Peng, Roos and Terlaky: the logarithmic kernel has both degrees 1. The value is
+    infinite for an exponential.
+    """
+
+    value: sp.Expr
+    log_power: sp.Expr
+    scope: Scope
+    #: Whether the steps prove it. If not, it comes from the leading term alone.
+    proved: bool
+
+
+@dataclass(frozen=True)
+class Growth(Displayed):
+    """The lemmas that were proved. Each step says for which parameter values it holds."""
+
+    kernel: Kernel
+    #: Proved if no lemma is missing, and refuted if one is missing because a condition fails.
+    status: Status
+    #: What is missing, and why.
+    notes: tuple[str, ...]
+    #: The values picked for a lemma that could not be proved with the parameters open.
+    values: Point
+    regularity: Regularity
+    rising: Rising | None = None
+    barrier: Barrier | None = None
+    growth_degree: Degree | None = None
+    barrier_degree: Degree | None = None
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """The lemmas in order, without those of self-regularity."""
+        return tuple(step for part in (self.rising, self.barrier) if part for step in part.steps)
+
+    def step(self, key: str) -> Step | None:
+        return next((step for step in self.steps if step.key == key), None)
+
+
+def growth(kernel: Kernel, *, checked: Check | None = None, timeout: float = 60.0) -> Growth:
+    """Derive and prove the growth lemmas. ``checked`` is the result of ``check(kernel)``, if it is at hand."""
+    if not isinstance(kernel, Kernel):
+        raise InputError("growth takes a Kernel; read_kernel makes one from text")
+    with time_limit(timeout):  # Refuses a timeout that is not positive.
+        point = pick_values(kernel, None)
+    known = grounds(kernel, point, timeout, checked if checked and checked.kernel == kernel else None)
+    status, reason = known.lacking(BASICS)
+    if status != "proved":
+        return Growth(kernel, status, (f"no growth bounds: {reason}",), point, Regularity(status, reason))
+
+    rise, wall = (_most_general(part, known, timeout) for part in (rising, barrier))
+    regular = within(timeout / 4, lambda: regularity(known.scopes, point, rise, wall))
+    regular = regular or Regularity(Status("undecided"), "the time ran out")
+    degrees = within(timeout / 8, lambda: _degrees(known, rise, wall, regular)) or (None, None)
+    status, reason = known.lacking(NEEDED - {"a"} if wall else NEEDED)
+    notes = [f"some bounds do not apply: {reason}"] if reason else []
+    notes += [] if rise else ["no bounds were proved on t >= 1"]
+    notes += [] if wall else ["no bound on rho was proved"]
+    status = Status("undecided") if notes and status == "proved" else status
+    return Growth(kernel, status, tuple(notes), point, regular, rise, wall, *degrees)
+
+
+def _most_general(part: Callable[[Scope], _Part | None], known: Grounds, timeout: float) -> _Part | None:
+    for scope in known.scopes:
+        if found := within(timeout / 5, lambda scope=scope: part(scope)):  # type: ignore[misc]
+            return found
+    return None
+
+
+def _degrees(
+    known: Grounds, rise: Rising | None, wall: Barrier | None, regular: Regularity
+) -> tuple[Degree | None, Degree | None]:
+    sandwiched = [step.scope for step in regular.steps]
+    at_infinity = [rise.scope] if rise and rise.degrees[0] == rise.degrees[1] else []
+    at_zero = [wall.scope] if wall and (wall.q == sp.oo or _capped(wall)) else []
+    return _degree(known, sp.oo, at_infinity + sandwiched), _degree(known, sp.S.Zero, at_zero + sandwiched)
+
+
+def _capped(wall: Barrier) -> bool:
+    """Whether psi'' is also at most a multiple of t^(-q - 1)."""
+    end = shape_at(wall.scope, sp.S.Zero)
+    return bool(end and end.shape.is_power and power_bound(wall.scope, wall.q, UPPER))
+
+
+def _degree(known: Grounds, end: sp.Expr, proved_on: list[Scope]) -> Degree | None:
+    for scope in known.scopes:
+        if found := shape_at(scope, end):
+            shape = found.shape
+            value, logs = (sp.oo, sp.S.Zero) if shape.exponent else (shape.power, shape.log_power)
+            return Degree(value, logs, found.scope, found.scope in proved_on)
+    return None
