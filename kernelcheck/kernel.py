@@ -57,6 +57,17 @@ class Kernel(Displayed):
         if not self.needs_size:
             self._settled  # noqa: B018  (report bad input at once)
 
+    @classmethod
+    def over(cls, psi: sp.Expr, domain: Domain) -> "Kernel":
+        """The kernel with exactly these ranges, in this order."""
+        if t in domain.symbols or t not in psi.free_symbols or not psi.free_symbols <= {t, *domain.symbols}:
+            raise InputError("the formula must depend on t, and each other variable needs a range")
+        kernel = cls.__new__(cls)
+        kernel.name, kernel.formula, kernel.needs_size = None, psi, False
+        kernel.where = tuple(relation for span in domain for relation in span.relations())
+        kernel.__dict__["_settled"] = psi, domain, {}
+        return kernel
+
     @cached_property
     def _settled(self) -> tuple[sp.Expr, Domain, dict[sp.Expr, sp.Expr]]:
         if self.needs_size:

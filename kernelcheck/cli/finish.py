@@ -19,12 +19,23 @@ class Exit(IntEnum):
     UNDECIDED = 3  # or not converged
 
 
+def exit_for(outcome: str) -> Exit:
+    """The exit status for a verdict, or for the status of a claim."""
+    if outcome in ("eligible", "proved"):
+        return Exit.PROVED
+    return Exit.UNDECIDED if outcome == "undecided" else Exit.REFUTED
+
+
+def print_json(data: dict[str, Any]) -> None:
+    sys.stdout.write(json.dumps(data, indent=2, allow_nan=False) + "\n")
+
+
 def finish(
     status: Exit, as_json: bool, data: Callable[[], dict[str, Any]], text: Callable[[], "RenderableType"]
 ) -> NoReturn:
     """Print the result as JSON or as text, and exit."""
     if as_json:
-        sys.stdout.write(json.dumps(data(), indent=2, allow_nan=False) + "\n")
+        print_json(data())
     else:
         from kernelcheck.output.terminal import console
 

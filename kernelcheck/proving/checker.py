@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
 
 import sympy as sp
 
@@ -32,7 +31,6 @@ def check_statement(statement: Statement, proofs: Sequence[Proof]) -> None:
         raise NoProofError(f"{error} has no usable value") from None
 
 
-@lru_cache(maxsize=4096)
 def _check(goal: Goal, analytic: bool, proof: Proof) -> None:
     if isinstance(proof, p.Leaf):
         _require(analytic and goal.signed, "a box comes before the formula is shown to be defined")

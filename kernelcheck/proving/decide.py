@@ -61,8 +61,12 @@ def checked(statement: Statement, proof: Iterable[Proof]) -> Outcome:
 class Attempt:
     """The work on one statement, which can be taken up again with more effort."""
 
-    def __init__(self, statement: Statement, prove: bool = True, refute: bool = True) -> None:
+    def __init__(
+        self, statement: Statement, prove: bool = True, refute: bool = True, by_value_only: bool = False
+    ) -> None:
+        """With ``by_value_only``, a point at which the formula has no value is no counterexample."""
         self.statement, self._may_prove, self._may_refute = statement, prove, refute
+        self._by_value_only = by_value_only
         self.outcome = Outcome(
             statement, Status.UNDECIDED, reason="out of time", open_region=statement.domain
         )
@@ -111,11 +115,7 @@ class Attempt:
         found = refuter.among(at for goal, at in suspects if any(goal.expr == g.expr for g in own))
         if found is None and effort is not None and own[0].signed:
             found = refuter.scan(effort)
-        if (
-            found is None
-            and effort in (0, None)
-            and (suspects or not own[0].signed or not refuter.closest or effort == 0)
-        ):
+        if found is None and not self._by_value_only and not effort:
             found = refuter.undefined(at for _, at in suspects[:20])
         if found is not None:
             self.outcome = Outcome(self.statement, Status.REFUTED, counterexample=found)

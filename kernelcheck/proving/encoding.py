@@ -8,13 +8,13 @@ from typing import Any, get_args
 import sympy as sp
 
 from kernelcheck.proving import proofs as p
-from kernelcheck.proving.domain import Domain, Range
+from kernelcheck.proving.domain import Domain, Point, Range
 from kernelcheck.proving.expressions import build
 from kernelcheck.proving.functions import FUNCTIONS
 from kernelcheck.proving.intervals import INF, End, Interval
 
 _MAX_DIGITS = 4000
-_MAX_DEPTH = 120
+_MAX_DEPTH = 200
 _NUMBER = re.compile(rf"-?[0-9]{{1,{_MAX_DIGITS}}}(/[1-9][0-9]{{0,{_MAX_DIGITS}}})?")
 _CONSTANTS = {"pi": sp.pi, "E": sp.E}
 _OPERATORS = {"+": sp.Add, "*": sp.Mul, "^": sp.Pow}
@@ -136,25 +136,47 @@ def _side(value: Any) -> str:
 
 
 def _each(function: Any, what: str) -> Any:
-    return lambda items: tuple(
-        map(function, expect(list(items) if type(items) is tuple else items, list, what))
-    )
+    return lambda items: tuple(map(function, expect(items, list, what)))
 
 
-def encode_proof(proof: p.Proof) -> dict[str, Any]:
+def encode_proof(proof: p.Proof) -> list[dict[str, Any]]:
+    """The steps in prefix order. Each says how many ``parts`` follow it."""
     fields = {f.name: _FIELDS[f.name][0](getattr(proof, f.name)) for f in dataclasses.fields(proof)}
-    return {
-        "rule": type(proof).__name__.lower(),
-        **{k: list(v) if type(v) is tuple else v for k, v in fields.items()},
-    }
+    below = (step for part in getattr(proof, "parts", ()) for step in encode_proof(part))
+    return [{"rule": type(proof).__name__.lower(), **fields}, *below]
 
 
 def decode_proof(data: Any) -> p.Proof:
-    rule = _RULES.get(expect(expect(data, dict, "a proof").get("rule"), str, "a rule"))
-    if rule is None or set(data) != {"rule", *(f.name for f in dataclasses.fields(rule))}:
-        raise MalformedError(f"the step {data['rule'][:30]!r} is unknown, or has the wrong fields")
-    proof: p.Proof = rule(**{name: _FIELDS[name][1](value) for name, value in data.items() if name != "rule"})
-    return proof
+    steps = iter(expect(data, list, "a proof"))
+
+    def take(depth: int) -> p.Proof:
+        step = expect(next(steps, None), dict, "a box or a step")
+        rule = _RULES.get(expect(step.get("rule"), str, "a rule"))
+        if rule is None or set(step) != {"rule", *(f.name for f in dataclasses.fields(rule))}:
+            raise MalformedError(f"the step {step['rule'][:30]!r} is unknown, or has the wrong fields")
+        if depth > _MAX_DEPTH:
+            raise MalformedError(f"a proof is nested more than {_MAX_DEPTH} deep")
+        fields = {name: _FIELDS[name][1](value) for name, value in step.items() if name != "rule"}
+        if "parts" in fields:
+            fields["parts"] = tuple(take(depth + 1) for _ in range(fields["parts"]))
+        proof: p.Proof = rule(**fields)
+        return proof
+
+    whole = take(0)
+    if any(True for _ in steps):
+        raise MalformedError("a proof has steps left over")
+    return whole
+
+
+def encode_point(point: Point) -> dict[str, Any]:
+    return {symbol.name: encode_expr(value) for symbol, value in point.items()}
+
+
+def decode_point(data: Any) -> dict[sp.Symbol, sp.Expr]:
+    point = {sp.Symbol(name): decode_expr(value) for name, value in expect(data, dict, "a point").items()}
+    if any(value.free_symbols for value in point.values()):
+        raise MalformedError("a point has a variable in a coordinate")
+    return point
 
 
 #: How each field of a step is written and read.
@@ -172,7 +194,7 @@ _FIELDS: dict[str, tuple[Any, Any]] = {
         lambda v: None if v is None else decode_expr(v),
     ),
     "signs": (list, _each(lambda v: expect(v, int, "a sign"), "the signs")),
-    "bounds": (_each(str, "the bounds"), _each(_decode_interval, "the bounds")),
-    "factors": (_each(encode_expr, "the factors"), _each(decode_expr, "the factors")),
-    "parts": (_each(encode_proof, "the parts"), _each(decode_proof, "the parts")),
+    "bounds": (lambda spans: list(map(str, spans)), _each(_decode_interval, "the bounds")),
+    "factors": (lambda factors: list(map(encode_expr, factors)), _each(decode_expr, "the factors")),
+    "parts": (len, lambda v: expect(v, int, "the number of parts")),
 }

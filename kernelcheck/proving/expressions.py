@@ -99,7 +99,11 @@ def _substitute_integral(node: sp.Integral, values: Mapping[sp.Expr, sp.Expr]) -
     if low == high:
         return sp.S.Zero
     inside = {key: value for key, value in values.items() if key != variable}
-    if any(value.has(variable) and integrand.has(key) for key, value in inside.items()):
+    # A value for psi(x) is meant to use the bound x; any other value must not be captured by it.
+    captured = [key for key, value in inside.items() if variable in value.free_symbols and integrand.has(key)]
+    if not all(key.has(variable) for key in captured):
+        if any(key.has(variable) for key in inside):
+            raise UndefinedError(f"{node}, in which {variable} has two meanings,")
         inside[variable] = variable = fresh_symbol(variable.name, node, *inside.values())
     return sp.Integral(substitute(integrand, inside), (variable, low, high))
 

@@ -42,8 +42,6 @@ class Refuter:
 
     def scan(self, effort: int) -> Witness | None:
         """Try a grid that reaches far towards each end, then descend from its best points."""
-        if self.statement.relation == "defined":
-            return self.undefined()
         for goal in self.goals:
             slow = 12 if goal.expr.has(sp.Integral) else 1
             reach = (1, 2, 3) if slow > 1 and not effort else (1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 30, 50)

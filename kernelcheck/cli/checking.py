@@ -1,0 +1,166 @@
+"""The commands that prove: check, verify, prove, audit and region."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kernelcheck.cli.finish import Exit, exit_for, finish, print_json
+from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, KernelArgument, Timeout, Where
+from kernelcheck.errors import InputError
+
+Certificate = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Save the proofs and witnesses, for verify to replay.")
+]
+Size = Annotated[
+    int | None, typer.Option("--n", metavar="N", min=1, help="The size, for values that mention n.")
+]
+
+
+def check(
+    kernel: KernelArgument,
+    where: Where = None,
+    certificate: Certificate = None,
+    size: Size = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+    as_json: AsJson = False,
+) -> None:
+    """Prove or refute each eligibility condition.
+
+    \b
+    Example:
+      kernelcheck check "(t^2-1)/2 + (t^(1-q)-1)/(q-1)" --where "q > 1"
+    """
+    from kernelcheck.files import check_writable
+    from kernelcheck.output.verdicts import check_json, check_text
+    from kernelcheck.reading import read_kernel
+    from kernelcheck.theory import eligibility
+    from kernelcheck.theory.certificate import save_certificate
+
+    read = read_kernel(kernel, where or ())
+    if certificate:
+        check_writable(certificate)
+    result = eligibility.check(read.for_size(size) if size else read, timeout)
+    if certificate:
+        save_certificate(result, certificate)
+    finish(exit_for(result.verdict), as_json, lambda: check_json(result), lambda: check_text(result))
+
+
+def verify(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A certificate from check, prove or report.")],
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Reject a replay that takes longer.")
+    ] = DEFAULT_TIMEOUT,
+    as_json: AsJson = False,
+) -> None:
+    """Replay a certificate without searching.
+
+    \b
+    Example:
+      kernelcheck verify proof.json
+    """
+    from kernelcheck.output.verdicts import verification_json, verification_text
+    from kernelcheck.theory import certificate
+
+    try:
+        result = certificate.verify(file, timeout)
+    except InputError as error:
+        if as_json:
+            print_json(verification_json(certificate.Verification(None, str(error))))
+        raise
+    status = Exit.PROVED if result.valid else Exit.REFUTED
+    finish(status, as_json, lambda: verification_json(result), lambda: verification_text(result))
+
+
+def prove(
+    kernel: KernelArgument,
+    claim: Annotated[
+        str, typer.Argument(metavar="CLAIM", help="In psi, psi', psi'', psi''', rho and varrho.")
+    ],
+    where: Where = None,
+    certificate: Certificate = None,
+    size: Size = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+    as_json: AsJson = False,
+) -> None:
+    """Prove or refute an inequality or an identity.
+
+    \b
+    Example:
+      kernelcheck prove polynomial-barrier "varrho(s) <= 1 + sqrt(s)" --where "s >= 0"
+    """
+    from kernelcheck.files import check_writable
+    from kernelcheck.output.verdicts import claim_json, claim_text
+    from kernelcheck.reading import read_kernel_and_claim
+    from kernelcheck.theory import claims
+    from kernelcheck.theory.certificate import save_certificate
+
+    read, stated = read_kernel_and_claim(kernel, claim, [*(where or ()), *([f"n = {size}"] if size else ())])
+    if certificate:
+        check_writable(certificate)
+    result = claims.prove(read, stated.relations, stated.where, timeout)
+    if certificate:
+        save_certificate(result, certificate)
+    finish(exit_for(result.status), as_json, lambda: claim_json(result), lambda: claim_text(result))
+
+
+def audit(
+    spec: Annotated[str, typer.Argument(metavar="SPEC", help="A spec file or a catalogue name.")],
+    where: Where = None,
+    size: Size = None,
+    timeout: Timeout = 2 * DEFAULT_TIMEOUT,
+    as_json: AsJson = False,
+) -> None:
+    """Check a spec's kernel and all its claims.
+
+    \b
+    Example:
+      kernelcheck audit hyperbolic-log
+    """
+    from kernelcheck.output.verdicts import audit_json, audit_text
+    from kernelcheck.reading import read_spec
+    from kernelcheck.theory import audit as auditing
+
+    read = read_spec(spec, where or ())
+    result = auditing.audit(read.for_size(size) if size else read, timeout)
+    finish(exit_for(result.status), as_json, lambda: audit_json(result), lambda: audit_text(result))
+
+
+def region(
+    kernel: KernelArgument,
+    param: Annotated[str, typer.Option(metavar="NAME", help="The parameter whose range is cut up.")],
+    where: Where = None,
+    resolution: Annotated[float, typer.Option(metavar="WIDTH", help="Stop halving at this width.")] = 1e-3,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+    as_json: AsJson = False,
+) -> None:
+    """Find the values of a parameter for which a kernel is eligible.
+
+    \b
+    Example:
+      kernelcheck region double-barrier --param beta --where "q = 3"
+    """
+    from kernelcheck.output.terminal import console, formula
+    from kernelcheck.output.verdicts import region_json, region_text
+    from kernelcheck.reading import read_expression, read_kernel
+    from kernelcheck.theory import region as regions
+
+    read = read_kernel(kernel, where or ())
+    with console(stderr=True).status("Cutting up the range") as status:
+        result = regions.region(
+            read,
+            read_expression(param),
+            resolution=resolution,
+            timeout=timeout,
+            progress=lambda piece: status.update(f"{formula(piece.span)}: {piece.status}"),
+        )
+    decided = any(piece.status != "undecided" for piece in result.pieces)
+    finish(
+        Exit.PROVED if decided else Exit.UNDECIDED,
+        as_json,
+        lambda: region_json(result),
+        lambda: region_text(result),
+    )
+
+
+COMMANDS = {"check": check, "verify": verify, "region": region, "prove": prove, "audit": audit}
