@@ -124,7 +124,8 @@ def check_writable(path: str | Path) -> None:
 
 def _is_stream(target: Path) -> bool:
     """Whether this is a device or a pipe, which must be written to and never replaced."""
-    return target.exists() and (not target.is_file() or target.parts[1:2] == ("dev",) and target.is_symlink())
+    is_standard_stream = target.parent in (Path("/dev"), Path("/dev/fd"))
+    return target.exists() and (is_standard_stream or not target.is_file())
 
 
 def write_file(path: str | Path, content: str | bytes) -> None:
@@ -179,4 +180,4 @@ def _stage(target: Path, data: bytes, scratch: list[Path], keep_old: bool) -> tu
     if not target.exists():
         return new, None
     shutil.copymode(target, new)
-    return new, shutil.copy2(target, old) if keep_old else None
+    return new, Path(shutil.copy2(target, old)) if keep_old else None

@@ -1,9 +1,12 @@
 """Building SymPy expressions within the size limits, and noting where each has no value."""
 
+import math
+
 import sympy as sp
 
 from kernelcheck.proving.balls import value_at
 from kernelcheck.proving.expressions import TooLargeError, UndefinedError, build
+from kernelcheck.proving.functions import unknown_part
 from kernelcheck.reading.source import MAX_DIGITS, MAX_EXPONENT
 
 _LARGEST = 10**MAX_DIGITS
@@ -70,10 +73,13 @@ def _bounded(result: sp.Expr) -> sp.Expr:
 
 
 def _check_constant(constant: sp.Expr) -> None:
-    """Refuse towers such as exp(exp(exp(9))), whose mere sign SymPy would compute for ever."""
-    if constant.is_Rational or constant.atoms(sp.core.function.AppliedUndef):
+    """Refuse asin(2), and towers such as exp(exp(exp(9))), whose mere sign SymPy would compute for ever."""
+    if constant.is_Rational or unknown_part(constant) is not None:
         return
     if isinstance(constant, sp.exp | sp.sinh | sp.cosh) or constant.is_Pow:
         size = constant.exp * sp.log(constant.base, evaluate=False) if constant.is_Pow else constant.args[0]
-        if abs(value_at(size, bits=1)) > 2.31 * MAX_DIGITS:
+        if abs(value_at(size, bits=1)) > math.log(10) * MAX_DIGITS:
             raise TooLargeError(_NUMBER_LIMIT)
+    has_period = constant.has(sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)  # Costly at huge arguments.
+    if not has_period and not value_at(constant, bits=1).is_finite():
+        raise UndefinedError(str(constant))

@@ -14,14 +14,16 @@ if TYPE_CHECKING:
 
 _OF_KERNEL = {function.__name__: function for function in (*PSI, RHO, VARRHO)}
 _ROOTS = {"sqrt": sp.S.Half, "radical": sp.S.Half, "cbrt": sp.Rational(1, 3)}
+WITHOUT_BRACKETS = (*FUNCTIONS, *_ROOTS)
 _TWO_ARGUMENTS = ("Rational", "Pow", "nthroot")
 
 
-def call(builder: "Builder", name: Node, group: Node) -> sp.Expr:
+def call(builder: "Builder", node: Node) -> sp.Expr:
     """A function followed at once by its bracket."""
+    name, group = node.children
     if name.value in ("Integral", "Sum"):
         return _called_with_limits(builder, name, group)
-    return _evaluate(builder, group, name.value, arguments(builder, name, group))
+    return _evaluate(builder, node, name.value, arguments(builder, name, group))
 
 
 def arguments(builder: "Builder", name: Node, group: Node) -> list[sp.Expr]:
@@ -33,8 +35,8 @@ def arguments(builder: "Builder", name: Node, group: Node) -> list[sp.Expr]:
             raise builder.error(group, f"{builder.text(name)} takes two arguments")
     elif name.value != "log" or len(items(group)) != 2 or builder.text(name).lower() != "log":
         return [builder.value(builder.only(group))]
-    elif "decimal" in str(comma := builder.stray_comma(group.children[1].children[1])).partition("\n")[0]:
-        raise comma
+    elif builder.is_decimal_comma(comma := group.children[1].children[1]):
+        raise builder.stray_comma(comma)
     values = [builder.value(item) for item in items(group)]
     return values[::-1] if name.value == "log" and first(group) == "[" else values
 
@@ -66,10 +68,10 @@ def _evaluate(builder: "Builder", node: Node, name: str, args: list[sp.Expr]) ->
     return apply(FUNCTIONS[name], x)
 
 
-def scripted(builder: "Builder", node: Node, read_arguments: Callable[[], list[sp.Expr]]) -> sp.Expr:
+def scripted(builder: "Builder", node: Node, args: list[sp.Expr]) -> sp.Expr:
     """A function with marks before its argument: tan^p, log_2, psi_a''."""
     token, *scripts = node.children
-    name, args = token.value, read_arguments()
+    name = token.value
     primes, lowered, powers = (
         [s for s in scripts if first(s).type == mark] for mark in ("PRIME", "UNDER", "POWER")
     )
@@ -90,6 +92,11 @@ def scripted(builder: "Builder", node: Node, read_arguments: Callable[[], list[s
         args.append(builder.value(lowered[0].children[1]))
     elif lowered and name not in _OF_KERNEL:
         raise builder.error(lowered[0], f"{builder.text(token)} takes no subscript here")
+    elif lowered:
+        # A paper's psi_b is often the barrier term of its psi_a.
+        label = builder.text(lowered[0].children[1]).strip("{ }")
+        if builder.labels.setdefault(token.value, label) != label:
+            raise builder.error(lowered[0], f"a claim is about one {token.value}, but this is another")
     if powers and builder.raised(node, sp.E, powers) == 1 / sp.E:
         shown = builder.text(token).lstrip("\\")
         inverse = {"log": "exp", "exp": "log", "psi": "varrho"}.get(name, f"a{name}")
@@ -146,8 +153,9 @@ def _called_with_limits(builder: "Builder", name: Node, group: Node) -> sp.Expr:
     """Integral(f, (x, a, b)), Integrate[f, {x, a, b}], int(f, x, a, b) and integral(@(x) f, a, b)."""
     operator = sp.Integral if name.value == "Integral" else sp.Sum
     body, *rest = items(group)
-    if len(rest) == 3 and kind(core(rest[0])) != "group" or group.children[1].children[1:2] == ["@"]:
-        if group.children[1].children[1] == "@":
+    has_handle = group.children[1].children[1:2] == ["@"]
+    if len(rest) == 3 and (has_handle or kind(core(rest[0])) != "group"):
+        if has_handle:
             body, rest[0] = rest[0], body
         limits = [rest]
     else:

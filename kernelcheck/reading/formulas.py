@@ -27,10 +27,11 @@ _VARIABLES = rf"\s*(?P<variable>{_NAME})_?\s*(?:[,;][^()\[\]=]*)?"
 _HEADINGS = [
     re.compile(pattern)
     for pattern in (
-        rf"\s*(?!t\b)(?:\\(?:tilde|bar|hat|widetilde|overline)\s*)?\{{?{_NAME}\s*\}}?\s*"
+        rf"\s*(?!t\b)(?:\\(?:tilde|bar|hat|widetilde|overline)\s*)?\{{?(?:ψ[a-zA-Z0-9]{{1,3}}|{_NAME})\s*\}}?\s*"
         rf"(?:_\s*(?:\{{[^{{}}]*\}}|\\?\w+)\s*)?(?:[(\[]{_VARIABLES}[)\]]\s*)?&?\s*"
         r"(?::?=(?![=<])|\\coloneqq|\\equiv|\\triangleq)",
         rf"\s*@\s*\({_VARIABLES}\)",
+        rf"\s*(?P<variable>{_NAME})\s*(?:->|↦|→|\\mapsto)",
         rf"\s*lambda\s{_VARIABLES}:",
     )
 ]

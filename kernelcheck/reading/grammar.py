@@ -9,7 +9,7 @@ from lark.lexer import Lexer
 
 from kernelcheck.errors import InputError
 from kernelcheck.reading.source import Source
-from kernelcheck.reading.tokens import Piece
+from kernelcheck.reading.stream import Piece
 
 # How far a function or a slash reaches in a row of factors depends on spacing and on notation,
 # so the grammar keeps a product flat, and ``products`` decides.
@@ -52,14 +52,15 @@ def parse(source: Source, pieces: list[Piece]) -> Tree:
     if not pieces:
         raise InputError("the formula is empty")
     try:
-        return _parser().parse(pieces)  # type: ignore[arg-type]
+        return _parser().parse(pieces)
     except UnexpectedToken as error:
         at_end = error.token.type == "$END"
         piece = pieces[-1] if at_end else error.token
         before = pieces[: len(pieces) if at_end else next(k for k, p in enumerate(pieces) if p is piece)]
         shown = source.text[start(piece) : end(piece)][:30]
         types = [p.type for p in before]
-        if types.count("INT") > types.count("DIFFERENTIAL") and "SIGN" in error.expected:
+        is_complete = types[-1:] in (["NAME"], ["NUMBER"], ["CLOSE"])
+        if is_complete and types.count("INT") > types.count("DIFFERENTIAL") and piece.type != "DIFFERENTIAL":
             message = "an integral ends with its differential, as in \\int_1^t 1/x dx"
         elif piece.type == "DIFFERENTIAL":
             message = f"{shown} stands last in its integral, outside all brackets and fractions"
@@ -95,6 +96,11 @@ def end(node: Node) -> int:
 def items(node: Node) -> list[Node]:
     """The items of a list or of a bracket, without the commas."""
     return (node.children[1] if kind(node) == "group" else node).children[::2]
+
+
+def atom_of(node: Node) -> Node:
+    """A factor without its scripts."""
+    return node.children[0] if kind(node) == "factor" else node
 
 
 def core(node: Node) -> Node:

@@ -1,7 +1,7 @@
 """From a KERNEL argument and its ranges to a kernel, a spec, or a kernel with a claim."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import sympy as sp
@@ -43,7 +43,7 @@ def read_spec(source: str | Path, where: Sequence[str] = ()) -> Spec:
 
 
 def read_kernel_and_claim(source: str | Path, claim: str, where: Sequence[str] = ()) -> tuple[Kernel, Claim]:
-    """Read a claim about a kernel. Ranges of the kernel's parameters go to it, and the others to the claim."""
+    """Read a claim about a kernel. Ranges of its parameters go to the kernel, and others to the claim."""
     reader = _Reader(source, where)
     reading = read_statement(claim, reader.scope)
     given = [*reader.given, *apply_to_lists(reader.formula, reading.where)]
@@ -172,8 +172,6 @@ def _refuse_erased(reading: Reading, kernel: Kernel, where: Sequence[Relational]
         reading.refuse_erased(None)
         return
     domain: Domain = kernel.domain.extended(Range(t, sp.S.Zero))
-    try:
+    with suppress(InputError):  # The wider domain is safe, and the prover reports ranges that it cannot use.
         domain = domain_of(split_values(where)[1], kernel.values, domain)
-    except InputError:
-        pass  # The wider domain is safe, and the prover reports ranges that it cannot use.
     reading.refuse_erased(domain, kernel.values)

@@ -15,19 +15,23 @@ from kernelcheck.reading.words import Words
 
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq}
 _SEPARATOR = re.compile(rf"[,;&]|\\q?quad|\\forall|\b(?:{'|'.join(CONNECTIVES)})\b")
+_SPACE = re.compile(r"\0|\\[,;:! ]")
 _RELATION = re.compile(r"[<>=]+|\\(?:[lg]eq?(?:slant)?|[lg]t|in)(?![A-Za-z])|\bin\b")
 
 
 def declared_names(texts: Sequence[str], known: Collection[str], after_comma: bool = False) -> set[str]:
     """The names that stand alone on a side of a relation. They are then never split into letters."""
-    alone = set()
+    alone: set[str] = set()
     for text in texts:
-        for part in _SEPARATOR.split(text.replace("\0", " "))[after_comma:]:
+        related = False  # Read backwards, so that the p of "p, q > 1" finds its relation.
+        for part in reversed(_SEPARATOR.split(_SPACE.sub(" ", text))[after_comma:]):
             sides = [side.strip(" \t\n\\$.") for side in _RELATION.split(part)]
             sides = [GREEK_LETTERS.get(side, side) for side in sides]
-            # In q = 2pn or q > pn, only q is being declared.
             words = [s for s in sides if re.fullmatch(r"[A-Za-z]\w*", s, re.ASCII) and s not in ("e", "E")]
-            alone |= {*words[:1], *(word for word in words if len(word) == 1)}
+            related = len(sides) > 1 or (related and bool(words))
+            if related:
+                # In q > pn, only q is being declared.
+                alone |= {*words[:1], *(word for word in words if len(word) == 1)}
     letters = {name for name in (*alone, *known, "t") if len(name) == 1}
     return {
         LONG_NAMES.get(name, name)

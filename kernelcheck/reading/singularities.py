@@ -11,6 +11,7 @@ import sympy as sp
 
 from kernelcheck.constraints import Values
 from kernelcheck.proving.domain import Domain
+from kernelcheck.proving.expressions import integral_parts
 from kernelcheck.sums import settled
 
 _WITH_POLES = (sp.tan, sp.cot, sp.sec, sp.csc, sp.asin, sp.acos, sp.acosh, sp.atanh, sp.Integral)
@@ -51,7 +52,7 @@ def _nonzero(expr: sp.Expr) -> Iterator[Need]:
         if factor.is_Pow:
             yield from _nonzero(factor.base)
         elif not (factor.is_Rational or isinstance(factor, sp.exp)):
-            yield Need(factor, "nonzero")
+            yield Need(-factor if factor.could_extract_minus_sign() else factor, "nonzero")
 
 
 def erased(
@@ -59,7 +60,10 @@ def erased(
 ) -> Need | None:
     """A need that ``results`` no longer show and that may fail. Without a domain, variables are positive."""
     nodes = {node for result in results for node in sp.preorder_traversal(result)}
+    # SymPy joins an integral to the one around it.
+    nodes |= {integral_parts(node)[0] for node in nodes if isinstance(node, sp.Integral)}
     shown = {need for node in nodes if node.args for need in needs_of(node.func, node.args, node)}
+    shown |= {weaker for need in shown if need.condition == "positive" for weaker in _nonzero(need.expr)}
     return next((need for need in needs if not _holds(need, shown, domain, values)), None)
 
 

@@ -14,10 +14,11 @@ MAX_LENGTH = 10_000
 MAX_NESTING = 30
 MAX_DIGITS = 1000
 MAX_EXPONENT = 100_000
-MAX_SECONDS = 1.0
+MAX_SECONDS = 0.8
 
 _CONTEXT = 45
-_P, _R = ParamSpec("_P"), TypeVar("_R")
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
 
 
 def within_limits(read: Callable[_P, _R]) -> Callable[_P, _R]:
@@ -65,7 +66,7 @@ class Source:
 
     @cached_property
     def is_mathematica(self) -> bool:
-        return not self.is_latex and bool(re.search(r"[A-Z][a-z]{2,}\[|\[t_\]|\bPi\b|\\\[", self.text))
+        return not self.is_latex and bool(re.search(r"[A-Z][a-z]{2,}\[|\[t_\]|\bPi\b|\\\[[A-Z]", self.text))
 
     @cached_property
     def is_matlab(self) -> bool:

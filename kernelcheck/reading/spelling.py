@@ -23,11 +23,15 @@ _FONTS = r"mathrm|mathit|mathbf|mathsf|text|textrm|textit|textnormal|mbox|operat
 _SIZES = r"m?left|m?right|[bB]igg?[lrm]?"
 _SILENT = r"displaystyle|textstyle|scriptstyle|limits|nolimits|nonumber|notag|rm|it"
 _GREEK = "|".join(name.capitalize() for name in GREEK_LETTERS.values())
+_LOST_BACKSLASH = re.compile(
+    r"\x0crac|\x08(?:eta|ig)|\t(?:anh?\b|frac|imes|heta|au\b|ext)|\r(?:ho|ight)|\x07lpha|\x0bar"
+)
 #: Each pattern is replaced by the group that it keeps, if any, between two joints.
 _MARKUP = [
     re.compile(pattern)
     for pattern in (
         r"\\(?:begin|end|label|tag\*?)\s*\{[^{}]*\}",
+        rf"(?<=[_^])\\(?:{_FONTS})(?=\{{)",
         rf"\\(?:{_FONTS})\s*\{{([^{{}}]*)\}}",
         r"\{\s*\\(?:rm|it)\b\s*([A-Za-z]+)\s*\}",
         rf"\\(?:left|right)\.|\\(?:{_SIZES}|{_SILENT}|{_FONTS})(?![A-Za-z])",
@@ -36,6 +40,8 @@ _MARKUP = [
         r"\b(?:np|numpy|math|sp|sympy)\.(?=[A-Za-z])",
         r"\.\.\.[ \t]*\r?\n",
         r"^[\s\0]*(?:\\[(\[]|`+)|(?:(?<!\\)\\[)\]]|`+)(?=[\s\0.,;]*$)|\$",
+        # The run of a list's index: i = 1, ..., m.
+        r"(?:(?:for all|for|\\forall)[ \0]*)?\b[ijk] ?= ?1, ?(?:2, ?)?(?:\\[lc]?dots|\.\.\.|…) ?, ?[a-z]\b",
         # An equation's number, where punctuation or wide space sets it apart.
         r"(?:[,;.][\s\0]|\\q?quad|\\eqno)[\s\0]*\(\d+(?:\.\d+)*[a-z]?\)(?=[\s\0.,;]*$)",
     )
@@ -64,6 +70,9 @@ def spell(source: Source) -> Spelled:
     """Write Unicode signs, raised and lowered characters in ASCII, and drop markup that has no meaning."""
     if len(source.text) > MAX_LENGTH:
         raise source.error(f"the text is past the size limit of {MAX_LENGTH:,} characters", MAX_LENGTH)
+    if lost := _LOST_BACKSLASH.search(source.text):
+        message = 'a LaTeX backslash has become a control character: in Python, write r"\\frac"'
+        raise source.error(message, *lost.span())
     pieces: list[tuple[str, int]] = []
     text = re.sub(rf"\\\[({_GREEK})\]", lambda m: f"\\{m[1].lower()}".ljust(len(m[0]), "\u200b"), source.text)
     for level, group in groupby(enumerate(text), key=lambda pair: _level(pair[1])):

@@ -32,6 +32,8 @@ class Builder:
     bound: list[str] = field(default_factory=list)
     #: What each part needs in order to have a value, with the part.
     needs: dict[Need, Node] = field(default_factory=dict)
+    #: The subscript with which a claim writes psi, rho or varrho.
+    labels: dict[str, str] = field(default_factory=dict)
     depth: int = 0
 
     def text(self, node: Node, last: Node = None) -> str:
@@ -47,9 +49,9 @@ class Builder:
         try:
             result = arithmetic.apply(function, *args)
         except UndefinedError:
-            zero = function is sp.Pow and args[0] == 0
-            fault = "division by zero: " if zero and args[1] != 0 else ""
-            raise self.error(node, f"{fault}{shortened(self.text(node))} has no real value here") from None
+            by_zero = function is sp.Pow and args[0] == 0 and args[1] != 0
+            message = "division by zero" if by_zero else f"{shortened(self.text(node))} has no real value"
+            raise self.error(node, message) from None
         except TooLargeError as error:
             raise self.error(node, str(error)) from None
         self.note(node, function, args, result)
@@ -98,7 +100,7 @@ class Builder:
                 power = self.apply(node, sp.Pow, degree, sp.S.NegativeOne)
                 return self.apply(node, sp.Pow, self.value(node.children[-1]), power)
             case "call":
-                return calls.call(self, *node.children)
+                return calls.call(self, node)
         return calls.integral(self, node)
 
     def only(self, group: Node) -> Node:
@@ -108,11 +110,12 @@ class Builder:
             raise self.stray_comma(rest[0])
         return items(group)[0]
 
+    def is_decimal_comma(self, comma: Node) -> bool:
+        return bool(re.fullmatch(r"\d,\d", self.source.text[max(start(comma) - 1, 0) : end(comma) + 1]))
+
     def stray_comma(self, comma: Node) -> InputError:
-        is_decimal = re.fullmatch(r"\d,\d", self.source.text[max(start(comma) - 1, 0) : end(comma) + 1])
-        return self.error(
-            comma, "a decimal comma: write 0.5" if is_decimal else "one formula is expected here"
-        )
+        message = "a decimal comma: write 0.5" if self.is_decimal_comma(comma) else "expected one formula"
+        return self.error(comma, message)
 
     def factors(self, node: Node) -> list[sp.Expr]:
         """The factors whose product is ``value(node)``."""
@@ -186,7 +189,7 @@ class Builder:
         if not scripts:
             return base
         script, *rest = scripts
-        mark, *signs, atom = [*script.children, None][: max(len(script.children), 2)]
+        mark, signs, atom = script.children[0], script.children[1:-1], script.children[-1]
         if mark.type == "PRIME":
             raise self.error(mark, "a prime belongs to psi, in a claim")
         if mark.type == "UNDER":
@@ -207,7 +210,7 @@ class Builder:
 
     def _refuse_lost_brackets(self, node: Node, script: Node) -> None:
         """Nobody raises to the power 1: t^1/2 and t^1-q have lost their brackets."""
-        if script.children[-1] != "1" or self.source.is_latex:
+        if script.children[-1] != "1":
             return
         operators = "/" if len(script.children) == 3 else "/+-"
         if match := re.compile(rf"[{operators}][\w.]+").match(self.source.text, end(script)):

@@ -1,13 +1,10 @@
 """From characters to the tokens of the grammar."""
 
 import re
-from dataclasses import dataclass
 
-from lark import Token
-
-from kernelcheck.errors import InputError
-from kernelcheck.reading.source import MAX_NESTING, Source
+from kernelcheck.reading.source import Source
 from kernelcheck.reading.spelling import JOINT, Spelled
+from kernelcheck.reading.stream import DECIMAL_COMMA, Piece, Stream
 from kernelcheck.reading.vocabulary import (
     COMMANDS,
     CONNECTIVES,
@@ -31,9 +28,6 @@ _TOKEN = re.compile(
 )
 _DIFFERENTIAL = re.compile(rf"d[\s\0]*(?:\\,)?(\\?[A-Za-z]+\d*|[{_GREEK}])")
 _LABEL = re.compile(r"\{[\s\0]*\\?([A-Za-z]{2,}\d*)[\s\0]*\}")
-_BRACKETS = {"\\{": "{{", "\\lbrace": "{{", "\\}": "}}", "\\rbrace": "}}", "\\lbrack": "[", "\\rbrack": "]"}
-_CLOSES = {"(": ")", "[": "]", "{": "}", "{{": "}}"}
-_ENDS_OPERAND = ("NUMBER", "NAME", "CLOSE", "DIFFERENTIAL", "PRIME")
 _HINTS = {
     "|": "absolute values are not supported",
     "!": "factorials are not supported",
@@ -42,34 +36,16 @@ _HINTS = {
 }
 
 
-class Piece(Token):
-    """A token, with the space that stood before it."""
-
-    gap: str = ""
-
-
-@dataclass
-class _Open:
-    piece: Piece
-    is_interval: bool
-    #: How many arguments of a LaTeX command are still to come after this bracket closes.
-    arguments: int
-
-
 def tokenize(source: Source, spelled: Spelled, words: Words, start: int = 0) -> list[Piece]:
     return _Tokenizer(source, spelled, words, start).run()
 
 
-class _Tokenizer:
+class _Tokenizer(Stream):
     def __init__(self, source: Source, spelled: Spelled, words: Words, start: int) -> None:
-        self.source, self.places, self.words, self.at = source, spelled.places, words, start
-        self.text = re.sub(r"(?<!\\)[.,;\s\0]+$", "", spelled.text)
-        self.pieces: list[Piece] = []
-        self.open: list[_Open] = []
-        self.gap = ""
-        self.integrals = 0
-        # TeX takes a single character for an argument without braces: \frac12.
-        self.arguments = 0
+        # The end of the sentence around a formula is no part of it.
+        text = spelled.text.rstrip(f".,; \t\r\n{JOINT}")
+        super().__init__(source, spelled.text[: len(text) + text.endswith("\\")], spelled.places, start)
+        self.words = words
 
     def run(self) -> list[Piece]:
         while self._skip_space():
@@ -89,34 +65,6 @@ class _Tokenizer:
             if not (self.source.is_latex and re.match(r"&(?!&)", self.text[end : end + 2])):
                 return self.at < len(self.text)
             self.at += 1
-
-    def _after(self, *types: str) -> bool:
-        return bool(self.pieces) and self.pieces[-1].type in types
-
-    def _emit(self, kind: str, value: str, length: int) -> Piece:
-        if kind == "COMMA" and (not self.pieces or self._after("COMMA")) and value == "and":
-            self.at += length
-            return Piece(kind, value)
-        if "quad" in self.gap and kind in ("NAME", "NUMBER") and self._after(*_ENDS_OPERAND):
-            self.gap = ""
-            self._emit("COMMA", "and", 0)
-        first, last = self.places[self.at], self.places[self.at + max(length, 1) - 1]
-        piece = Piece(kind, value, first, end_pos=last + 1)
-        piece.gap, self.gap = self.gap, ""
-        self.pieces.append(piece)
-        self.at += length
-        self.arguments = {"FRAC": 2, "ROOT": 1}.get(kind, max(self.arguments - 1, 0))
-        self.integrals += (kind == "INT") - (kind == "DIFFERENTIAL")
-        return piece
-
-    def _span(self, length: int) -> tuple[int, int]:
-        return self.places[self.at], self.places[self.at + length - 1] + 1
-
-    def _error(self, message: str, length: int = 1) -> InputError:
-        return self.source.error(message, *self._span(length))
-
-    def _error_at(self, piece: Piece, message: str) -> InputError:
-        return self.source.error(message, piece.start_pos or 0, piece.end_pos)
 
     def _bracket_at(self, position: int) -> bool:
         return bool(re.compile(r"[\s\0]*[(\[]").match(self.text, position))
@@ -154,21 +102,26 @@ class _Tokenizer:
         return bool(self.arguments) or lowered
 
     def _sign_or_number(self, kind: str, text: str) -> None:
-        span = self._span(len(text))
-        if kind == "NUMBER" and self.source.is_latex:
-            if match := re.fullmatch(r"(.*)e([+-]\d+)", text):
-                readings = rf"{match[1]} \cdot 10^{{{match[2]}}}", f"{match[1]} e {match[2]}"
-                raise self.source.ambiguous(*span, *readings)
-            if self._after("POWER", "UNDER") and self.pieces[-1] != "**" and len(text) > 1:
-                mark = self.pieces[-1]
-                readings = f"{mark}{{{text}}}", rf"{mark}{text[0]} \cdot {text[1:]}"
-                raise self.source.ambiguous(mark.start_pos or 0, span[1], *readings)
+        if kind == "NUMBER":
+            self._check_number(text)
         if kind == "SIGN" and self._after("SIGN") and re.search(r"\n|\\\\", self.gap):
             raise self._error("a sign stands on both sides of a line break: write it once")
         if kind == "COMMA" and re.match(r"\d(,|\{,\})\d", self.text[max(self.at - 1, 0) :]) and not self.open:
-            raise self._error("a decimal comma, or a thousands separator: write 0.5 and 1000")
+            raise self._error(DECIMAL_COMMA)
         value = RELATIONS[text] if kind == "RELATION" else text.lstrip(".") if kind != "NUMBER" else text
         self._emit(kind, value, len(text))
+
+    def _check_number(self, text: str) -> None:
+        span = self._span(len(text))
+        # 2e-1 is a decimal, unless Euler's number is about.
+        match = re.fullmatch(r"(.*)e([+-][1-3])", text)
+        if match and (self.source.is_latex or re.search(r"(?<![\w.])e\b", self.text)):
+            raise self.source.ambiguous(*span, f"{match[1]}*10^({match[2]})", f"{match[1]}*e{match[2]}")
+        is_script = self._after("POWER", "UNDER") and self.pieces[-1] != "**"
+        if is_script and self.source.is_latex and len(text.rstrip(".")) > 1:
+            mark = self.pieces[-1]
+            readings = f"{mark}{{{text}}}", rf"{mark}{text[0]} \cdot {text[1:]}"
+            raise self.source.ambiguous(mark.start_pos or 0, span[1], *readings)
 
     def _differential(self) -> bool:
         match = _DIFFERENTIAL.match(self.text, self.at)
@@ -194,7 +147,9 @@ class _Tokenizer:
 
     def _command(self, text: str, length: int = 0) -> None:
         name, length = text[1:], length or len(text)
-        token = COMMANDS.get(name) or (len(name) > 1 and self.words.whole(name, True))
+        token = COMMANDS.get(name) or (
+            len(name) > 1 and self.words.whole(name, self._bracket_at(self.at + length))
+        )
         if not token:
             hint = "; write a sum with \\sum" if "dots" in name else ""
             message = unknown_function(name)
@@ -239,33 +194,3 @@ class _Tokenizer:
         for index, part in enumerate(parts):
             token = self.words.whole(part, bracket and index == len(parts) - 1)
             self._emit_word(*(token or ("NUMBER" if part.isdigit() else "NAME", part)), len(part))
-
-    def _open(self, text: str) -> None:
-        bracket = _BRACKETS.get(text, text)
-        if text == "{" and self.text.startswith("{,}", self.at):
-            raise self._error("a decimal comma, or a thousands separator: write 0.5 and 1000", 3)
-        if bracket == "[" and self.open and self.open[-1].is_interval and not self._after("CALL"):
-            self._close(text)
-            return
-        is_degree = bracket == "[" and self._after("ROOT")
-        waiting = self.arguments if is_degree else max(self.arguments - 1, 0)
-        is_interval = self._after("IN") and bracket in "([]"
-        piece = self._emit("DEGREE" if is_degree else "OPEN", bracket, len(text))
-        self.open.append(_Open(piece, is_interval, waiting))
-        self.arguments = 0
-        if len(self.open) > MAX_NESTING:
-            raise self._error_at(piece, f"the nesting is past the limit of {MAX_NESTING} levels")
-
-    def _close(self, text: str) -> None:
-        bracket = _BRACKETS.get(text, text)
-        if bracket == "]" and self._after("IN"):
-            self._open(text)
-            return
-        if not self.open:
-            raise self._error("this bracket closes none", len(text))
-        opened = self.open.pop()
-        if bracket not in (("[", "]", ")") if opened.is_interval else (_CLOSES[opened.piece.value],)):
-            place = (opened.piece.start_pos or 0) + 1
-            raise self._error(f"this bracket does not match the one at character {place}", len(text))
-        self._emit("CLOSE", bracket, len(text))
-        self.arguments = opened.arguments

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import pairwise
 
 from kernelcheck.reading.vocabulary import CALLED, ELEMENTARY, KERNEL_FUNCTIONS, LONG_NAMES
 
@@ -38,7 +39,7 @@ class Words:
         parts = _PART.findall(word)
         letters = [part for part in parts if len(part) == 1 and part.isalpha()]
         if all(letter in self.names or letter in "te" for letter in letters):
-            return parts if len(set(letters)) == len(letters) else None
+            return parts if all(a != b for a, b in pairwise(parts)) else None
         ends_in_function = parts[-1] in ELEMENTARY or (self.in_claim and parts[-1] in KERNEL_FUNCTIONS)
         if bracket_follows:
             return parts if ends_in_function and len(letters) == 1 else None
