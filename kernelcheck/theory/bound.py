@@ -21,16 +21,15 @@ from kernelcheck.theory.complexity.grounds import NEEDED, Grounds, grounds, pick
 from kernelcheck.theory.complexity.number import Number, number
 from kernelcheck.theory.complexity.orders import Order
 from kernelcheck.theory.complexity.setting import Setting, read_setting
-from kernelcheck.theory.complexity.tail import Tail, prove_tail
+from kernelcheck.theory.complexity.tail import Tail, find_tail
 from kernelcheck.theory.complexity.theorem import Theorem, most_general_formula, theorem, theorem_along
-from kernelcheck.theory.eligibility import Check
 
 
 @dataclass(frozen=True)
 class Bound(Displayed):
     """The bound as a number, a formula and an order.
 
-    Unless ``status`` is proved there is none of them, and ``reason`` names the condition at fault. The number is
+    Unless ``status`` is proved there is none of them, and ``reason`` names the condition at fault; otherwise it is empty or a remark. The number is
     computed at once, and the rest when it is first asked for.
     """
 
@@ -53,11 +52,6 @@ class Bound(Displayed):
     _given: Kernel = field(kw_only=True, repr=False)
     _grounds: Grounds = field(kw_only=True, repr=False)
     _timeout: float = field(kw_only=True, repr=False)
-
-    @property
-    def check(self) -> Check:
-        """The check that the status comes from."""
-        return self._grounds.check
 
     @cached_property
     def formula(self) -> Formula | None:
@@ -109,7 +103,7 @@ class Bound(Displayed):
         point = within(self._timeout / 2, lambda: search(self.kernel, self.values, self.setting))
         if point is None:
             return None
-        best = _bound(self._given, self.setting, point, self._timeout, None)
+        best = _bound(self._given, self.setting, point, self._timeout)
         return (
             None
             if best.total is None
@@ -129,15 +123,13 @@ def bound(
     kappa: Any = 0,
     at: Mapping[Any, Any] | None = None,
     paper: sp.Expr | None = None,
-    checked: Check | None = None,
     timeout: float = 60.0,
 ) -> Bound:
     """Bound the iterations from a feasible start with mu = 1 and Psi <= tau, under the default step.
 
     ``theta``, ``tau`` (n unless given), ``eps`` and ``kappa`` are numbers or SymPy expressions in n. ``at`` gives
     values for open parameters, and simple ones are picked for the rest; unlike ``kernel.at``, it lets a sweep
-    share one check and one formula. ``paper`` is a published bound to evaluate beside ours, and ``checked`` the
-    result of ``check(kernel)`` if it is at hand.
+    share one check and one formula. ``paper`` is a published bound to evaluate beside ours.
     """
     if not isinstance(kernel, Kernel):
         raise InputError("bound takes a Kernel; read_kernel makes one from text")
@@ -145,23 +137,24 @@ def bound(
         pass
     setting = read_setting(n, theta, n if tau is None else tau, eps, kappa)
     sized = kernel.for_size(setting.n)
-    result = _bound(kernel, setting, pick_values(sized, at, setting.n), timeout, checked)
+    result = _bound(kernel, setting, pick_values(sized, at, setting.n), timeout)
     if paper is None or result.status != "proved":
         return result
     return replace(result, paper_total=_quoted(exact(paper), sized.values | dict(result.values), setting))
 
 
-def _bound(given: Kernel, setting: Setting, point: Point, timeout: float, checked: Check | None) -> Bound:
+def _bound(given: Kernel, setting: Setting, point: Point, timeout: float) -> Bound:
     kernel = given.for_size(setting.n)
-    known = grounds(kernel, point, timeout, checked if checked and checked.kernel == kernel else None)
+    known = grounds(kernel, point, timeout)
     status, reason = known.lacking(NEEDED)
-    tail = None
+    tail, remarks = None, [known.caveat]
     if status == "proved" and "d" not in known.at_point.conditions:
-        tail = within(timeout / 2, lambda: prove_tail(kernel, point, timeout / 2))
+        tail = within(timeout / 2, lambda: find_tail(known, setting))
         if tail is None:
-            status, reason = Status("undecided"), "neither (d) nor a least decrease near t = 0 was proved"
+            status, reason = Status.UNDECIDED, "neither (d) nor a least decrease near t = 0 was proved"
         elif tail.start < 1:
-            reason = "(d) is not used: the decrease is the least over all larger delta"
+            remarks.append("without (d): the decrease is the least over all larger delta")
+    reason = reason or "; ".join(filter(None, remarks))
     result = Bound(kernel, setting, point, status, reason, _given=given, _grounds=known, _timeout=timeout)
     if status != "proved":
         return result

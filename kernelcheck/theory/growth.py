@@ -21,7 +21,6 @@ from kernelcheck.theory.complexity.rising import Rising, rising
 from kernelcheck.theory.complexity.scope import Scope
 from kernelcheck.theory.complexity.shapes import shape_at
 from kernelcheck.theory.complexity.steps import Step
-from kernelcheck.theory.eligibility import Check
 
 _Part = TypeVar("_Part", Rising, Barrier)
 
@@ -67,26 +66,33 @@ class Growth(Displayed):
         return next((step for step in self.steps if step.key == key), None)
 
 
-def growth(kernel: Kernel, *, checked: Check | None = None, timeout: float = 60.0) -> Growth:
-    """Derive and prove the growth lemmas. ``checked`` is the result of ``check(kernel)``, if it is at hand."""
+def growth(kernel: Kernel, *, timeout: float = 60.0) -> Growth:
+    """Derive and prove the growth lemmas."""
     if not isinstance(kernel, Kernel):
         raise InputError("growth takes a Kernel; read_kernel makes one from text")
     with time_limit(timeout):  # Refuses a timeout that is not positive.
         point = pick_values(kernel, None)
-    known = grounds(kernel, point, timeout, checked if checked and checked.kernel == kernel else None)
+    known = grounds(kernel, point, timeout)
     status, reason = known.lacking(BASICS)
     if status != "proved":
-        return Growth(kernel, status, (f"no growth bounds: {reason}",), point, Regularity(status, reason))
+        return Growth(
+            kernel,
+            status,
+            (f"no growth bounds: {reason}",),
+            point,
+            Regularity(status, reason, witness=point if status == "refuted" else {}),
+        )
 
     rise, wall = (_most_general(part, known, timeout) for part in (rising, barrier))
     regular = within(timeout / 4, lambda: regularity(known.scopes, point, rise, wall))
-    regular = regular or Regularity(Status("undecided"), "the time ran out")
+    regular = regular or Regularity(Status.UNDECIDED, "the time ran out")
     degrees = within(timeout / 8, lambda: _degrees(known, rise, wall, regular)) or (None, None)
     status, reason = known.lacking(NEEDED - {"a"} if wall else NEEDED)
     notes = [f"some bounds do not apply: {reason}"] if reason else []
     notes += [] if rise else ["no bounds were proved on t >= 1"]
     notes += [] if wall else ["no bound on rho was proved"]
-    status = Status("undecided") if notes and status == "proved" else status
+    status = Status.UNDECIDED if notes and status == "proved" else status
+    notes += filter(None, [known.caveat])
     return Growth(kernel, status, tuple(notes), point, regular, rise, wall, *degrees)
 
 

@@ -4,16 +4,18 @@ Two inequalities do it. One bounds psi'' from below and integrates to the bound 
 a multiple of offset - psi', which is offset + 2z at t = rho(z), and so never compares two exponentials.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
 import sympy as sp
 
 from kernelcheck.kernel import PSI, RHO, t
-from kernelcheck.proving.expressions import substitute
+from kernelcheck.proving.expressions import derivative, substitute
 from kernelcheck.theory.complexity.fitting import BELOW_ONE, LOWER, UPPER, Fit, fit, holds
+from kernelcheck.theory.complexity.leading import leading_term
 from kernelcheck.theory.complexity.powers import power_bound
-from kernelcheck.theory.complexity.scope import Scope, neat
+from kernelcheck.theory.complexity.scope import Scope, merged, neat
 from kernelcheck.theory.complexity.shapes import Shape, shape_at
 from kernelcheck.theory.complexity.steps import Step, ge, gt, le
 
@@ -37,6 +39,8 @@ class Barrier:
     factor: sp.Expr
     log_power: sp.Expr
     loglog_power: sp.Expr
+    #: What divides log z in the factor, and log log z.
+    rates: tuple[sp.Expr, ...]
     steps: tuple[Step, ...]
 
 
@@ -44,7 +48,8 @@ class Barrier:
 def barrier(scope: Scope) -> Barrier | None:
     if (end := shape_at(scope, sp.S.Zero)) is None:
         return None
-    return (_exponential if end.shape.exponent else _power)(end.scope, end.shape)
+    depth = len(end.shape.levels) - 1
+    return (_power, _exponential, _nested)[depth](end.scope, end.shape) if depth < 3 else None
 
 
 def _offset(scope: Scope) -> sp.Expr:
@@ -67,77 +72,102 @@ def _power(scope: Scope, shape: Shape) -> Barrier | None:
     base = 1 + neat(2 * q / lower[0]) * z
     rho, factor = base ** (-1 / q), base ** (1 / q)
     steps = (*lower[1], *_steps(scope, upper, 1 / t, rho, factor))
-    return Barrier(scope, q, z, rho, upper.constant, offset, factor, sp.S.Zero, sp.S.Zero, steps)
+    return Barrier(scope, q, z, rho, upper.constant, offset, factor, sp.S.Zero, sp.S.Zero, (), steps)
 
 
 def _exponential(scope: Scope, shape: Shape) -> Barrier | None:
-    """Barriers like exp(a u), where u is t^(-r), or exp(b (t^(-r) - 1)) for a nested one."""
+    """Barriers like exp(a u) with u = t^(-r). The lower bound integrates to u <= 1 + log(1 + spread z)/a."""
     (first, second), z, offset = scope.derivatives, scope.symbol("z"), _offset(scope)
-    _, outer, *inner = shape.levels
-    last, nested = (inner or [outer])[-1], bool(inner)
-    r, b = last.power, last.coefficient
-    if len(inner) > 1 or (nested and (outer.power, outer.log_power) != (0, 0)):
-        return None
+    exponent = shape.levels[1]
+    r, b = exponent.power, exponent.coefficient
     if not (holds(scope, r, ">") and holds(scope, b, ">")):
         return None
-    own = _own_exponential(second, b * t**-r)
-    if nested and own is None:
-        return None
-    # A logarithm in the exponent is paid for with a power of t.
-    j = sp.expand(r + (1 if last.log_power == 0 else 2))
-    tower = own if nested else sp.S.One
-    slope = tower * t ** sp.expand(-r - 1)  # -u' up to the factor ``rate``.
-    rate = r * b if nested else r
-    # With the kernel's own exponential the exponent a is kept whole. Otherwise compare psi'' with -psi'.
-    lower = fit(scope, second, LOWER, slope * own, BELOW_ONE) if own is not None and not nested else None
-    if lower:
+    slope = t ** sp.expand(-r - 1)
+    own = next((e for e, g in _exponentials(second) if not sp.expand(g - b * t**-r).has(t)), None)
+    # With the kernel's own exponential the rate a is kept whole. Otherwise compare psi'' with -psi'.
+    if own is not None and (lower := fit(scope, second, LOWER, slope * own, BELOW_ONE)):
         weight, a, spread = slope * own, b, neat(2 * r * b / lower.constant)
     elif lower := fit(scope, second, LOWER, slope * (offset - first), BELOW_ONE):
-        weight, a, spread = slope * (offset - dpsi), neat(lower.constant / rate), 2 / offset
-    upper = lower and fit(scope, second, UPPER, tower * t**-j * (offset - first), BELOW_ONE)
-    if not (lower and upper):
-        return None
-    k = neat(j / r)
-
-    def bounds(start: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        """Upper bounds on t^(-r) and on tower * t^(-j) at t = rho(z), for any ``start`` >= 1."""
-        u = start + sp.log(1 + spread * z) / a
-        return (1 + sp.log(u) / b, u * (1 + sp.log(u) / b) ** k) if nested else (u, u**k)
-
-    # The factor grows at most like u^steepness, so z/factor increases once a * start + 1 >= steepness.
-    steepness = 1 + k / b if nested else k
-    if holds(scope, neat(a + 1 - steepness), ">="):
-        start = sp.S.One
-    elif holds(scope, neat(steepness - 1 - a), ">="):
-        start = neat((steepness - 1) / a)
+        weight, a, spread = slope * (offset - dpsi), neat(lower.constant / r), 2 / offset
     else:
-        start = neat(1 + (steepness - 1) / a)
-    rho, factor = bounds(sp.S.One)[0] ** (-1 / r), bounds(start)[1]
-    least = ge(d2psi, lower.constant * weight)
-    steps = (
-        Step("barrier-lower", "barrier, from below", least, _BELOW, scope, "proved", (), lower.outcome),
-        *_steps(scope, upper, tower * t**-j, rho, factor),
+        return None
+    # A logarithm in the exponent is paid for with a power of t.
+    j = sp.expand(r + (1 if exponent.log_power == 0 else 2))
+    if not (upper := fit(scope, second, UPPER, t**-j * (offset - first), BELOW_ONE)):
+        return None
+    k, rise = neat(j / r), sp.log(1 + spread * z) / a
+    rho, factor = (1 + rise) ** (-1 / r), (_start(scope, a, k) + rise) ** k
+    steps = (_lower_step(scope, lower, weight), *_steps(scope, upper, t**-j, rho, factor))
+    return Barrier(scope, sp.oo, z, rho, upper.constant, offset, factor, k, sp.S.Zero, (a,), steps)
+
+
+def _nested(scope: Scope, shape: Shape) -> Barrier | None:
+    """Barriers like exp(a u) with u = exp(g - g(1)), where g - g(1) >= b (t^(-r) - 1)."""
+    (first, second), z, offset = scope.derivatives, scope.symbol("z"), _offset(scope)
+    r, leads = (
+        shape.levels[2].power,
+        ((e, g, leading_term(g, t, sp.S.Zero, scope.samples[0])) for e, g in _exponentials(second)),
     )
-    logs = (sp.S.One, k) if nested else (k, sp.S.Zero)
-    return Barrier(scope, sp.oo, z, rho, upper.constant, offset, factor, *logs, steps)
+    u, g = next(((e, g) for e, g, term in leads if term and Shape.of(term) == shape.levels[2]), (None, None))
+    if u is None or not holds(scope, r, ">"):
+        return None
+    fall, slope = -derivative(g, t), t ** sp.expand(-r - 1)
+    steep = fit(scope, fall, LOWER, slope, BELOW_ONE)
+    lower = steep and fit(scope, second, LOWER, u * fall * (offset - first), BELOW_ONE)
+    upper = lower and fit(scope, second, UPPER, u * slope * (offset - first), BELOW_ONE)
+    if not (steep and lower and upper):
+        return None
+    a, b, k = lower.constant, neat(steep.constant / r), neat((r + 1) / r)
+    rise = sp.log(1 + 2 * z / offset) / a
+    most = _start(scope, a, 1 + k / b) + rise
+    rho, factor = (1 + sp.log(1 + rise) / b) ** (-1 / r), most * (1 + sp.log(most) / b) ** k
+    relation = ge(fall, steep.constant * slope)
+    steps = (
+        Step(
+            "barrier-exponent",
+            "slope of the inner exponent",
+            relation,
+            _BELOW,
+            scope,
+            "proved",
+            (),
+            steep.outcome,
+        ),
+        _lower_step(scope, lower, u * fall * (offset - dpsi)),
+        *_steps(scope, upper, u * slope, rho, factor, "barrier-exponent"),
+    )
+    return Barrier(scope, sp.oo, z, rho, upper.constant, offset, factor, sp.S.One, k, (a, b), steps)
 
 
-def _own_exponential(expr: sp.Expr, exponent: sp.Expr) -> sp.Expr | None:
-    """exp(exponent), scaled to 1 at t = 1, as ``expr`` writes it."""
+def _start(scope: Scope, a: sp.Expr, steepness: sp.Expr) -> sp.Expr:
+    """A number A >= 1 with a A + 1 >= steepness. Then z/(A + log(1 + z)/a)^steepness increases."""
+    if holds(scope, neat(a + 1 - steepness), ">="):
+        return sp.S.One
+    return neat((steepness - 1) / a + (0 if holds(scope, neat(steepness - 1 - a), ">=") else 1))
+
+
+def _exponentials(expr: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """Each exp(g) in ``expr``: as it is written there but scaled to 1 at t = 1, and its g."""
     for node in sorted(expr.atoms(sp.exp, sp.Pow), key=sp.default_sort_key):
         base, power = node.as_base_exp()
-        if power.has(t) and not base.has(t) and not sp.expand(power * sp.log(base) - exponent).has(t):
+        if power.has(t) and not base.has(t):
             start = substitute(power, {t: sp.S.One})
-            return node if start == 0 else base ** (power - start)
-    return None
+            yield node if start == 0 else base ** (power - start), power * sp.log(base)
 
 
-def _steps(scope: Scope, upper: Fit, most: sp.Expr, rho: sp.Expr, factor: sp.Expr) -> tuple[Step, ...]:
+def _lower_step(scope: Scope, lower: Fit, weight: sp.Expr) -> Step:
+    relation = ge(d2psi, lower.constant * weight)
+    return Step("barrier-lower", "barrier, from below", relation, _BELOW, scope, "proved", (), lower.outcome)
+
+
+def _steps(
+    scope: Scope, upper: Fit, most: sp.Expr, rho: sp.Expr, factor: sp.Expr, *uses: str
+) -> tuple[Step, ...]:
     z, offset = scope.symbol("z"), _offset(scope)
     return (
         Step(
             "rho-lower", "inverse of the slope", ge(RHO(z), rho), (ge(z, 0),), scope,
-            "integrate the lower bound on the barrier from t to 1, and invert", ("barrier-lower",),
+            "integrate the lower bound on the barrier from t to 1, and invert", ("barrier-lower", *uses),
         ),
         Step(
             "barrier-upper", "barrier, from above", le(d2psi, sp.Mul(upper.constant, most, offset - dpsi)), _BELOW,
@@ -145,7 +175,7 @@ def _steps(scope: Scope, upper: Fit, most: sp.Expr, rho: sp.Expr, factor: sp.Exp
         ),
         Step(
             "curvature-at-rho", "curvature at the inverse",
-            le(PSI[2](RHO(z)), sp.Mul(upper.constant, offset + 2 * z, factor)), (ge(z, 0),), scope,
+            le(PSI[2](RHO(z)), merged(sp.Mul(upper.constant, offset + 2 * z, factor))), (ge(z, 0),), scope,
             "put t = rho(z) in the upper bound on the barrier, and bound rho from below",
             ("barrier-upper", "rho-lower"),
         ),

@@ -117,9 +117,9 @@ def _guesses(
         yield from good[:1]
         yield from (neat(constant * sp.Integer(2) ** side) for constant in good[:1])
         return
-    # An end's value is the best constant if it holds, but only between powers is it quick to prove.
-    plain = not any(part.has(t) for part in ratio.atoms(sp.Function))
-    yield from [end for end in ends if (best or (plain and end.is_Rational)) and supported(end)][:1]
+    # An end's value is the best constant if it holds, but only a simple one is quick to prove.
+    plain = all(isinstance(part, sp.exp | sp.log) for part in ratio.atoms(sp.Function))
+    yield from [end for end in ends if (best or (plain and sp.count_ops(end) <= 3)) and supported(end)][:1]
     for margin in (1.02 if best else 1.1, 2):
         with ctx.workprec(64):
             if abs(digits := float(extremes[0].log()) / math.log(10)) < 300:

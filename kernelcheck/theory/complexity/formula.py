@@ -12,7 +12,7 @@ from kernelcheck.proving.balls import value_at
 from kernelcheck.proving.domain import Point, constant_sign
 from kernelcheck.theory.complexity.barrier import Barrier, barrier
 from kernelcheck.theory.complexity.rising import Rising, rising
-from kernelcheck.theory.complexity.scope import Scope, neat
+from kernelcheck.theory.complexity.scope import Scope, fraction, merged, neat
 from kernelcheck.theory.complexity.setting import Psi, Psi0, Setting, delta, eps, kappa, tau, theta
 from kernelcheck.theory.complexity.steps import Step, ge, gt, le
 
@@ -97,16 +97,15 @@ def formula(scope: Scope) -> Formula | None:
     def factor(at: sp.Expr) -> sp.Expr:
         return wall.factor.xreplace({wall.z: 2 * at})
 
-    step = 1 / sp.Mul(1 + 2 * kappa, wall.constant, wall.offset + 4 * delta, factor(delta))
-    gamma = _fraction(1 - sigma * (1 - 1 / wall.q))
+    step = 1 / merged(sp.Mul(1 + 2 * kappa, wall.constant, wall.offset + 4 * delta, factor(delta)))
+    gamma = fraction(1 - sigma * (1 - 1 / wall.q))
 
     def cost(least: sp.Expr) -> sp.Expr:
         """1/beta, where Psi >= ``least``. A power is paid with a share of Psi, and a logarithm taken at Psi_0."""
         rest = factor(d * (Psi0 if wall.q == sp.oo else least) ** sigma)
         start = wall.offset + 4 * d * least**sigma
-        return sp.Mul(
-            1 + 2 * kappa, neat(wall.constant / d**2), start, rest, least ** (1 - gamma - 2 * sigma)
-        )
+        scale = neat(wall.constant / d**2) * least ** (1 - gamma - 2 * sigma)
+        return merged(sp.Mul(1 + 2 * kappa, scale, start, rest))
 
     result = Formula(
         scope, rise, wall, step, decrease=1 / cost(sp.S.One), gamma=gamma,
@@ -117,10 +116,6 @@ def formula(scope: Scope) -> Formula | None:
     return replace(result, steps=_needed((*rise.steps, *wall.steps, *_steps(result))))
 
 
-def _fraction(expr: sp.Expr) -> sp.Expr:
-    return sp.factor(expr) if expr.free_symbols and expr.is_rational_function() else expr
-
-
 def _steps(f: Formula) -> Iterator[Step]:
     handicap, method = ge(kappa, 0), (ge(tau, 1), gt(theta, 0), sp.Lt(theta, 1), gt(eps, 0), gt(n, eps))
     yield Step(
@@ -129,7 +124,7 @@ def _steps(f: Formula) -> Iterator[Step]:
         ("curvature-at-rho",),
     )  # fmt: skip
     yield Step(
-        "decrease", "decrease per step", ge(Psi - Psi_next, f.decrease * Psi ** _fraction(1 - f.gamma)),
+        "decrease", "decrease per step", ge(Psi - Psi_next, f.decrease * Psi ** fraction(1 - f.gamma)),
         (ge(Psi, 1), le(Psi, Psi0), handicap), f.scope,
         "a step alpha between these two lowers Psi by alpha delta^2, and the bound on that increases with delta",
         ("a", "c", "step", "proximity"),

@@ -15,7 +15,7 @@ from kernelcheck.proving.domain import Domain, Point
 from kernelcheck.proving.expressions import exact, substitute
 from kernelcheck.theory.complexity.scope import Scope
 from kernelcheck.theory.complexity.setting import RESERVED
-from kernelcheck.theory.eligibility import Check, check
+from kernelcheck.theory.eligibility import Check, establish
 
 #: What makes psi a strictly convex function with its minimum 0 at 1.
 BASICS = frozenset({"defined", "value-at-one", "slope-at-one", "convex"})
@@ -58,22 +58,29 @@ class Grounds:
         taken = set(self.family.domain.symbols) & set(RESERVED)
         return (self.family, self.at_point) if general and not taken else (self.at_point,)
 
+    @property
+    def caveat(self) -> str:
+        """A warning where the point is better than the whole range; empty otherwise."""
+        gained = self.at_point.conditions & NEEDED - self.family.conditions
+        names = ", ".join(_named(name) for name in self.check.conditions if name in gained)
+        return f"{names}: proved at the picked values, but not on the whole range" if names else ""
+
     def lacking(self, needed: frozenset[str]) -> tuple[Status, str]:
         """Whether the ``needed`` conditions hold at the point, and if not, which ones do not."""
         open_ = [name for name in self.check.conditions if name in needed - self.at_point.conditions]
         if not open_:
-            return Status("proved"), ""
+            return Status.PROVED, ""
         refuted = [name for name in open_ if self.check.conditions[name].status == "refuted"]
         status, names = Status("refuted" if refuted else "undecided"), refuted or open_
-        listed = ", ".join(f"({name})" if len(name) == 1 else name for name in names)
+        listed = ", ".join(map(_named, names))
         where = ", ".join(f"{name} = {value}" for name, value in self.at_point.values)
         subject = f"conditions {listed} are" if len(names) > 1 else f"condition {listed} is"
         return status, f"{subject} {status}" + (f" at {where}" if where else "")
 
 
-def grounds(kernel: Kernel, point: Point, timeout: float, checked: Check | None = None) -> Grounds:
+def grounds(kernel: Kernel, point: Point, timeout: float) -> Grounds:
     """Check the kernel, at the point too if its whole range does not settle what a bound needs."""
-    whole = local = checked or _check(kernel, timeout / 2 if point else timeout)
+    whole = local = _check(kernel, timeout / 2 if point else timeout)
     proved = _proved(whole)
     if point and not proved >= NEEDED:
         local = _check(kernel.at(point), timeout / 2)
@@ -111,8 +118,13 @@ def without_values(kernel: Kernel, names: Iterable[sp.Symbol]) -> Kernel:
 
 @lru_cache(maxsize=256)
 def _check(kernel: Kernel, timeout: float) -> Check:
-    """Keep an undecided check too, so that a sweep pays for it once."""
-    return check(kernel, timeout=timeout)
+    """Work on what is needed. A bound can do without (d), which gets only a quick try if it is still open."""
+    result = establish(kernel, NEEDED, timeout)
+    return establish(kernel, ["d"], timeout / 20, effort=0) if result.proved(*NEEDED) else result
+
+
+def _named(condition: str) -> str:
+    return f"({condition})" if len(condition) == 1 else condition
 
 
 def _proved(result: Check) -> frozenset[str]:

@@ -58,22 +58,19 @@ def large_update(formula: Formula) -> Order:
     logs = (wall.log_power, wall.loglog_power) if sigma != 0 else (sp.S.Zero, sp.S.Zero)
     inner, varying = formula.inner_from_tau, sp.S.One
     if logs[0] != 0:
-        factor = wall.factor.xreplace({wall.z: 2 * d * Psi0**sigma})
-        inner = inner / factor
-        # Keep 1 + log(n)/a, for the best parameter makes it bounded.
-        plain = wall.factor.replace(lambda e: isinstance(e, sp.log) and e.args[0].is_Add and _linear(e, wall.z),
-                                    lambda _: _LOG)  # fmt: skip
-        varying = plain if plain.free_symbols - {n} else _LOG ** logs[0] * sp.log(_LOG) ** logs[1]
+        inner = inner / wall.factor.xreplace({wall.z: 2 * d * Psi0**sigma})
+        # Keep the form 1 + log(n)/a, which the best parameter makes bounded.
+        sizes = [_growth_in_parameters(rate, formula.scope) for rate in wall.rates]
+        outer = _LOG if sizes[0] == 1 else 1 + _LOG / sizes[0]
+        varying = (
+            outer ** logs[0] * (sp.log(outer) if sizes[-1] == 1 else 1 + sp.log(outer) / sizes[-1]) ** logs[1]
+        )
     count = inner.xreplace({Psi0: formula.psi0_large}).xreplace({kappa: sp.S.Zero, theta: _HALF, tau: n})
     term = (
         leading_term(count, n, sp.oo, formula.scope.samples[0]) if unbounded(formula.scope.domain) else None
     )
     growth = _growth_in_parameters(term.coefficient.expr, formula.scope) if term else sp.S.One
     return _order(formula.gamma, logs, _basis(formula), formula.scope, growth * varying)
-
-
-def _linear(logarithm: sp.Expr, z: sp.Symbol) -> bool:
-    return bool(logarithm.has(z) and logarithm.args[0].is_polynomial(z))
 
 
 def small_update(scope: Scope, formula: Formula | None) -> Order:
@@ -141,13 +138,22 @@ def unbounded(domain: Domain) -> list[sp.Symbol]:
 
 
 def _growth_in_parameters(constant: sp.Expr, scope: Scope) -> sp.Expr:
-    """How a constant grows with the sum of the unbounded parameters, such as p or log(a)."""
+    """How a constant grows with the unbounded parameters: like p q, log(a) or (p + q)^2."""
     names = [name for name in unbounded(scope.domain) if constant.has(name)]
+    point, x = scope.samples[0], sp.Dummy("x")
+
+    def powers(growing: list[sp.Symbol]) -> list[sp.Expr]:
+        term = leading_term(constant.xreplace({s: abs(point[s]) * x for s in growing}), x, sp.oo, point)
+        if term is None or term.scale.exponent:
+            return [sp.S.Zero] * 3
+        return [sp.factor(p.expr) if p.sign else sp.S.Zero for p in term.scale.powers]
+
+    def monomial(size: sp.Expr, exponents: list[sp.Expr]) -> sp.Expr:
+        return size ** exponents[0] * sp.log(size) ** exponents[1] * sp.log(sp.log(size)) ** exponents[2]
+
     if not names:
         return sp.S.One
-    point, x = scope.samples[0], sp.Dummy("x")
-    term = leading_term(constant.xreplace({s: abs(point[s]) * x for s in names}), x, sp.oo, point)
-    if term is None or term.scale.exponent:
-        return sp.S.One
-    size, powers = sp.Add(*names), [sp.factor(p.expr) if p.sign else 0 for p in term.scale.powers]
-    return size ** powers[0] * sp.log(size) ** powers[1] * sp.log(sp.log(size)) ** powers[2]
+    together, apart = powers(names), [powers([name]) for name in names] if len(names) == 2 else []
+    if apart and [sp.Add(*column) for column in zip(*apart, strict=True)] == together:
+        return sp.Mul(*map(monomial, names, apart))
+    return monomial(sp.Add(*names), together)

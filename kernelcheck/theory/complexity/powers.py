@@ -1,7 +1,7 @@
 """Bounds on psi'' by a multiple of t^(-q - 1) on t <= 1.
 
-A barrier such as tan(h)^p with p symbolic is compared with its own base first, and the base with 1/t. Neither
-inequality then sets two symbolic powers against each other.
+A barrier such as tan(h)^p with p symbolic or large is compared with its own base first, and the base with 1/t. Neither
+inequality then sets two such powers against each other.
 """
 
 from functools import lru_cache
@@ -10,63 +10,55 @@ import sympy as sp
 
 from kernelcheck.kernel import PSI, t
 from kernelcheck.proving.expressions import substitute
-from kernelcheck.theory.complexity.fitting import BELOW_ONE, UPPER, fit
+from kernelcheck.theory.complexity.fitting import BELOW_ONE, LOWER, UPPER, fit
 from kernelcheck.theory.complexity.leading import leading_term
 from kernelcheck.theory.complexity.scope import Scope
 from kernelcheck.theory.complexity.shapes import Shape
 from kernelcheck.theory.complexity.steps import Step, ge, le
 
 _BELOW = BELOW_ONE.relations()
+_COMPARE = {UPPER: le, LOWER: ge}
 
 
 @lru_cache(maxsize=256)
 def power_bound(scope: Scope, q: sp.Expr, side: int) -> tuple[sp.Expr, tuple[Step, ...]] | None:
-    """The constant, for q >= 0, and the steps that end in the bound. The last has the key ``barrier-<side>``."""
-    second, weight = scope.derivatives[1], t ** sp.expand(-q - 1)
-    compare, word = (le, "above") if side == UPPER else (ge, "below")
-    key, label = (
-        ("barrier-power", "barrier, by a power")
-        if side == UPPER
-        else ("barrier-lower", "barrier, from below")
-    )
-    if (own := _own_base(second, q)) is None:
-        if (found := fit(scope, second, side, weight, BELOW_ONE)) is None:
-            return None
-        relation = compare(PSI[2](t), found.constant * weight)
-        return found.constant, (Step(key, label, relation, _BELOW, scope, "proved", (), found.outcome),)
+    """The constant, for q >= 0, and the steps that end in the bound."""
+    weight = t ** sp.expand(-q - 1)
+    key = "barrier-power" if side == UPPER else "barrier-lower"
+    label = "barrier, by a power" if side == UPPER else "barrier, from below"
+    if by_base := _by_base(scope, q, side, key):
+        (constant, steps), reason, outcome = by_base, "put in the bound on the base", None
+    elif found := fit(scope, scope.derivatives[1], side, weight, BELOW_ONE):
+        constant, steps, reason, outcome = found.constant, (), "proved", found.outcome
+    else:
+        return None
+    relation, uses = _COMPARE[side](PSI[2](t), constant * weight), tuple(step.key for step in steps)
+    return constant, (*steps, Step(key, label, relation, _BELOW, scope, reason, uses, outcome))
 
+
+def _by_base(scope: Scope, q: sp.Expr, side: int, key: str) -> tuple[sp.Expr, tuple[Step, ...]] | None:
+    if (own := _own_base(scope.derivatives[1], q)) is None:
+        return None
     base, power, degree = own  # base^power is of order t^(-q - 1), and base of order t^(-degree).
-    start = substitute(base, {t: sp.S.One})
-    outer = fit(scope, second, side, base**power / start**power, BELOW_ONE)
-    plain = scope.without_parameters
-    inner = outer and fit(plain, base / start, side * int(sp.sign(degree)), t**-degree, BELOW_ONE)
+    start, base_side = substitute(base, {t: sp.S.One}), side if degree > 0 else -side
+    weight = base**power / start**power
+    outer = fit(scope, scope.derivatives[1], side, weight, BELOW_ONE)
+    inner = outer and fit(scope.without_parameters, base / start, base_side, t**-degree, BELOW_ONE)
     if not (outer and inner):
         return None
-    constant = outer.constant * inner.constant**power
-    by_base = compare(PSI[2](t), outer.constant * base**power / start**power)
-    of_base = (le if side * degree > 0 else ge)(base / start, inner.constant * t**-degree)
-    keys = (f"{key}-own", f"{key}-base")
-    return constant, (
-        Step(
-            keys[0], f"barrier by its base, from {word}", by_base, _BELOW, scope, "proved", (), outer.outcome
-        ),
-        Step(keys[1], "the base", of_base, _BELOW, scope, "proved", (), inner.outcome),
-        Step(
-            key,
-            label,
-            compare(PSI[2](t), constant * weight),
-            _BELOW,
-            scope,
-            "put in the bound on the base",
-            keys,
-        ),
+    by_base = _COMPARE[side](PSI[2](t), outer.constant * weight)
+    of_base = _COMPARE[base_side](base / start, inner.constant * t**-degree)
+    return outer.constant * inner.constant**power, (
+        Step(f"{key}-own", "barrier, by its base", by_base, _BELOW, scope, "proved", (), outer.outcome),
+        Step(f"{key}-base", "the base", of_base, _BELOW, scope, "proved", (), inner.outcome),
     )
 
 
 def _own_base(second: sp.Expr, q: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
-    """A base in t alone, other than t, whose symbolic power makes the leading term."""
+    """A base in t alone, other than t, whose power may make the leading term."""
     for node in sorted(second.atoms(sp.Pow), key=sp.default_sort_key):
-        if node.base.free_symbols != {t} or node.base == t or not node.exp.free_symbols or node.exp.has(t):
+        small = node.exp.is_Integer and abs(node.exp) < 4
+        if node.base.free_symbols != {t} or node.base == t or small or node.exp.has(t):
             continue
         term = leading_term(node.base, t, sp.S.Zero, {})
         shape = term and Shape.of(term)

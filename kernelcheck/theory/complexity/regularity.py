@@ -39,13 +39,13 @@ def regularity(
 ) -> Regularity:
     if rise and rise.scope.admits(point) and constant_sign(substitute(rise.degrees[1], point) - 1) == -1:
         reason = "it grows less than quadratically, and SR1 keeps the second derivative above a constant"
-        return Regularity(Status("refuted"), reason, witness=point)
+        return Regularity(Status.REFUTED, reason, witness=point)
     if wall and wall.q == sp.oo and wall.scope.admits(point):
-        return Regularity(Status("refuted"), "its barrier outgrows every power, against SR1", witness=point)
+        return Regularity(Status.REFUTED, "its barrier outgrows every power, against SR1", witness=point)
     for scope in scopes:
         if (outcome := _exponentially_convex(scope)) and outcome.status == "refuted":
             witness = dict(scope.values) | (outcome.witness or {})
-            return Regularity(Status("refuted"), "it is not exponentially convex (SR2)", witness=witness)
+            return Regularity(Status.REFUTED, "it is not exponentially convex (SR2)", witness=witness)
         if outcome and outcome.status != "proved":
             continue
         steps, rest = _sandwich(scope)
@@ -55,15 +55,15 @@ def regularity(
         others = [_sandwich(case) for case in rest]
         steps += tuple(step for case, _ in others for step in case)
         if scope.is_whole and all(case and not more for case, more in others):
-            return Regularity(Status("proved"), "SR1 and SR2 hold", steps)
+            return Regularity(Status.PROVED, "SR1 and SR2 hold", steps)
         where = ", ".join(
             filter(None, [str(steps[0].scope.domain), *(f"{k} = {v}" for k, v in scope.values)])
         )
-        return Regularity(Status("undecided"), f"proved for {where}, but not on the whole range", steps)
+        return Regularity(Status.UNDECIDED, f"proved for {where}, but not on the whole range", steps)
     ends = [shape_at(scopes[-1], end) for end in (sp.S.Zero, sp.oo)]
     if any(end and not end.shape.is_power for end in ends):
-        return Regularity(Status("undecided"), "a leading term is not a power, which suggests that SR1 fails")
-    return Regularity(Status("undecided"), "no constants for SR1 were proved")
+        return Regularity(Status.UNDECIDED, "a leading term is not a power, which suggests that SR1 fails")
+    return Regularity(Status.UNDECIDED, "no constants for SR1 were proved")
 
 
 def _exponentially_convex(scope: Scope) -> Outcome | None:

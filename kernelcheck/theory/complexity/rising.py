@@ -87,7 +87,7 @@ def _envelope(scope: Scope, shape: Shape) -> _Envelope | None:
     p = P = shape.power
     if shape.log_power != 0 and not p.free_symbols:
         gap = sp.Rational(1, 10)
-        p, P = (p, p + (gap if p else 1)) if shape.log_power > 0 else (max(p - gap, sp.S.Zero), p)
+        p, P = (p, p + (gap if p else _HALF)) if shape.log_power > 0 else (max(p - gap, sp.S.Zero), p)
     if quadratic := bool(not p.free_symbols and p >= 1):
         # By (c), psi'' is larger on t < 1 than anywhere beyond.
         span = ABOVE_ONE if "c" in scope.conditions else EVERYWHERE

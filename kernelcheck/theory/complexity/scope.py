@@ -82,7 +82,23 @@ def neat(expr: sp.Expr) -> sp.Expr:
         return expr
     expanded = sp.expand_mul(expr)
     rational = expr.free_symbols and expr.is_rational_function()
-    return min([expr, expanded, *([sp.factor(expanded)] if rational else [])], key=sp.count_ops)
+    return min([expr, expanded, sp.factor(expanded) if rational else merged(expr)], key=sp.count_ops)
+
+
+def merged(product: sp.Expr) -> sp.Expr:
+    """A product with the powers of each base, which must not be zero, written as one."""
+    powers: dict[sp.Expr, sp.Expr] = {}
+    number, rest = product.as_coeff_Mul()
+    for factor in sp.Mul.make_args(rest):
+        base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
+        powers[base] = powers.get(base, 0) + power
+    return sp.Mul(number, *(base ** fraction(power) for base, power in powers.items()))
+
+
+def fraction(expr: sp.Expr) -> sp.Expr:
+    """An exponent over one denominator."""
+    whole = not expr.free_symbols or expr.is_polynomial() or not expr.is_rational_function()
+    return expr if whole else sp.factor(expr)
 
 
 @lru_cache(maxsize=64)

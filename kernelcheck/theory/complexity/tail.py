@@ -1,7 +1,7 @@
 """The least decrease over all larger delta, for a kernel that is not known to satisfy (d).
 
 With r = rho(2 delta) the decrease is g(r) = psi'(r)^2/(16 psi''(r)), and (d) says that g falls as r grows. A
-larger delta is a smaller r, so what is needed is the infimum of g on (0, r]. The prover takes care of an
+larger delta is a smaller r, so what is needed is the infimum of g on (0, r]. A proof takes care of an
 interval (0, start], and enclosures of the rest.
 """
 
@@ -13,11 +13,17 @@ from functools import lru_cache
 import sympy as sp
 from flint import arb, ctx
 
-from kernelcheck.kernel import Kernel, t
-from kernelcheck.proving.decide import Outcome, Statement, decide
-from kernelcheck.proving.domain import Domain, Point, Range
+from kernelcheck.kernel import t
+from kernelcheck.proving.balls import ball_function
+from kernelcheck.proving.decide import MAX_EFFORT, Outcome
+from kernelcheck.proving.domain import Range
 from kernelcheck.proving.expressions import substitute
-from kernelcheck.theory.complexity.curve import Curve, ImpreciseError, ball, finite
+from kernelcheck.theory.complexity.barrier import Barrier, barrier
+from kernelcheck.theory.complexity.curve import Curve, ball, finite
+from kernelcheck.theory.complexity.fitting import prove
+from kernelcheck.theory.complexity.grounds import Grounds
+from kernelcheck.theory.complexity.scope import Scope
+from kernelcheck.theory.complexity.setting import Setting
 
 _OCTAVES = 200
 _MOST_CELLS = 20_000
@@ -29,37 +35,55 @@ class Tail:
 
     start: sp.Rational
     floor: sp.Rational | None
-    outcome: Outcome
+    #: The prover's outcome, or the barrier's lemmas from which the floor follows.
+    proof: Outcome | Barrier
 
 
-def prove_tail(kernel: Kernel, point: Point, timeout: float) -> Tail | None:
-    return _prove_tail(kernel, tuple(point.items()), timeout)
+def find_tail(known: Grounds, setting: Setting) -> Tail | None:
+    """Prefer the barrier's lemmas, which a whole range shares, if their floor is too high to matter."""
+    scope, point = known.at_point, dict(known.at_point.values)
+    wall = next((w for w in map(barrier, known.scopes) if w and w.scope.admits(point)), None)
+    enough = (setting.n + setting.tau) * (1 + scope.curvature) / (1 - setting.theta)
+    by_lemmas = wall and _by_lemmas(wall, scope, enough)
+    return by_lemmas if by_lemmas and by_lemmas.floor >= enough else _by_prover(scope) or by_lemmas
+
+
+def _by_lemmas(wall: Barrier, scope: Scope, enough: sp.Expr) -> Tail | None:
+    """At z = -psi'(t)/2, g is at least z^2/4 over the bound on psi''(rho(z)), and that increases with z."""
+    point, tail = dict(scope.values), None
+    least = wall.z**2 / (4 * wall.constant * (wall.offset + 2 * wall.z) * wall.factor)
+    with ctx.workprec(_OCTAVES):
+        curve, bound = Curve(scope.kernel, point), ball_function(least, (wall.z, *point))
+        values, aim = [ball(value) for value in point.values()], ball(enough)
+        for octave in range(1, _OCTAVES // 3):
+            if not (floor := bound(-curve.dpsi(arb(2) ** -octave) / 2, *values)) > 0:
+                break
+            mantissa, exponent = min(floor.lower(), (2 * aim).upper()).man_exp()
+            tail = Tail(sp.Rational(1, 2**octave), int(mantissa) * sp.Integer(2) ** int(exponent), wall)
+            if floor > aim:
+                break
+    return tail
 
 
 @lru_cache(maxsize=256)
-def _prove_tail(kernel: Kernel, values: tuple[tuple[sp.Symbol, sp.Expr], ...], timeout: float) -> Tail | None:
-    point = dict(values)
-    first, second, third = (substitute(d, point) for d in kernel.derivatives)
+def _by_prover(scope: Scope) -> Tail | None:
+    """Prove (d) below the last sample that violates it, or else a floor."""
+    point = dict(scope.values)
+    first, second, third = (substitute(d, point) for d in scope.kernel.derivatives)
     with ctx.workprec(4 * _OCTAVES):
-        curve = Curve(kernel, point)
+        curve = Curve(scope.kernel, point)
         samples = [(k / 4, arb(2) ** (arb(-k) / 4)) for k in range(1, 4 * _OCTAVES)]
         failing = [k for k, x in samples if 2 * curve.d2psi(x) ** 2 < curve.dpsi(x) * curve.d3psi(x)]
-        octave = math.ceil(max(failing, default=-1)) + 1
+        gains = [curve.dpsi(x) ** 2 / (16 * curve.d2psi(x)) for k, x in samples if k >= 10]
+        least = min((float(gain) for gain in gains if gain > 0), default=math.inf)
 
-        def near_zero(expr: sp.Expr, start: sp.Rational) -> Outcome:
-            domain = Domain((Range(t, sp.S.Zero, start, True, start == 1),))
-            return decide(Statement(expr, ">=", domain), timeout=timeout / 2, refute=False)
+    def near_zero(expr: sp.Expr, start: sp.Rational) -> Outcome:
+        return prove(scope, expr, ">=", Range(t, sp.S.Zero, start, True, start == 1), MAX_EFFORT)
 
-        if octave < _OCTAVES:
-            start = sp.Rational(1, 2**octave)
-            if (outcome := near_zero(2 * second**2 - first * third, start)).status == "proved":
-                return Tail(start, None, outcome)
-        least = math.inf
-        for x in (x for k, x in samples if k >= 10):
-            try:
-                least = min(least, float(curve.gain(x)))
-            except ImpreciseError:
-                break
+    if (octave := math.ceil(max(failing, default=-1)) + 1) < _OCTAVES:
+        start = sp.Rational(1, 2**octave)
+        if (outcome := near_zero(2 * second**2 - first * third, start)).status == "proved":
+            return Tail(start, None, outcome)
     start, floor = sp.Rational(1, 2**10), sp.Rational(f"{0.998 * min(least, 1e100):.4g}")
     outcome = near_zero(first**2 - 16 * floor * second, start)
     return Tail(start, floor, outcome) if outcome.status == "proved" and floor > 0 else None
