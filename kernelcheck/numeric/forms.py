@@ -15,6 +15,7 @@ from kernelcheck.numeric.quadrature import NODES, WEIGHTS
 from kernelcheck.proving.expressions import UndefinedError, derivative, substitute
 
 _LOG_RANGE = 700.0
+_ANCHORS = 8
 
 
 class NumericKernel:
@@ -42,11 +43,11 @@ class NumericKernel:
 
     def rho(self, z: Any) -> Any:
         """The t <= 1 with -psi'(t)/2 = z, or NaN if there is none."""
-        return _each(self.rho_near, z)
+        return _invert_all(lambda x: (-self.dpsi(x), -self.d2psi(x)), 2 * np.asarray(z, dtype=float), -1)
 
     def varrho(self, s: Any) -> Any:
         """The t >= 1 with psi(t) = s, or NaN if there is none."""
-        return _each(self.varrho_near, s)
+        return _invert_all(lambda x: (self.psi(x), self.dpsi(x)), np.asarray(s, dtype=float), 1)
 
     def rho_near(self, z: float, guess: float = 0.5) -> float:
         """``rho`` of one number, found faster from a good guess."""
@@ -97,9 +98,26 @@ def numeric(kernel: Kernel) -> NumericKernel:
     return NumericKernel(kernel)
 
 
-def _each(function: Callable[[float], float], values: Any) -> Array:
-    values = np.asarray(values, dtype=float)
-    return np.array([function(value) for value in values.ravel().tolist()]).reshape(values.shape)[()]
+def _invert_all(function: Callable[[Any], tuple[Any, Any]], targets: Array, side: int) -> Array:
+    """``_invert`` for an array: Newton steps on all entries at once, between solved neighbours."""
+    flat = targets.ravel()
+    usable = np.flatnonzero((flat > 0) & (flat < np.inf))
+    result = np.where(flat == 0, 1.0, np.nan)
+    if len(usable) > 2 * _ANCHORS:
+        with np.errstate(all="ignore"):
+            logs = np.log(flat[usable])
+            anchors = np.linspace(logs.min(), logs.max(), _ANCHORS)
+            u = np.interp(logs, anchors, np.log([_invert(function, a, side, 1) for a in np.exp(anchors)]))
+            for _ in range(8):
+                value, slope = function(x := np.exp(u))
+                u += (step := (logs - np.log(value)) * value / (slope * x))
+                if (settled := (np.abs(step) <= 1e-9 * side * u)).all():
+                    break
+            result[usable[settled]], usable = np.exp(u[settled]), usable[~settled]
+    guess = 1.0
+    for k in usable:
+        result[k] = guess = _invert(function, float(flat[k]), side, guess)
+    return result.reshape(targets.shape)[()]
 
 
 def _invert(function: Callable[[float], tuple[Any, Any]], target: float, side: int, guess: float) -> float:

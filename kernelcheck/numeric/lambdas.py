@@ -23,7 +23,8 @@ _ON_DOUBLES: dict[str, Callable[..., Any]] = {
 _expm1, _log1p, _if_small = map(sp.Function, ("expm1", "log1p", "if_small"))
 _RECIPROCALS = {sp.coth: sp.tanh, sp.csch: sp.sinh, sp.sech: sp.cosh}
 #: The powers of sine and cosine in each trigonometric function.
-_TRIGONOMETRIC = {sp.sin: (1, 0), sp.cos: (0, 1), sp.tan: (1, -1), sp.cot: (-1, 1), sp.sec: (0, -1), sp.csc: (-1, 0)}  # fmt: skip
+_TRIGONOMETRIC = {sp.sin: (1, 0), sp.cos: (0, 1), sp.tan: (1, -1)}
+_TRIGONOMETRIC |= {sp.csc: (-1, 0), sp.sec: (0, -1), sp.cot: (-1, 1)}
 
 
 def numpy_function(expr: sp.Expr, symbols: Sequence[sp.Symbol]) -> Callable[..., Any]:

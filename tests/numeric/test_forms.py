@@ -47,7 +47,7 @@ def test_every_eligible_kernel_matches_rigorous_values_near_one_and_far_from_it(
 @pytest.mark.parametrize("case", [c for c in CASES if c["verdict"] == "eligible"], ids=lambda c: c["name"])
 def test_rho_and_varrho_invert(case):
     forms = numeric(kernel_of(case))
-    levels = np.array([1e-6, 0.3, 7.0, 1e9])
+    levels = np.geomspace(1e-6, 1e9, 40)
     assert forms.psi(forms.varrho(levels)) == pytest.approx(levels, rel=1e-8)
     assert -forms.dpsi(forms.rho(levels)) / 2 == pytest.approx(levels, rel=1e-6)
     assert np.all(forms.rho(levels) < 1) and np.all(forms.varrho(levels) > 1)

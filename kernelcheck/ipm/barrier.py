@@ -1,0 +1,50 @@
+"""Psi(v) and its gradient, kept finite for kernels that overflow doubles far from t = 1."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from kernelcheck.kernel import Kernel
+from kernelcheck.numeric import Array, numeric
+
+#: Past this, the squares and products in a Newton step would overflow.
+HUGE = 1e100
+
+
+class Barrier:
+    """Where psi or psi' passes ``HUGE``, psi goes on as a logarithm with the same value and slope.
+
+    That changes nothing while Psi is below about ``HUGE``, and leads a worse point back into that region.
+    """
+
+    def __init__(self, kernel: Kernel) -> None:
+        self.forms = forms = numeric(kernel)
+        self._psi, self._dpsi = forms.plain_psi, forms.plain_dpsi
+        self._low = forms.rho_near(HUGE) if abs(forms.plain_dpsi(1e-20)) > 2 * HUGE else 0.0
+        self._high = forms.varrho_near(HUGE) if forms.plain_psi(1e20) > HUGE else math.inf
+        self._low, self._high = (
+            self._low if self._low > 0 else 0.0,
+            self._high if self._high > 0 else math.inf,
+        )
+        self._is_tame = (self._low, self._high) == (0.0, math.inf)
+
+    def Psi(self, v: Array) -> float:
+        if self._is_tame or not self.overflows(v):
+            return float(np.add.reduce(self._psi(v)))
+        edge = v.clip(self._low, self._high)
+        return float(np.add.reduce(self._psi(edge) + edge * self._dpsi(edge) * np.log(v / edge)))
+
+    def gradient(self, v: Array) -> Array:
+        if self._is_tame or not self.overflows(v):
+            return self._dpsi(v)
+        edge = v.clip(self._low, self._high)
+        return self._dpsi(edge) * edge / v
+
+    def overflows(self, v: Array) -> bool:
+        return bool(v.min() < self._low or v.max() > self._high)
+
+
+@lru_cache(maxsize=64)
+def barrier_of(kernel: Kernel) -> Barrier:
+    return Barrier(kernel)

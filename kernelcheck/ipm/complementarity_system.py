@@ -1,0 +1,51 @@
+"""The Newton system of LCP and HLCP. A point is (x, s), and the equations are Mx - Ns + q = 0."""
+
+import numpy as np
+from scipy import sparse
+
+from kernelcheck.ipm.arrays import largest, row_indices
+from kernelcheck.ipm.factors import ColumnSum
+from kernelcheck.ipm.newton import ProblemSystem
+from kernelcheck.ipm.problems import HLCP, LCP, Point
+from kernelcheck.ipm.scaling import equilibrate, power_of_two
+from kernelcheck.numeric import Array
+
+_NONE = np.zeros(0)
+
+
+class ComplementaritySystem(ProblemSystem):
+    """Without a start, the system starts at x = s = e in units of ``reach`` times the size of q."""
+
+    factors: ColumnSum
+
+    def __init__(self, problem: HLCP, start: Point | None, reach: float = 1.0) -> None:
+        M, N = problem.M, problem.N
+        self.n, self.free = len(problem.q), 0
+        # x_j and s_j are scaled inversely, which changes neither their product nor the handicap.
+        if isinstance(problem, LCP):
+            rows = self._d = equilibrate(row_indices(M), M.indices, M.data, self.n)
+        else:
+            of_m, of_n = (abs(matrix).max(axis=0).toarray().ravel() for matrix in (M, N))
+            both = (of_m > 0) & (of_n > 0)
+            self._d = power_of_two(np.sqrt(np.where(both, of_n, 1.0) / np.where(both, of_m, 1.0)))
+            rows = 1 / power_of_two(abs(M) @ self._d + abs(N) @ (1 / self._d))
+        M = sparse.diags_array(rows) @ M @ sparse.diags_array(self._d)
+        self._N = sparse.diags_array(rows) @ N @ sparse.diags_array(1 / self._d)
+        self._unit = 1.0 if start else float(power_of_two(reach * (largest(rows * problem.q) or 1.0)))
+        self.T, self.q = sparse.hstack([M, -self._N], format="csr"), rows * problem.q / self._unit
+        self.start = np.r_[start.x / self._d, start.s * self._d] if start else np.ones(2 * self.n)
+        self.factors = ColumnSum(M, self._N)
+
+    def factor(self, x: Array, s: Array) -> None:
+        self._x, self._s = x, s
+        self.factors.factor(x, s)
+
+    def solve(self, linear: Array | None, products: Array | float) -> tuple[Array, Array, Array]:
+        # With dx = x a and ds = products / x - s a, the equations become (M X + N S) a = N products / x - linear.
+        pull = products / self._x
+        a = self.factors.solve(self._N @ pull if linear is None else self._N @ pull - linear)
+        return _NONE, self._x * a, pull - self._s * a
+
+    def to_user(self, point: Array) -> Point:
+        x, s = self.pairs(point)
+        return Point(self._unit * x * self._d, self._unit * s / self._d, _NONE)

@@ -1,0 +1,78 @@
+"""The homogeneous self-dual embedding, which needs no start and detects infeasibility.
+
+A monotone system T point + q = 0 gets one more pair (h, k), the tau and kappa of the literature:
+
+    T point + h q = 0,        h k + u'(M u + h q) = 0,
+
+where u is the point without s, and M is T without the columns of s. For LO, M is skew-symmetric. Then,
+with the residuals shrinking in step with the gap, this is the self-dual problem of Ye, Todd and Mizuno with
+its artificial variable eliminated: every start with x s = e is its centre for mu = 1, and dx'ds = 0, so the
+theory applies with n + 1 pairs. For QP and LCP the last equation is not linear, and the theory does not.
+In the limit h > 0 gives the solution point / h, and k > 0 a certificate that there is none.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from kernelcheck.ipm.newton import NewtonSystem, ProblemSystem, norm
+from kernelcheck.ipm.problems import Point
+from kernelcheck.numeric import Array
+
+
+class Embedding(NewtonSystem):
+    """Points are (free variables, x, h, s, k). A step costs one factorisation of the inner system."""
+
+    def __init__(self, inner: ProblemSystem, is_linear: bool) -> None:
+        self._is_linear = is_linear
+        self.inner, self.factors = inner, inner.factors
+        self.n, self.free = inner.n + 1, inner.free
+        self._h = h = inner.free + inner.n
+        T, rows = inner.T.tocoo(), np.flatnonzero(inner.q)
+        places = np.r_[T.row, rows], np.r_[T.col + (T.col >= h), np.full(len(rows), h)]
+        self.T = sparse.csr_array((np.r_[T.data, inner.q[rows]], places), shape=(T.shape[0], T.shape[1] + 2))
+        self.start = np.concatenate([inner.start[:h], [1.0], inner.start[h:], [1.0]])
+
+    def direction(self, point: Array, products: Array) -> tuple[Array, float]:
+        # Write d = e + sigma * point, where e leaves h alone. By homogeneity e solves the inner system with
+        # linear = (eta + sigma) residual and products - 2 sigma x s, and the last equation reduces to
+        # sigma gap = e'residual. No term here is large, so nothing cancels near the solution.
+        x, s = self.pairs(point)
+        residual, xs, h = self.T @ point, x * s, self._h
+        gap = float(xs.sum())
+        eta = -float(products.sum()) / gap
+        tolerance = self.looseness * float(np.abs(products).sum()) / gap * norm(residual)
+
+        def leaving_h(linear: Array, right: Array | None) -> Array:
+            free, dx, ds = self.inner.solve(linear, 0.0 if right is None else right[:-1])
+            return np.concatenate([free, dx, [0.0], ds, [0.0 if right is None else right[-1] / x[-1]]])
+
+        def attempt() -> tuple[Array, float]:
+            self.inner.factor(x[:-1], s[:-1])
+            # The regularisation R must damp d and not e, or the iterates could shrink to the zero solution.
+            damped = np.zeros(h)
+            damped[: self.free] = self.factors.regularisation * point[: self.free]
+            per_sigma, weights = leaving_h(residual + damped, -2 * xs), residual - damped
+            pivot = gap - per_sigma[:h] @ residual
+            per_sigma += point
+            pivot += per_sigma[:h] @ damped
+
+            def correct(error: Array) -> Array:
+                e = leaving_h(error, None)
+                return e + ((e[:h] @ weights - point[:h] @ error) / pivot) * per_sigma
+
+            e = leaving_h(eta * residual, products)
+            return self._refined(
+                e + (e[:h] @ weights / pivot) * per_sigma, eta * residual, tolerance, correct
+            )
+
+        # For LO the residual is tied to the gap, which stays positive. Otherwise a step could overshoot.
+        return self._accurate(attempt), np.inf if self._is_linear or eta <= 0 else 0.99 / eta
+
+    def without_h(self, point: Array) -> Array:
+        return np.concatenate([point[: self._h], point[self._h + 1 : -1]])
+
+    def to_user(self, point: Array) -> Point:
+        return self.inner.to_user(self.without_h(point) / point[self._h])
+
+    def leans_to_no_solution(self, point: Array) -> bool:
+        return bool(point[-1] > point[self._h])

@@ -1,0 +1,130 @@
+"""Factorisations of matrices whose values change at every step while their pattern stays."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import qdldl
+from scipy import sparse
+
+from kernelcheck.ipm.arrays import Matrix
+from kernelcheck.numeric import Array
+
+#: The regularisation of LDL', which does not pivot, and then of LU, which does.
+_REGULARISATIONS = (1e-8, 1e-13, 1e-18)
+
+
+class Breakdown(ArithmeticError):
+    """The method cannot go on. The message says why."""
+
+
+class QuasiDefinite:
+    """[[Q + D, A'], [A, 0]] for a changing diagonal D >= 0.
+
+    With a small positive diagonal added to the first block and a negative one to the second, LDL' exists
+    for every ordering, so one symbolic factorisation serves all steps. Refinement removes the perturbation.
+    """
+
+    solve: Callable[[Array], Array]
+
+    def __init__(self, upper: Matrix, columns: int) -> None:
+        self._upper, self._columns = upper, columns
+        self._places = upper.indptr[1:] - 1  # In a sorted upper triangle the diagonal ends each column.
+        self._top = self._places[: self._columns]
+        self._hessian = upper.data[self._top]
+        self._ldl: Any = None
+        self._stronger = iter(range(1, len(_REGULARISATIONS)))
+        self._set_level(0)
+
+    def _set_level(self, level: int) -> None:
+        self._level, amount = level, _REGULARISATIONS[level]
+        self.regularisation, self._base = amount, self._hessian + amount
+        self._upper.data[self._places[self._columns :]] = -amount
+
+    def hessian_size(self) -> float:
+        return float(self._hessian.mean()) if self._columns else 0.0
+
+    def scale_hessian(self, factor: float) -> None:
+        self._upper.data[: self._upper.indptr[self._columns]] *= factor
+        self._base += (factor - 1) * self._hessian
+        self._hessian *= factor
+
+    def factor(self, diagonal: Array) -> None:
+        self._upper.data[self._top] = self._base + diagonal
+        if not self._upper.nnz:
+            self.solve = lambda right: right
+        elif self._level:
+            try:
+                self.solve = _sparse_lu(
+                    self._upper + sparse.triu(self._upper, 1).T, "MMD_AT_PLUS_A", 1e-3
+                ).solve
+            except Breakdown:
+                if self._level == 1:
+                    raise
+                self._set_level(1)  # Dependent rows need the larger regularisation.
+                self.factor(diagonal)
+        elif self._ldl is not None:
+            self._ldl.update(self._upper, upper=True)
+        else:
+            try:
+                self._ldl = qdldl.Solver(self._upper, upper=True)
+                self.solve = self._ldl.solve
+            except RuntimeError:
+                self.strengthen()
+                self.factor(diagonal)
+
+    def strengthen(self) -> bool:
+        """Change to a slower and more accurate factorisation, if there is one left."""
+        if (level := next(self._stronger, None)) is not None:
+            self._set_level(level)
+        return level is not None
+
+
+class ColumnSum:
+    """M diag(x) + N diag(s), by LU with row pivoting. The column ordering is found once."""
+
+    regularisation = 0.0
+    solve: Callable[[Array], Array]
+
+    def __init__(self, M: Matrix, N: Matrix) -> None:
+        n = M.shape[0]
+        self._is_dense = n <= 100 or M.nnz + N.nnz > n * n / 8
+        if self._is_dense:
+            self._M, self._N = M.toarray(order="F"), N.toarray(order="F")
+            return
+        both = sparse.csc_array(M + 1j * N)  # One pattern for the two.
+        self._order = np.argsort(_sparse_lu(sparse.csc_array(M + N), "COLAMD").perm_c)
+        both = both[:, self._order]
+        both.sort_indices()
+        self._M, self._N, self._sum = both.data.real.copy(), both.data.imag.copy(), abs(both)
+        self._column = np.repeat(self._order, np.diff(both.indptr))
+
+    def factor(self, x: Array, s: Array) -> None:
+        if self._is_dense:
+            from scipy.linalg.lapack import dgetrf, dgetrs
+
+            lu, pivots, singular = dgetrf(self._M * x + self._N * s, overwrite_a=True)
+            if singular:
+                raise Breakdown("the Newton system is singular")
+            self.solve = lambda rhs: dgetrs(lu, pivots, rhs)[0]
+        else:
+            self._sum.data[:] = self._M * x[self._column] + self._N * s[self._column]
+            factors, back = _sparse_lu(self._sum, "NATURAL"), np.argsort(self._order)
+            self.solve = lambda rhs: factors.solve(rhs)[back]
+
+    def strengthen(self) -> bool:
+        return False
+
+
+def _sparse_lu(square: Matrix, ordering: str, threshold: float = 1.0) -> Any:
+    from scipy.sparse.linalg import splu
+
+    try:
+        return splu(
+            sparse.csc_array(square),
+            permc_spec=ordering,
+            diag_pivot_thresh=threshold,
+            options={"SymmetricMode": threshold < 1},
+        )
+    except RuntimeError:
+        raise Breakdown("the Newton system is singular") from None

@@ -1,0 +1,96 @@
+"""The record of a run, which also notices when the run no longer advances."""
+
+import math
+from array import array
+from dataclasses import dataclass
+
+import numpy as np
+
+from kernelcheck.ipm.factors import Breakdown
+from kernelcheck.numeric import Array
+
+#: A run has stalled when this many steps in a row leave Psi above its lowest value since the update.
+_PATIENCE = 50
+
+
+class IterationLimit(Breakdown):
+    """The run has made as many iterations as it may."""
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One entry for the start, for each update of mu and for each step, in order.
+
+    ``Psi`` and ``gap`` = x's are the values afterwards. ``alpha`` and ``delta`` are those of a step, and NaN
+    in the other entries.
+    """
+
+    mu: Array
+    Psi: Array
+    gap: Array
+    alpha: Array
+    delta: Array
+
+    @property
+    def is_step(self) -> np.ndarray:
+        return ~np.isnan(self.delta)
+
+    @property
+    def iteration(self) -> np.ndarray:
+        """The number of steps made up to and with each entry."""
+        return np.cumsum(self.is_step)
+
+    @property
+    def steps_per_update(self) -> np.ndarray:
+        """The inner iterations of each outer iteration."""
+        return np.diff(np.r_[np.flatnonzero(~self.is_step)[1:], len(self.mu)]) - 1
+
+
+class Log:
+    def __init__(self, max_iterations: int, is_practical: bool, measures_handicap: bool) -> None:
+        self.inner = self.outer = 0
+        #: The least kappa for which all directions so far obey the P*(kappa) inequality.
+        self.handicap = 0.0
+        # The theory's steps are short by design; a practical rule that creeps has jammed.
+        self._limit, self._progress = max_iterations, 0.98 if is_practical else 1.0
+        self._measures_handicap = measures_handicap
+        self._rows = array("d")
+
+    def start(self, Psi: float, x: Array, s: Array) -> None:
+        self._x, self._s, self._gap = x, s, float(x @ s)
+        self._rows.extend((1.0, Psi, self._gap, math.nan, math.nan))
+
+    def update(self, mu: float, Psi: float) -> None:
+        if self.outer == max(self._limit, 1_000_000):
+            raise IterationLimit(f"μ was updated {self.outer:,} times")
+        self.outer += 1
+        self._mu, self._lowest, self._lowest_at = mu, Psi, self.inner
+        self._rows.extend((mu, Psi, self._gap, math.nan, math.nan))
+
+    def allow_step(self) -> None:
+        if self.inner == self._limit:
+            raise IterationLimit(f"the limit of {self._limit:,} inner iterations was reached")
+        if self.inner - self._lowest_at >= _PATIENCE:
+            raise Breakdown(f"{_PATIENCE} steps in a row hardly lowered Ψ, or raised it")
+
+    def step(self, Psi: float, alpha: float, delta: float, direction: Array) -> None:
+        self.inner += 1
+        is_inside = np.minimum.reduce(self._x) > 0 and np.minimum.reduce(self._s) > 0
+        self._gap = float(self._x @ self._s)
+        self._rows.extend((self._mu, Psi if is_inside else math.inf, self._gap, alpha, delta))
+        if self._measures_handicap:
+            self._measure_handicap(direction)
+        if not is_inside:
+            raise Breakdown(f"the step α = {alpha:.4g} at δ = {delta:.4g} leaves the positive orthant")
+        if Psi < self._progress * self._lowest:
+            self._lowest, self._lowest_at = Psi, self.inner
+
+    def _measure_handicap(self, direction: Array) -> None:
+        n = len(self._x)
+        products = direction[-2 * n : -n] * direction[-n:]
+        if (deficit := -float(products.sum())) > 1e-9 * float(np.abs(self._x * self._s).sum()):
+            positive = float(products[products > 0].sum())
+            self.handicap = max(self.handicap, deficit / (4 * positive) if positive else math.inf)
+
+    def history(self) -> History:
+        return History(*np.array(self._rows).reshape(-1, 5).T)

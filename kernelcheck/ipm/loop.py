@@ -1,0 +1,47 @@
+"""The generic primal-dual method, as in the figure of every paper on kernel functions."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from kernelcheck.ipm.barrier import Barrier
+from kernelcheck.ipm.log import Log
+from kernelcheck.ipm.newton import NewtonSystem, norm
+from kernelcheck.ipm.steps import Line, StepRule
+from kernelcheck.numeric import Array
+
+
+def follow_central_path(
+    system: NewtonSystem,
+    barrier: Barrier,
+    step: StepRule,
+    theta: float,
+    tau: float,
+    eps: float,
+    point: Array,
+    log: Log,
+    is_decided: Callable[[Array, float], bool],
+) -> None:
+    """Move ``point`` in place. ``log`` records each iteration, and raises ``Breakdown`` to end a stall."""
+    n, (x, s), pairs = system.n, system.pairs(point), point[system.free :]
+
+    def proximity() -> tuple[Array, float]:
+        v = np.sqrt(x * s / mu)
+        return v, barrier.Psi(v)
+
+    mu = 1.0
+    log.start(proximity()[1], x, s)
+    # In exactly this form: at theta = 0.9, n mu ties with eps, and the printed counts depend on the rounding.
+    while n * mu >= eps and not is_decided(point, mu):
+        mu *= 1 - theta
+        v, Psi = proximity()
+        log.update(mu, Psi)
+        while not Psi <= tau:
+            log.allow_step()
+            gradient = barrier.gradient(v)
+            delta = norm(gradient) / 2
+            direction, full_step = system.direction(point, -mu * v * gradient)
+            alpha = step(Line(barrier, pairs, direction[system.free :], mu, Psi, full_step), delta)
+            point += alpha * direction
+            v, Psi = proximity()
+            log.step(Psi, alpha, delta, direction)

@@ -1,0 +1,115 @@
+"""What all Newton systems share: the layout of a point, the right-hand side, and iterative refinement.
+
+A point is one vector (free variables, x, s) with x, s > 0, and the linear equations are T point + q = 0.
+A direction solves
+
+    T d = -eta (T point + q),        s dx + x ds = -mu v psi'(v),
+
+where eta = 0 is the papers' feasible method, and eta > 0 also shrinks the residual.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from kernelcheck.ipm.arrays import Matrix
+from kernelcheck.ipm.factors import Breakdown, ColumnSum, QuasiDefinite
+from kernelcheck.ipm.problems import Point
+from kernelcheck.numeric import Array
+
+_MAX_REFINEMENTS = 6
+#: A factorisation is given up when its refined error is this many times the tolerance.
+_TOO_INACCURATE = 20
+
+
+class NewtonSystem(ABC):
+    """What the loop needs of a problem. All is in scaled variables."""
+
+    #: The number of products x_i s_i, which is the n of the theory, and the number of free variables.
+    n: int
+    free: int
+    T: Matrix
+    start: Array
+    factors: QuasiDefinite | ColumnSum
+    #: The error that a direction may have, as a part of the residual that it removes.
+    looseness = 1e-2
+
+    def pairs(self, point: Array) -> tuple[Array, Array]:
+        """The x and the s of a point or direction."""
+        return point[self.free : self.free + self.n], point[self.free + self.n :]
+
+    @abstractmethod
+    def direction(self, point: Array, products: Array) -> tuple[Array, float]:
+        """The direction with s dx + x ds = products, and a step past which the residual would overshoot."""
+
+    @abstractmethod
+    def to_user(self, point: Array) -> Point:
+        """A point in the user's variables."""
+
+    def _accurate(self, attempt: Callable[[], tuple[Array, float]]) -> Array:
+        """The direction of ``attempt``, from a more stable factorisation where the fast one fails."""
+        direction, excess = attempt()
+        if not excess <= _TOO_INACCURATE and self.factors.strengthen():
+            direction, excess = attempt()
+        if not math.isfinite(excess):
+            raise Breakdown("the Newton system cannot be solved in doubles")
+        return direction
+
+    def _refined(
+        self, d: Array, linear: Array | None, tolerance: float, correct: Callable[[Array], Array]
+    ) -> tuple[Array, float]:
+        """Iterative refinement of T d = -linear, which has no regularisation. Also gives error / tolerance."""
+        tolerance = max(tolerance, (1e-10 if linear is None else 1e-14) * norm(d), 1e-300)
+        error = self.T @ d if linear is None else self.T @ d + linear
+        size = norm(error)
+        for _ in range(_MAX_REFINEMENTS):
+            if not size > tolerance:
+                break
+            better = d + correct(error)
+            error = self.T @ better if linear is None else self.T @ better + linear
+            before, after = size, norm(error)
+            if after < before:
+                d, size = better, after
+            if not after < 0.7 * before:
+                break
+        return d, size / tolerance
+
+
+class ProblemSystem(NewtonSystem):
+    """The system of a problem itself. A new class of problem is one subclass, with its ``factor`` and ``solve``."""
+
+    q: Array
+    #: 0 leaves the residual as it is, 1 shrinks it in step with the gap, and 2 twice as fast.
+    haste = 0
+
+    @abstractmethod
+    def factor(self, x: Array, s: Array) -> None:
+        """Factorise the system at a point."""
+
+    @abstractmethod
+    def solve(self, linear: Array | None, products: Array | float) -> tuple[Array, Array, Array]:
+        """The three parts of d with s dx + x ds = products and, but for regularisation, T d = -linear."""
+
+    def direction(self, point: Array, products: Array) -> tuple[Array, float]:
+        x, s = self.pairs(point)
+        linear, tolerance, full_step = None, 0.0, math.inf
+        if self.haste and (size := norm(residual := self.T @ point + self.q)) > 1e-14 * norm(point):
+            pace = float(np.abs(products).sum() / (x @ s))
+            hurries = self.haste > 1 and size > 1e-10 * norm(point)
+            eta = self.haste * pace if hurries else max(-float(products.sum() / (x @ s)), 1e-3 * pace)
+            linear, tolerance, full_step = eta * residual, self.looseness * eta * size, 1 / eta
+
+        def attempt() -> tuple[Array, float]:
+            self.factor(x, s)
+            first = np.concatenate(self.solve(linear, products))
+            return self._refined(
+                first, linear, tolerance, lambda error: np.concatenate(self.solve(error, 0.0))
+            )
+
+        return self._accurate(attempt), full_step
+
+
+def norm(vector: Array) -> float:
+    return math.sqrt(vector.dot(vector))

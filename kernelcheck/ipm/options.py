@@ -1,0 +1,131 @@
+"""The method's parameters: checked once, and given values once the size of the problem is known."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from kernelcheck.errors import InputError
+from kernelcheck.files import nearest
+from kernelcheck.ipm.arrays import number
+from kernelcheck.ipm.steps import StepRule, damped_step, default_step, formula_step, line_search
+from kernelcheck.kernel import Kernel, n
+from kernelcheck.numeric import NumericKernel, numpy_function
+from kernelcheck.proving.expressions import exact
+from kernelcheck.proving.functions import unknown_part
+from kernelcheck.reading import Spec, read_expression, read_spec
+from kernelcheck.theory.complexity.setting import Setting, delta, kappa, read_setting
+
+RULES = ("line-search", "default", "damped")
+THETA, TAU, DAMPING, MAX_ITERATIONS = 0.9, n, 0.9, 1_000_000
+
+
+@dataclass(frozen=True)
+class Options:
+    """``theta``, ``tau`` and ``eps`` may mention n. ``step`` is one of ``RULES`` or a formula in delta."""
+
+    theta: sp.Expr
+    tau: sp.Expr
+    eps: sp.Expr | None
+    step: str | sp.Expr
+    damping: float
+    max_iterations: int
+
+    @property
+    def is_practical(self) -> bool:
+        """Whether the step rule looks at Psi along the direction, and so can also remove a residual."""
+        return self.step in ("line-search", "damped")
+
+    def setting(self, size: int, handicap: float) -> Setting:
+        return _setting(size, self.theta, self.tau, sp.S.One if self.eps is None else self.eps, handicap)
+
+    def rule(self, kernel: Kernel, forms: NumericKernel, setting: Setting) -> StepRule:
+        if self.step == "line-search":
+            return line_search
+        if self.step == "damped":
+            return damped_step(self.damping)
+        if self.step == "default":
+            return default_step(forms, float(setting.kappa))
+        assert isinstance(self.step, sp.Expr)
+        known = {n: sp.Integer(setting.n), kappa: setting.kappa, **kernel.values}
+        formula = self.step.xreplace({name: value for name, value in known.items() if name != delta})
+        if others := sorted(formula.free_symbols - {delta}, key=str):
+            raise InputError(
+                f"a step formula may mention delta, n, kappa and the kernel's parameters, but not {others[0]}"
+            )
+        return formula_step(numpy_function(formula, (delta,)))
+
+
+@lru_cache(maxsize=256)
+def _setting(size: int, theta: sp.Expr, tau: sp.Expr, eps: sp.Expr, handicap: float) -> Setting:
+    setting = read_setting(size, theta, tau, eps, handicap)
+    if not 0 < 1 - float(setting.theta) < 1:
+        raise InputError("theta is so close to 0 or 1 that doubles cannot tell 1 - theta from 1 or 0")
+    return setting
+
+
+def read_options(theta: Any, tau: Any, eps: Any, step: Any, damping: Any, max_iterations: Any) -> Options:
+    """Each value is a number, a SymPy expression or text, or None for its default."""
+    if damping is not None and (not isinstance(step, str) or step.strip().lower() != "damped"):
+        raise InputError("damping belongs to the step rule damped")
+    damping = DAMPING if damping is None else number("damping", damping)
+    if not 0 < damping < 1:
+        raise InputError(f"damping must lie strictly between 0 and 1, not {damping:g}")
+    limit = MAX_ITERATIONS if max_iterations is None else number("max_iterations", max_iterations)
+    if limit < 0 or limit != math.floor(limit):
+        raise InputError(f"max_iterations must be a whole number of at least 0, not {limit:g}")
+    return Options(
+        _in_n("theta", THETA if theta is None else theta),
+        _in_n("tau", TAU if tau is None else tau),
+        None if eps is None else _in_n("eps", eps),
+        _step("line-search" if step is None else step),
+        damping,
+        int(limit),
+    )
+
+
+def _in_n(name: str, given: Any) -> sp.Expr:
+    try:
+        return read_expression(given, ["n"]) if isinstance(given, str) else exact(given)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _step(given: Any) -> str | sp.Expr:
+    if isinstance(given, str):
+        word = given.strip().lower().replace("_", "-").replace(" ", "-")
+        if word in RULES:
+            return word
+        if word.replace("-", "").isalpha() and word != "delta" and len(word) > 1:
+            hint = f'; did you mean "{near}"?' if (near := nearest(word, RULES)) else ""
+            raise InputError(f"the step is one of {', '.join(RULES)}, or a formula in delta{hint}")
+    formula = read_expression(given) if isinstance(given, str) else exact(given)
+    if not isinstance(formula, sp.Expr) or unknown_part(formula) is not None:
+        raise InputError(f"the step {formula} is not a real formula in delta")
+    if not formula.free_symbols and not formula > 0:
+        raise InputError(f"the step must be positive, not {formula}")
+    return formula
+
+
+def spec_of(kernel: Kernel | Spec | str | Path) -> Spec:
+    """A kernel with the values that its paper recommends, if it has any."""
+    if isinstance(kernel, str | Path):
+        return read_spec(kernel)
+    if not isinstance(kernel, Kernel | Spec):
+        raise InputError(
+            f"a kernel is a Kernel, a name, a file or a formula as text, not {type(kernel).__name__}"
+        )
+    return kernel if isinstance(kernel, Spec) else Spec(kernel)
+
+
+def with_values(spec: Spec, setting: Setting) -> tuple[Kernel, dict[sp.Symbol, sp.Expr]]:
+    """The kernel with a value for every parameter, and the values that had to be picked."""
+    kernel = spec.kernel.for_size(setting.n)
+    if not kernel.parameters:
+        return kernel, {}
+    picked = spec.recommended_values(setting.n, setting.theta, setting.tau)
+    picked |= kernel.at(picked).domain.example()
+    return kernel.at(picked), picked

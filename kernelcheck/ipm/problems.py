@@ -1,0 +1,198 @@
+"""The four classes of problem. Each is checked once, when it is made."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from kernelcheck.errors import InputError
+from kernelcheck.ipm.arrays import Matrix, is_semidefinite, largest, matrix, number, vector
+from kernelcheck.numeric import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """Values of the user's variables: x, the slacks or reduced costs s, and the multipliers y of rows."""
+
+    x: Array
+    s: Array
+    y: Array
+
+
+class Problem:
+    """What the four classes share."""
+
+    kind: str
+    name: str
+    start: Point | None
+    #: The handicap of the problem, as far as it is claimed.
+    kappa: float = 0.0
+    #: Whether x's >= 0 for all differences (x, s) of solutions of the linear equations.
+    is_monotone: bool = True
+    #: What the reader of the problem's file had to decide.
+    warnings: tuple[str, ...] = ()
+    #: The names that the problem's file gives to the entries of x.
+    variables: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<{self.kind.upper()} problem {self.name}>"
+
+
+class QP(Problem):
+    """Convex quadratic programming: minimise c'x + x'Qx/2 + constant with Ax = b and x >= 0.
+
+    With ``b_upper`` the rows are b <= Ax <= b_upper, and ``lower`` and ``upper`` bound x; each of these may
+    be infinite. A ``start`` maps "x", "y" and "s" to vectors with x, s > 0, meant to satisfy Ax = b and
+    A'y + s - Qx = c. Matrices are nested lists, NumPy arrays or SciPy sparse arrays.
+    """
+
+    kind = "qp"
+
+    def __init__(
+        self,
+        Q: Any,
+        A: Any,
+        b: Any,
+        c: Any,
+        *,
+        b_upper: Any = None,
+        lower: Any = 0.0,
+        upper: Any = np.inf,
+        constant: float = 0.0,
+        maximize: bool = False,
+        start: Mapping[str, Any] | None = None,
+        name: str = "problem",
+    ) -> None:
+        self.name, self.maximize, self.constant = name, bool(maximize), number("constant", constant)
+        self.c, self.b = vector("c", c), vector("b", b, infinite=0 if b_upper is None else -np.inf)
+        m, n = len(self.b), len(self.c)
+        if n == 0:
+            raise InputError("the problem has no variables")
+        rows, columns = f"b has length {m}", f"c has length {n}"
+        self.A = matrix("A", A, (m, n), f"{rows} and {columns}")
+        self.Q = sparse.csr_array((n, n)) if Q is None else self._convex(matrix("Q", Q, (n, n), columns))
+        self.b_upper = self.b if b_upper is None else vector("b_upper", b_upper, m, rows, np.inf)
+        self.lower = vector("lower", lower, n, columns, -np.inf)
+        self.upper = vector("upper", upper, n, columns, np.inf)
+        if start is not None and (maximize or not self._is_standard()):
+            raise InputError("a start can be given only for the standard form: minimise with Ax = b, x >= 0")
+        self.start = _start(start, n, m, lambda x, y: self.c + self.Q @ x - self.A.T @ y)
+
+    def objective(self, x: Array) -> float:
+        return float(self.c @ x + x @ (self.Q @ x) / 2 + self.constant)
+
+    def _is_standard(self) -> bool:
+        return np.array_equal(self.b, self.b_upper) and not self.lower.any() and np.isinf(self.upper).all()
+
+    def _convex(self, Q: Matrix) -> Matrix:
+        excess = sparse.coo_array(abs(Q - Q.T) - 1e-10 * (abs(Q) + abs(Q.T)))
+        if excess.nnz and excess.data.max() > 1e-14 * largest(Q.data):
+            i, j = (int(k[excess.data.argmax()]) for k in excess.coords)
+            raise InputError(
+                f"Q is not symmetric: row {i + 1}, column {j + 1} has {Q[i, j]:g} and its mirror image "
+                f"{Q[j, i]:g}; give both triangles"
+            )
+        if not is_semidefinite(-Q if self.maximize else Q):
+            sign, shape = ("negative", "concave") if self.maximize else ("positive", "convex")
+            raise InputError(f"Q is not {sign} semidefinite, so the objective is not {shape}")
+        return sparse.csr_array((Q + Q.T) / 2)
+
+
+class LO(QP):
+    """Linear optimization: minimise c'x + constant with Ax = b and x >= 0. The options are those of QP."""
+
+    kind = "lo"
+
+    def __init__(self, A: Any, b: Any, c: Any, **options: Any) -> None:
+        super().__init__(None, A, b, c, **options)
+
+
+class HLCP(Problem):
+    """The horizontal linear complementarity problem: find x, s >= 0 with -Mx + Ns = q and x's = 0.
+
+    The pair (M, N) must be monotone, or P*(kappa) for the given ``kappa``. A ``start`` maps "x" and "s" to
+    positive vectors.
+    """
+
+    kind = "hlcp"
+
+    def __init__(
+        self,
+        M: Any,
+        N: Any,
+        q: Any,
+        *,
+        kappa: float | None = None,
+        start: Mapping[str, Any] | None = None,
+        name: str = "problem",
+    ) -> None:
+        self.name, self.q = name, vector("q", q)
+        n = len(self.q)
+        if n == 0:
+            raise InputError("the problem has no variables")
+        self.M = matrix("M", M, (n, n), f"q has length {n}")
+        self.N = (
+            sparse.eye_array(n, format="csr") if N is None else matrix("N", N, (n, n), f"q has length {n}")
+        )
+        self.kappa = 0.0 if kappa is None else number("kappa", kappa)
+        if self.kappa < 0:
+            raise InputError(f"kappa is {self.kappa:g}, but a handicap is at least 0")
+        if kappa is None and not self.is_monotone:
+            what = (
+                "M is not monotone (x'Mx < 0 for some x)" if N is None else "the pair (M, N) is not monotone"
+            )
+            raise InputError(f"{what}: if it is P*(kappa), give kappa")
+        if N is not None and _is_singular(self.M + self.N):
+            raise InputError(
+                "M + N is singular, so the pair (M, N) is not monotone, nor P*(kappa) for any kappa"
+            )
+        self.start = _start(start, n, 0, (lambda x, _: self.M @ x + self.q) if N is None else None)
+
+    @cached_property
+    def is_monotone(self) -> bool:  # type: ignore[override]
+        # With M + N regular, the null space of [-M N] is monotone exactly if MN' is positive semidefinite.
+        return is_semidefinite(self.M @ self.N.T, abs(self.M) @ abs(self.N.T))
+
+
+class LCP(HLCP):
+    """The linear complementarity problem: find x, s >= 0 with s = Mx + q and x's = 0. Options as for HLCP."""
+
+    kind = "lcp"
+
+    def __init__(self, M: Any, q: Any, **options: Any) -> None:
+        super().__init__(M, None, q, **options)
+
+
+def _is_singular(square: Matrix) -> bool:
+    from scipy.sparse.linalg import splu
+
+    try:
+        splu(sparse.csc_array(square))
+    except RuntimeError:
+        return True
+    return False
+
+
+def _start(
+    given: Mapping[str, Any] | None, n: int, m: int, slacks: Callable[[Array, Array], Array] | None
+) -> Point | None:
+    """The checked start. Where s is left out, ``slacks`` gives the s that satisfies the equations."""
+    if given is None:
+        return None
+    needed = {"x", *(["y"] if m else []), *([] if slacks else ["s"])}
+    if not isinstance(given, Mapping) or not needed <= set(given) <= {"x", "y", "s"}:
+        raise InputError(f"a start must give {'x, y and s' if m else 'x and s'}, and nothing else")
+    because = f"the problem has {n} variables"
+    x = vector("the start's x", given["x"], n, because)
+    y = vector("the start's y", given.get("y", []), m, f"the problem has {m} multipliers")
+    s = vector("the start's s", slacks(x, y) if slacks and "s" not in given else given["s"], n, because)
+    for name, values in (("x", x), ("s", s)):
+        k = int(values.argmin())
+        if values[k] <= 0:
+            raise InputError(
+                f"the start must be strictly positive, but entry {k + 1} of {name} is {values[k]:g}"
+            )
+    return Point(x, s, y)

@@ -1,0 +1,162 @@
+"""Run a kernel in the generic primal-dual method."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from kernelcheck.display import Displayed
+from kernelcheck.errors import InputError
+from kernelcheck.ipm.accuracy import Residuals
+from kernelcheck.ipm.arrays import number
+from kernelcheck.ipm.attempts import Attempt, Route, Status, answer
+from kernelcheck.ipm.barrier import HUGE
+from kernelcheck.ipm.log import History
+from kernelcheck.ipm.monitor import Monitor, psi0_of, watch
+from kernelcheck.ipm.options import read_options, spec_of
+from kernelcheck.ipm.problem_files import read_problem
+from kernelcheck.ipm.problems import QP, Problem
+from kernelcheck.kernel import Kernel
+from kernelcheck.numeric import Array, numeric
+from kernelcheck.reading import Spec
+
+
+@dataclass(frozen=True, eq=False)
+class Run(Displayed):
+    """The answer in the user's variables, and how the method got there."""
+
+    problem: Problem
+    #: The kernel with all its values, and those of them that the solver had to pick.
+    kernel: Kernel
+    picked: dict[sp.Symbol, sp.Expr]
+    status: Status
+    #: Why the status is not "optimal".
+    reason: str
+    #: None for a complementarity problem, and like x, y and s for one that is infeasible or unbounded.
+    objective: float | None
+    x: Array | None = field(repr=False)
+    y: Array | None = field(repr=False)
+    s: Array | None = field(repr=False)
+    #: Multipliers of the rows that prove infeasibility, or a ray along which the objective improves.
+    certificate: Array | None = field(repr=False)
+    #: The errors in the original problem, and the largest that "optimal" allows in this run.
+    residuals: Residuals | None
+    tolerance: float
+    inner_iterations: int
+    outer_iterations: int
+    seconds: float
+    route: Route
+    #: The number of complementary pairs in the loop; an embedding adds one.
+    n: int
+    theta: float
+    tau: float
+    #: The given eps, or else one with which the loop would have ended where it did.
+    eps: float
+    step: str | sp.Expr
+    warnings: tuple[str, ...]
+    history: History = field(repr=False)
+    _watch: Callable[[], Monitor] = field(repr=False)
+
+    @cached_property
+    def monitor(self) -> Monitor:
+        """The theory checked against this run. If the run meets its hypotheses, this proves the bound."""
+        return self._watch()
+
+    @cached_property
+    def psi0(self) -> float:
+        """n psi(varrho(tau/n) / sqrt(1 - theta)) in doubles: the theory's limit on Psi after an update."""
+        return psi0_of(numeric(self.kernel), self.n, self.theta, self.tau)
+
+    @property
+    def bound(self) -> int | None:
+        """The proved bound on ``inner_iterations``, if the run meets its hypotheses."""
+        return self.monitor.bound.total if self.monitor.bound else None
+
+
+def solve(
+    problem: Problem | str | Path,
+    kernel: Kernel | Spec | str | Path = "logarithmic",
+    *,
+    theta: Any = None,
+    tau: Any = None,
+    eps: Any = None,
+    step: Any = None,
+    damping: float | None = None,
+    max_iterations: int | None = None,
+    timeout: float = 60.0,
+) -> Run:
+    """Solve a problem, file or built-in problem with a kernel.
+
+    ``theta`` (0.9), ``tau`` (n) and ``eps`` are numbers, or formulas in n as text or SymPy expressions. With
+    ``eps`` the loop ends when n mu < eps; without, when the original problem is solved. ``step`` is
+    "line-search", "default" (the theory's), "damped" (by ``damping``, 0.9) or a formula in delta.
+    ``timeout`` limits the proofs that the monitor needs.
+
+    >>> run = solve("pairs-10")
+    >>> str(run.status), round(run.objective, 6)
+    ('optimal', -20.0)
+    """
+    options = read_options(theta, tau, eps, step, damping, max_iterations)
+    if number("timeout", min(timeout, 1e9)) <= 0:
+        raise InputError("the timeout must be positive")
+    spec, problem = spec_of(kernel), read_problem(problem)
+    started = time.perf_counter()
+    with np.errstate(all="ignore"):  # What overflows is caught where it matters, and ends in a status.
+        attempt = answer(problem, spec, options)
+        point = None if attempt.status in (Status.INFEASIBLE, Status.UNBOUNDED) else attempt.findings.best
+        objective = problem.objective(point.x) if point and isinstance(problem, QP) else None
+    seconds = time.perf_counter() - started
+    setting, history = attempt.setting, attempt.log.history()
+    theta = float(setting.theta)
+    eps = setting.n * history.mu[-1] / math.sqrt(1 - theta) if options.eps is None else setting.eps
+    return Run(
+        problem=problem,
+        kernel=attempt.kernel,
+        picked=attempt.picked,
+        status=attempt.status,
+        reason=attempt.reason,
+        objective=objective,
+        x=point.x if point else None,
+        y=point.y if point and isinstance(problem, QP) else None,
+        s=point.s if point else None,
+        certificate=attempt.certificate,
+        residuals=attempt.findings.residuals if point else None,
+        tolerance=attempt.tolerance,
+        inner_iterations=attempt.log.inner,
+        outer_iterations=attempt.log.outer,
+        seconds=seconds,
+        route=attempt.route,
+        n=setting.n,
+        theta=theta,
+        tau=float(setting.tau),
+        eps=float(eps),
+        step=options.step,
+        warnings=(*problem.warnings, *attempt.warnings, *_kernel_warnings(attempt, history)),
+        history=history,
+        _watch=partial(watch, attempt, history, options.step, float(eps), problem.is_monotone, timeout),
+    )
+
+
+def confirm(
+    kernel: Kernel, *, n: int = 20, theta: Any = 0.5, tau: Any = None, eps: Any = 1e-6, timeout: float = 60.0
+) -> Run:
+    """A default-step run on the LO problem centred-n, whose ``bound`` is for the same n, theta, tau and eps."""
+    return solve(f"centred-{n}", kernel, theta=theta, tau=tau, eps=eps, step="default", timeout=timeout)
+
+
+def _kernel_warnings(attempt: Attempt, history: History) -> list[str]:
+    value, slope = numeric(attempt.kernel).at_one
+    warnings = []
+    if value != 0 or slope != 0:
+        warnings.append(
+            f"ψ is not a kernel function: ψ(1) = {value:.4g} and ψ′(1) = {slope:.4g} must both be 0"
+        )
+    if np.any(history.delta >= HUGE) or np.any(history.Psi[np.isfinite(history.Psi)] >= HUGE):
+        warnings.append(f"ψ or ψ′ passed {HUGE:g}; beyond that the run continued ψ by a logarithm")
+    return warnings

@@ -1,0 +1,115 @@
+"""The rules that choose the step size alpha."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from kernelcheck.ipm.barrier import Barrier
+from kernelcheck.ipm.factors import Breakdown
+from kernelcheck.numeric import Array, NumericKernel
+
+#: The line search stays this part of the way from the boundary at least.
+_CLEARANCE = 1e-3
+#: The accuracy of the line search, as a part of the step or of its distance from the boundary.
+_ACCURACY = 0.05
+
+
+class Line:
+    """Psi along a direction: v(alpha)^2 = (x + alpha dx)(s + alpha ds) / mu."""
+
+    def __init__(
+        self, barrier: Barrier, pairs: Array, direction: Array, mu: float, Psi: float, full_step: float
+    ) -> None:
+        self._barrier, self._pairs, self._direction, self._mu = barrier, pairs, direction, mu
+        self._n = len(pairs) // 2
+        self.Psi_before, self.full_step = Psi, full_step
+
+    @cached_property
+    def boundary(self) -> float:
+        """The step at which some x_i or s_i reaches 0."""
+        fastest = float(np.minimum.reduce(self._direction / self._pairs))
+        return -1 / fastest if fastest < 0 else math.inf
+
+    def Psi(self, alpha: float) -> float:
+        moved, n = self._pairs + alpha * self._direction, self._n
+        return self._barrier.Psi(np.sqrt(moved[:n] * moved[n:] / self._mu))
+
+    def slope(self, alpha: float) -> float:
+        moved, n = self._pairs + alpha * self._direction, self._n
+        v, rates = np.sqrt(moved[:n] * moved[n:] / self._mu), self._direction / moved
+        return float((self._barrier.gradient(v) * v) @ (rates[:n] + rates[n:])) / 2
+
+    def lowering(self, alpha: float, delta: float) -> float:
+        """``alpha``, halved until Psi falls by a fixed part of what its slope -2 delta^2 promises."""
+        for _ in range(60):
+            if self.Psi(alpha) < self.Psi_before - min(1e-4 * alpha * delta * delta, 1e-4 * self.Psi_before):
+                return alpha
+            alpha /= 2
+        raise Breakdown("no step along the direction lowers Ψ")
+
+
+StepRule = Callable[[Line, float], float]
+
+
+def default_step(kernel: NumericKernel, kappa: float) -> StepRule:
+    """The theory's step 1 / ((1 + 2 kappa) psi''(rho(2 delta)))."""
+    rho = 0.5
+
+    def rule(line: Line, delta: float) -> float:
+        nonlocal rho
+        rho = kernel.rho_near(2 * delta, guess=rho)
+        if math.isnan(rho):
+            raise Breakdown(f"the default step does not exist: -ψ′(t)/2 never reaches 2δ = {2 * delta:.4g}")
+        return 1 / ((1 + 2 * kappa) * float(kernel.d2psi(rho)))
+
+    return rule
+
+
+def formula_step(formula: Callable[[float], float]) -> StepRule:
+    """A paper's formula in delta, taken as it is."""
+    return lambda line, delta: float(formula(delta))
+
+
+def damped_step(damping: float) -> StepRule:
+    """A fixed part of the way to the boundary, shortened where Psi would not fall."""
+
+    def rule(line: Line, delta: float) -> float:
+        alpha = damping * (line.boundary if line.boundary < math.inf else 1.0)
+        return line.lowering(min(alpha, line.full_step), delta)
+
+    return rule
+
+
+def line_search(line: Line, delta: float) -> float:
+    """The step that minimises Psi along the direction, to a few per cent: a zero of the slope."""
+    boundary = line.boundary
+    low, high = 0.0, min((1 - _CLEARANCE) * boundary, line.full_step)
+    if high == math.inf:
+        high = 1 / delta
+        while line.slope(high) < 0 and high < 1e100:
+            high *= 4
+        boundary = 2 * high
+
+    def level(alpha: float) -> float:
+        # The factor removes the pole that a logarithmic barrier gives the slope at the boundary.
+        return line.slope(alpha) * (1 - alpha / boundary)
+
+    at_low, at_high, alpha, side = -2 * delta * delta, level(high), high, 0
+    for _ in range(0 if at_high <= 0 else 60):
+        part = at_low / (at_low - at_high)
+        # The secant, unless a steep barrier makes it creep along one side.
+        alpha = low + (high - low) * (part if 1e-3 < part < 1 and abs(side) < 2 else 0.5)
+        value = level(alpha)
+        # The distance to the zero, by the smaller of the two secant slopes.
+        rise = min(abs(value - at_low) / (alpha - low), abs(at_high - value) / (high - alpha))
+        if min(abs(value) / rise if rise > 0 else math.inf, high - low) < _ACCURACY * min(
+            alpha, boundary - alpha
+        ):
+            break
+        if value < 0:
+            low, at_low, side = alpha, value, min(side, 0) - 1
+        else:
+            high, at_high, side = alpha, value, max(side, 0) + 1
+    return line.lowering(alpha, delta)
