@@ -54,6 +54,8 @@ class Attempt:
     """One run of the loop, and its verdict."""
 
     route: Route
+    #: The kernel as given, and with the ``picked`` values for the parameters that were left open.
+    given: Kernel
     kernel: Kernel
     picked: dict[sp.Symbol, sp.Expr]
     setting: Setting
@@ -165,7 +167,18 @@ def _attempt(
     elif found.farkas is not None:
         status, reason, certificate = Status.INFEASIBLE, _FARKAS, found.farkas
     return Attempt(
-        route, kernel, picked, setting, log, found, status, reason, reached_end, gap_tolerance, certificate
+        route,
+        spec.kernel,
+        kernel,
+        picked,
+        setting,
+        log,
+        found,
+        status,
+        reason,
+        reached_end,
+        gap_tolerance,
+        certificate,
     )
 
 

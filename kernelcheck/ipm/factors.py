@@ -10,8 +10,9 @@ from scipy import sparse
 from kernelcheck.ipm.arrays import Matrix
 from kernelcheck.numeric import Array
 
-#: The regularisation of LDL', which does not pivot, and then of LU, which does.
-_REGULARISATIONS = (1e-8, 1e-13, 1e-18)
+#: The regularisations in the order tried: first with LDL', which does not pivot, then with LU, which does.
+_REGULARISATIONS = (1e-8, 1e-10, 1e-13, 1e-18)
+_FIRST_LU = 2
 
 
 class Breakdown(ArithmeticError):
@@ -53,15 +54,15 @@ class QuasiDefinite:
         self._upper.data[self._top] = self._base + diagonal
         if not self._upper.nnz:
             self.solve = lambda right: right
-        elif self._level:
+        elif self._level >= _FIRST_LU:
             try:
                 self.solve = _sparse_lu(
                     self._upper + sparse.triu(self._upper, 1).T, "MMD_AT_PLUS_A", 1e-3
                 ).solve
             except Breakdown:
-                if self._level == 1:
+                if self._level == _FIRST_LU:
                     raise
-                self._set_level(1)  # Dependent rows need the larger regularisation.
+                self._set_level(_FIRST_LU)  # Dependent rows need the larger regularisation.
                 self.factor(diagonal)
         elif self._ldl is not None:
             self._ldl.update(self._upper, upper=True)

@@ -35,14 +35,18 @@ class Judge:
     def __init__(self, system: NewtonSystem, check: Check) -> None:
         self._system, self._check = system, check
         self.findings = Findings(system.to_user(system.start), Residuals(math.inf, math.inf, math.inf))
-        self._error, self._mu_of_best, self._next_mu = math.inf, 1.0, 1e-3
+        self._error, self._mu_of_best, self._next_mu = math.inf, 1.0, 2e-6
 
     def is_decided(self, point: Array, mu: float) -> bool:
         """Whether a run without a given eps should end: it has its answer, or no longer improves."""
         if mu > self._next_mu:
             return False
-        self._next_mu = mu / 2
         self.look_at(point, mu)
+        # The errors fall about as fast as mu, so most looks can be saved.
+        has_no_solution = isinstance(self._system, Embedding) and self._system.leans_to_no_solution(point)
+        self._next_mu = mu * (
+            0.5 if has_no_solution else min(0.5, max(1e-3, 10 * _AIM / max(self._error, _AIM)))
+        )
         if self._error <= _AIM or self.findings.farkas is not None or self.findings.ray is not None:
             return True
         futile = 1e-3 if self.findings.residuals.worst <= TOLERANCE else 1e-20

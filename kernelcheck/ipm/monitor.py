@@ -66,7 +66,7 @@ def watch(
         from kernelcheck.theory.bound import bound as prove_bound
 
         values = {"theta": setting.theta, "tau": setting.tau, "eps": exact(eps), "kappa": setting.kappa}
-        bound = prove_bound(attempt.kernel, n=n, timeout=timeout, **values)
+        bound = prove_bound(attempt.given, n=n, at=attempt.picked, timeout=timeout, **values)
         if bound.total is None:
             unmet, bound = [f"kernel: {bound.reason}"], None
 

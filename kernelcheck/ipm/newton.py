@@ -51,7 +51,7 @@ class NewtonSystem(ABC):
     def _accurate(self, attempt: Callable[[], tuple[Array, float]]) -> Array:
         """The direction of ``attempt``, from a more stable factorisation where the fast one fails."""
         direction, excess = attempt()
-        if not excess <= _TOO_INACCURATE and self.factors.strengthen():
+        while not excess <= _TOO_INACCURATE and self.factors.strengthen():
             direction, excess = attempt()
         if not math.isfinite(excess):
             raise Breakdown("the Newton system cannot be solved in doubles")

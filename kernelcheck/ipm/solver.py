@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -19,7 +19,7 @@ from kernelcheck.ipm.attempts import Attempt, Route, Status, answer
 from kernelcheck.ipm.barrier import HUGE
 from kernelcheck.ipm.log import History
 from kernelcheck.ipm.monitor import Monitor, psi0_of, watch
-from kernelcheck.ipm.options import read_options, spec_of
+from kernelcheck.ipm.options import Options, read_options, spec_of
 from kernelcheck.ipm.problem_files import read_problem
 from kernelcheck.ipm.problems import QP, Problem
 from kernelcheck.kernel import Kernel
@@ -105,7 +105,10 @@ def solve(
     options = read_options(theta, tau, eps, step, damping, max_iterations)
     if number("timeout", min(timeout, 1e9)) <= 0:
         raise InputError("the timeout must be positive")
-    spec, problem = spec_of(kernel), read_problem(problem)
+    return run_with(read_problem(problem), spec_of(kernel), options, timeout)
+
+
+def run_with(problem: Problem, spec: Spec, options: Options, timeout: float = 60.0) -> Run:
     started = time.perf_counter()
     with np.errstate(all="ignore"):  # What overflows is caught where it matters, and ends in a status.
         attempt = answer(problem, spec, options)
@@ -144,10 +147,22 @@ def solve(
 
 
 def confirm(
-    kernel: Kernel, *, n: int = 20, theta: Any = 0.5, tau: Any = None, eps: Any = 1e-6, timeout: float = 60.0
+    kernel: Kernel,
+    *,
+    at: Mapping[sp.Symbol, sp.Expr] | None = None,
+    n: int = 20,
+    theta: Any = 0.5,
+    tau: Any = None,
+    eps: Any = 1e-6,
+    timeout: float = 60.0,
 ) -> Run:
-    """A default-step run on the LO problem centred-n, whose ``bound`` is for the same n, theta, tau and eps."""
-    return solve(f"centred-{n}", kernel, theta=theta, tau=tau, eps=eps, step="default", timeout=timeout)
+    """A default-step run on the LO problem centred-n; its ``bound`` is for the same n, theta, tau and eps.
+
+    ``at`` gives values for open parameters. The bound then rests on what is proved of the open kernel.
+    """
+    values = tuple(sp.Eq(name, value, evaluate=False) for name, value in (at or {}).items())
+    spec = Spec(kernel, recommended=values)
+    return solve(f"centred-{n}", spec, theta=theta, tau=tau, eps=eps, step="default", timeout=timeout)
 
 
 def _kernel_warnings(attempt: Attempt, history: History) -> list[str]:
