@@ -10,7 +10,17 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from kernelcheck.errors import InputError as InputError
+    from kernelcheck.ipm.comparison import compare as compare
+    from kernelcheck.ipm.problem_files import read_problem as read_problem
+    from kernelcheck.ipm.problems import HLCP as HLCP
+    from kernelcheck.ipm.problems import LCP as LCP
+    from kernelcheck.ipm.problems import LO as LO
+    from kernelcheck.ipm.problems import QP as QP
+    from kernelcheck.ipm.solver import solve as solve
     from kernelcheck.kernel import Kernel as Kernel
+    from kernelcheck.output.comparison import comparison_csv as comparison_csv
+    from kernelcheck.output.comparison import comparison_latex as comparison_latex
+    from kernelcheck.output.comparison_profile import performance_profile as performance_profile
     from kernelcheck.reading import read_kernel as read_kernel
     from kernelcheck.reading import read_spec as read_spec
     from kernelcheck.theory.audit import audit as audit
@@ -35,6 +45,16 @@ _HOMES = {
     "audit": "theory.audit",
     "growth": "theory.growth",
     "bound": "theory.bound",
+    "solve": "ipm.solver",
+    "compare": "ipm.comparison",
+    "read_problem": "ipm.problem_files",
+    "LO": "ipm.problems",
+    "QP": "ipm.problems",
+    "LCP": "ipm.problems",
+    "HLCP": "ipm.problems",
+    "comparison_csv": "output.comparison",
+    "comparison_latex": "output.comparison",
+    "performance_profile": "output.comparison_profile",
 }
 __all__ = list(_HOMES)
 
