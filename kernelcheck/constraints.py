@@ -67,13 +67,13 @@ def split_values(relations: Sequence[Relational]) -> tuple[Values, list[Relation
 def put(expr: sp.Expr, values: Values) -> sp.Expr:
     """Substitute values that a user gave."""
     if len(values) > 20:  # A long list of parameters is put into as many expressions.
-        values = {name: values[name] for name in expr.atoms(sp.Symbol, sp.Indexed) if name in values}
+        values = {name: values[name] for name in sp.preorder_traversal(expr) if name in values}
     try:
         return substitute(expr, values)
     except ArithmeticError as error:
         given = ", ".join(f"{name} = {value}" for name, value in values.items() if expr.has(name))
         fault = "has no real value" if isinstance(error, UndefinedError) else "is too large"
-        raise InputError(f"{error} {fault} at {given}") from None
+        raise InputError(f"{str(error)[:200]} {fault} at {given[:200]}") from None
 
 
 def domain_of(inequalities: Sequence[Relational], values: Values, outer: Domain | None = None) -> Domain:

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import os
+import re
 import shutil
 import stat
 import zlib
@@ -22,6 +23,7 @@ _OTHER_FORMATS = {
     b"PK\x03\x04": "a zip archive or an Office file", b"\xfd7zXZ": "packed with xz", b"%PDF-": "a PDF file",
     b"BZh91AY": "packed with bzip2", b"{\\rtf": "rich text (RTF)",
 }  # fmt: skip
+_NOT_WESTERN = re.compile(r"\ufffd|[À-ÖØ-öø-ÿ]{4}|[¡-¨¬-¯´-¶¸¿][^\0-\x7f]|[^\0-\x7f][¡-¨¬-¯´-¶¸¿]")
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
@@ -56,9 +58,9 @@ def read_text(path: str | Path, max_bytes: int) -> str:
     try:
         text = _decode(data)
     except UnicodeDecodeError as error:
-        raise InputError(
-            f"cannot read {path}: its {error.encoding} is damaged at byte {error.start}"
-        ) from None
+        line = data.count(b"\n", 0, error.start) + 1
+        fault = f"line {line} is damaged or in an unknown encoding; save the file as UTF-8"
+        raise InputError(f"cannot read {path}: {fault}") from None
     if "\0" in text:
         raise InputError(f"cannot read {path}: it is not a text file")
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
@@ -97,10 +99,14 @@ def _decode(data: bytes) -> str:
         zero = [2 * data[k:4096:width].count(0) > len(data[k:4096:width]) for k in range(width)]
         if sum(zero) == width - 1:
             return data.decode(encoding + ("-be" if zero[0] else "-le"))
-    for encoding in ("utf-8", "cp1252"):
-        with suppress(UnicodeDecodeError):
-            return data.decode(encoding)
-    return data.decode("latin-1")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")
+        # Some valid UTF-8 beside the fault, or a row of signs that no Western text has, shows a wrong guess.
+        if "\0" not in text and (not data.decode("utf-8", "ignore").isascii() or _NOT_WESTERN.search(text)):
+            raise
+        return text
 
 
 def check_writable(path: str | Path) -> None:

@@ -27,6 +27,8 @@ def write_out(expr: sp.Expr, values: Values) -> sp.Expr:
     # Inner sums may use the same letter, so the index gets a name of its own.
     if term.has(sp.Sum):
         term, index = _independent_sums_written(term, index, values).subs(index, own := sp.Dummy()), own
+    if any(len(s.limits) > 1 or s.function.has(sp.Sum) for s in term.atoms(sp.Sum)):
+        raise InputError("sums that depend on each other's index are past the limit of two levels")
     if not 0 <= last - first < MAX_TERMS // (40 if term.has(sp.Sum) else 1):
         raise InputError(
             f"a sum has 1 to {MAX_TERMS} terms ({MAX_TERMS // 40} if nested), not {last - first + 1}"
@@ -46,7 +48,9 @@ def name_entries(expr: sp.Expr, relations: Sequence[Relational]) -> tuple[sp.Exp
         values = split_values([r for r in relations if not r.has(sp.Indexed)])[0]
         relations = [r.func(*(write_out(side, values) for side in r.args), evaluate=False) for r in relations]
     used = expr.atoms(sp.Indexed).union(*(r.atoms(sp.Indexed) for r in relations))
-    entries = sorted((e for e in used if e.indices[0].is_Integer), key=lambda e: (str(e.base), e.indices[0]))
+    entries = sorted(
+        (e for e in used if e.indices[0].is_Integer), key=lambda e: (e.base.name, int(e.indices[0]))
+    )
     single = []
     for relation in relations:
         general = [e for e in relation.atoms(sp.Indexed) if e.indices[0].is_Symbol]
@@ -61,15 +65,22 @@ def name_entries(expr: sp.Expr, relations: Sequence[Relational]) -> tuple[sp.Exp
 
 
 def _named(expr: sp.Expr) -> sp.Expr:
-    for entry in expr.atoms(sp.Indexed):
+    entries = expr.atoms(sp.Indexed)
+    for entry in entries:
         if len(entry.indices) != 1 or not entry.indices[0].is_Integer:
             raise InputError(f"the index of {entry} must be a whole number, or the index of a sum")
-    return expr.xreplace({e: sp.Symbol(f"{e.base}_{e.indices[0]}") for e in expr.atoms(sp.Indexed)})
+    return expr.xreplace({e: sp.Symbol(f"{e.base.name}_{int(e.indices[0])}") for e in entries})
 
 
 def settled(expr: sp.Expr, values: Values) -> sp.Expr:
     """Write out sums, name their entries, and put in a kernel's values."""
-    return put(_named(write_out(expr, values)), values)
+    sums = dict.fromkeys(node for node in sp.postorder_traversal(expr) if isinstance(node, sp.Sum))
+    indices = {limit[0] for total in sums for limit in total.limits}
+    # Each sum is added up once and by itself, as it often comes to a short value.
+    done: Values = {}
+    for total in (total for total in sums if not total.free_symbols & indices):
+        done[total] = put(_named(write_out(total.xreplace(done), values)), values)
+    return put(_named(write_out(put(expr, done), values)), values)
 
 
 def apply_to_lists(formula: sp.Expr, relations: Sequence[Relational]) -> list[Relational]:

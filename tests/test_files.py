@@ -28,10 +28,13 @@ def test_every_encoding_and_line_end_gives_the_same_text(tmp_path, encoding, lin
         (gzip.compress(b"x" * 100_000), "size limit"),
         (gzip.compress(b"some text")[:-6], "cut off"),
         (TEXT.encode("utf-16")[:-1], "damaged"),
+        ("Bénard ".encode() + b"\xff", "line 1 is damaged"),
+        ("\nBénard β".encode("gbk"), "line 2.*unknown encoding"),
+        ("Лемма".encode("cp1251"), "unknown encoding"),
         (b"PK\x03\x04", "zip"),
         (bytes(range(256)), "not a text file"),
     ],
-    ids=range(6),
+    ids=range(9),
 )
 def test_a_file_that_is_not_readable_text_is_refused_for_its_cause(tmp_path, data, cause):
     (tmp_path / "f").write_bytes(data)

@@ -46,6 +46,15 @@ def apply(function: type, *args: sp.Expr) -> sp.Expr:
     return result
 
 
+def check_sizes(expr: sp.Expr) -> None:
+    """Hold an expression that was built elsewhere, with values put in, to the same limits."""
+    for node in dict.fromkeys(sp.postorder_traversal(expr)):
+        if isinstance(node, sp.Expr) and not (node.is_Add or node.is_Mul):
+            _bounded(node)
+            if node.is_number and not node.has(sp.Integral):
+                _check_constant(node)
+
+
 def _check_power(base: sp.Expr, exponent: sp.Expr) -> None:
     if any(abs(term.as_coeff_Mul()[0]) > MAX_EXPONENT for term in sp.Add.make_args(exponent)):
         raise TooLargeError(_EXPONENT_LIMIT)

@@ -11,9 +11,11 @@ from kernelcheck.constraints import domain_of, split_values
 from kernelcheck.errors import InputError
 from kernelcheck.kernel import Kernel, n, t
 from kernelcheck.proving.domain import Domain, Range
+from kernelcheck.proving.expressions import TooLargeError, UndefinedError
+from kernelcheck.reading.arithmetic import check_sizes
 from kernelcheck.reading.catalogue import find, unknown_name
 from kernelcheck.reading.formulas import Reading, Scope, names_in, read_formula, read_ranges, read_statement
-from kernelcheck.reading.source import shortened, within_limits
+from kernelcheck.reading.source import MAX_SECONDS, MAX_SECONDS_WITH_SUMS, shortened, within_limits
 from kernelcheck.reading.spec import Claim, PaperBound, Spec
 from kernelcheck.reading.spec_files import ClaimText, SpecText
 from kernelcheck.sums import apply_to_lists
@@ -45,7 +47,7 @@ def read_spec(source: str | Path, where: Sequence[str] = ()) -> Spec:
 def read_kernel_and_claim(source: str | Path, claim: str, where: Sequence[str] = ()) -> tuple[Kernel, Claim]:
     """Read a claim about a kernel. Ranges of its parameters go to the kernel, and others to the claim."""
     reader = _Reader(source, where)
-    reading = read_statement(claim, reader.scope)
+    reading = read_statement(claim, reader.users_scope)
     given = [*reader.given, *apply_to_lists(reader.formula, reading.where)]
     symbols = reader.formula.free_symbols.union(*(r.free_symbols for r in reader.own)) - {t}
     lists = {str(entry.base) for entry in reader.formula.atoms(sp.Indexed)}
@@ -81,7 +83,12 @@ class _Reader:
         with self.part("where"):
             pasted = self.readings[-1][1].where
             self.own = apply_to_lists(self.formula, [*pasted, *read_ranges(self.text.where, self.scope)])
-        self.given = self._ranges(where)
+        # A name to which the user gives a range is the user's own, unless psi is written with it.
+        own_names = names_in(where) - self.text.abbreviations
+        self.users_scope = Scope(
+            self.scope.names, {k: v for k, v in definitions.items() if k not in own_names}
+        )
+        self.given = apply_to_lists(self.formula, read_ranges(where, self.users_scope))
 
     @contextmanager
     def part(self, name: str) -> Iterator[None]:
@@ -101,22 +108,21 @@ class _Reader:
         return str(symbol.name)
 
     def _formula(self, text: str, part: str) -> sp.Expr:
+        # In a bound, and in what it is defined by, the Greek letter is the accuracy eps.
+        accuracy = ["eps"] if part != "psi" and "epsilon" not in self.scope.names else []
         with self.part(part):
-            reading = read_formula(
-                text,
-                Scope(
-                    {*self.scope.names, "eps"} if part != "psi" else self.scope.names,
-                    dict(self.scope.definitions),
-                ),
-            )
+            reading = read_formula(text, Scope({*self.scope.names, *accuracy}, dict(self.scope.definitions)))
         self.readings.append((part, reading))
         return reading.parts[0]
 
     def _ranges(self, texts: Sequence[str]) -> list[Relational]:
         return apply_to_lists(self.formula, read_ranges(texts, self.scope))
 
-    @within_limits
     def kernel(self, given: Sequence[Relational]) -> Kernel:
+        limit = MAX_SECONDS_WITH_SUMS if self.formula.has(sp.Sum) else MAX_SECONDS
+        return within_limits(self._kernel, limit)(given)
+
+    def _kernel(self, given: Sequence[Relational]) -> Kernel:
         relations = [*self.own, *given]
         valued = {r.lhs for r in relations if isinstance(r, sp.Eq)} | {
             r.rhs for r in given if r.lhs.is_number
@@ -131,6 +137,8 @@ class _Reader:
             kernel = Kernel(self.formula, relations, name=self.text.name)
         except InputError as error:
             raise (not self.text.place and unknown_name(self.text.psi)) or error from None
+        if not kernel.needs_size and (kernel.values or self.formula.has(sp.Sum)):
+            _check_sizes(kernel)
         for part, reading in self.readings:
             with self.part(part):
                 _refuse_erased(
@@ -164,6 +172,15 @@ class _Reader:
                 raise InputError(f"{unknown[0]} is neither a parameter nor one of {', '.join(_BOUND_NAMES)}")
             _refuse_erased(self.readings[-1][1], kernel, [sp.Symbol(name) > 0 for name in _BOUND_NAMES])
         return PaperBound(total, self.text.bound.label, self.text.bound.note)
+
+
+def _check_sizes(kernel: Kernel) -> None:
+    try:
+        check_sizes(sp.Tuple(*kernel.values.values(), kernel.psi))
+    except TooLargeError as error:
+        raise InputError(f"with the values put in, {error}") from None
+    except UndefinedError as error:
+        raise InputError(f"with the values put in, {shortened(str(error))} has no real value") from None
 
 
 def _refuse_erased(reading: Reading, kernel: Kernel, where: Sequence[Relational]) -> None:

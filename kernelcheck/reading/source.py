@@ -14,19 +14,21 @@ MAX_LENGTH = 10_000
 MAX_NESTING = 30
 MAX_DIGITS = 1000
 MAX_EXPONENT = 100_000
-MAX_SECONDS = 0.8
+MAX_SECONDS = 1.0
+#: For writing out a sum, whose number of terms has a limit of its own.
+MAX_SECONDS_WITH_SUMS = 20.0
 
 _CONTEXT = 45
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
 
-def within_limits(read: Callable[_P, _R]) -> Callable[_P, _R]:
+def within_limits(read: Callable[_P, _R], limit: float = MAX_SECONDS) -> Callable[_P, _R]:
     """Refuse an input that keeps the size limits, but on which SymPy still takes too long."""
 
     @wraps(read)
     def limited(*args: _P.args, **kwargs: _P.kwargs) -> _R:
-        seconds = 1.1 * MAX_SECONDS
+        seconds = limit
         while True:
             started = time.thread_time()
             try:
@@ -37,10 +39,8 @@ def within_limits(read: Callable[_P, _R]) -> Callable[_P, _R]:
             except OutOfTime:
                 if remaining() <= 0:
                     raise
-                if time.thread_time() - started >= MAX_SECONDS:
-                    raise InputError(
-                        f"the input is past the size limit of {MAX_SECONDS:g} s to read"
-                    ) from None
+                if time.thread_time() - started >= 0.4 * limit:
+                    raise InputError(f"the input is past the size limit of {limit:g} s to read") from None
                 seconds *= 2  # The machine was busy, which is not the input's fault.
 
     return limited
@@ -48,7 +48,8 @@ def within_limits(read: Callable[_P, _R]) -> Callable[_P, _R]:
 
 def printable(text: str) -> str:
     """Users' text on one line, with nothing in it that a terminal would act on."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
+    joiners = "\u200c\u200d"  # Part of the spelling in some scripts.
+    return "".join(c if c.isprintable() or c in joiners else " " if c.isspace() else "?" for c in text)
 
 
 def shortened(text: str, length: int = 60) -> str:

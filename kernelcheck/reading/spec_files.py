@@ -125,6 +125,8 @@ def _explained(text: str, error: Exception) -> str:
     line = text.split("\n")[int(number[1]) - 1] if number else text.rstrip().rpartition("\n")[2]
     if re.search("[“”‘’]", line):
         hint = 'Use straight quotes (").'
+    elif line.startswith("```"):
+        hint = "Take out the Markdown fence."
     elif "\xa0" in line:
         hint = "The line has a no-break space: type a plain one."
     elif re.search(r"=\s*'[^']*'[^\s,\]#]", line):

@@ -59,6 +59,8 @@ def unknown_function(word: str) -> str:
     """The message for a function that is not known."""
     if word.lower() == "lg":
         return "lg is ambiguous: write log10(...) or log2(...), or log(...) for the natural logarithm"
+    if (typeset := word.replace("I", "l")) in ("ln", "log"):
+        return f"unknown function {word}: did you mean {typeset}, with a small L?"
     known = [*FUNCTIONS, "sqrt", "Integral", "Sum"]
     swapped = [name for name in known if sorted(name) == sorted(word.lower())]
     if near := swapped or get_close_matches(word[:30].lower(), known, 1, 0.7):

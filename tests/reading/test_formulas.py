@@ -261,6 +261,17 @@ def test_a_formula_past_a_limit_is_refused(typed):
         read_expression(typed)
 
 
+@pytest.mark.parametrize(("psi", "value"), [("t + exp(exp(exp(p)))", "p = 100"), ("t^p", "p = 10^9")])
+def test_the_limits_hold_with_the_values_put_in(psi, value):
+    with pytest.raises(InputError, match="size limit"):
+        read_kernel(psi, [value])
+
+
+def test_a_formula_on_which_sympy_stalls_is_refused():
+    with pytest.raises(InputError, match="1 s to read"):
+        read_expression("sinh(1+2*" * 28 + "t" + ")" * 28)
+
+
 def test_a_formula_at_the_limits_is_read():
     assert same(read_expression("(" * 29 + "t^100000" + ")" * 29 + "+1e999"), "t**100000 + 10**999")
 

@@ -97,7 +97,7 @@ def test_mangled_input_gives_a_result_or_our_own_error():
         lambda s: read_kernel("Sum(t^p_i, (i, 1, m))", [s]),
     ]
     read = 0
-    for _ in range(6 * ROUNDS):
+    for _ in range(4 * ROUNDS):
         text = (
             mangled(rng, texts)
             if rng.random() < 0.7

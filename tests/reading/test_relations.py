@@ -99,6 +99,12 @@ def test_a_claim_may_not_cancel_a_denominator_that_its_range_lets_vanish():
         read_kernel_and_claim("logarithmic", "varrho(s) >= s/s", ["s >= 0"])
 
 
+def test_a_variable_with_a_range_is_not_taken_for_a_specs_abbreviation():
+    p, q, a = sp.symbols("p q a")
+    assert read_kernel_and_claim("multi-parametric-2", "psi(t) > a")[1].relations[0].rhs == p + q
+    assert read_kernel_and_claim("multi-parametric-2", "psi(t) > a", ["a < 0"])[1].relations[0].rhs == a
+
+
 def test_rho_may_be_a_parameter():
     _, claim = read_kernel_and_claim("t^2 + ρ t", "psi(t) > 2ρ", ["rho > 0"])
     assert claim.relations[0].rhs == 2 * sp.Symbol("rho")
