@@ -4,7 +4,7 @@ Every step is an identity at each point where the formula's guards hold (see ``g
 powers and the arguments of logarithms are positive, and nothing is divided by zero.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache, reduce
@@ -13,8 +13,9 @@ from operator import add, mul
 import sympy as sp
 from flint import fmpq_mat, fmpz
 
+from kernelcheck.proving.exponents import Splits, simplest_first, splits_at_one
 from kernelcheck.proving.functions import DEFINITIONS
-from kernelcheck.proving.rational import NoProofError, Poly, Ratio, coefficients, ring
+from kernelcheck.proving.rational import NoProofError, Poly, Ratio, coefficients, ring, variables
 
 _MAX_ROOT = 12  # A finer root, or
 _MAX_MULTIPLE = 64  # a higher power, becomes an atom of its own, which keeps degrees low.
@@ -30,6 +31,10 @@ class Atom:
     args: tuple[Ratio, ...] = ()
     root: int = 1
 
+    @property
+    def meaning(self) -> sp.Expr:
+        return self.expr if self.root == 1 else sp.Pow(self.expr, sp.Rational(1, self.root))
+
 
 class _StartAgainError(Exception):
     """The ring needs more room, or an atom is to be replaced by its root."""
@@ -38,7 +43,8 @@ class _StartAgainError(Exception):
 class Algebra:
     """The normal form ``ratio`` of one formula. Variable i of the ring stands for ``atoms[i]``."""
 
-    def __init__(self, expr: sp.Expr, symbols: Sequence[sp.Symbol]) -> None:
+    def __init__(self, expr: sp.Expr, symbols: Sequence[sp.Symbol], splits: Splits | None = None) -> None:
+        self._splits = splits or {}
         self.symbols = tuple(symbols)
         self._size = 8
         self._roots: dict[sp.Expr, int] = {}
@@ -56,13 +62,12 @@ class Algebra:
         self._one = Ratio(self.ring.constant(1))
         self._known: dict[sp.Expr, Ratio] = {}
         self._exponentials: list[tuple[Ratio, Ratio]] = []  # Independent pairs (x, exp(x)).
-        self._logarithms: dict[int, Ratio] = {}  # The logarithm of each exp or pow atom.
+        self.logarithms: dict[int, Ratio] = {}  # The logarithm of each exp or pow atom.
         self._factor_logs: list[tuple[dict[str, int], Ratio]] = []  # Independent pairs (factors of g, log g).
         for symbol in self.symbols:
             root = self._roots.get(symbol, 1)
             self._known[symbol] = self._atom("variable", symbol, root=root) ** root
-        # Simple exponents first, so that t^(p + q) becomes t^p t^q.
-        for node in sorted(set(_exponentials(expr)), key=_exponent_order):
+        for node in simplest_first(expr):
             self._convert(node)
         return self._convert(expr)
 
@@ -86,7 +91,7 @@ class Algebra:
         """Back to SymPy."""
         if isinstance(value, Ratio):
             return self.to_expr(value.num) / self.to_expr(value.den)
-        atoms = [atom.expr ** sp.Rational(1, atom.root) for atom in self.atoms]
+        atoms = [atom.meaning for atom in self.atoms]
         terms = ((int(c), zip(atoms, map(int, powers), strict=False)) for powers, c in value.terms())
         return sp.Add(*(sp.Mul(c, *(atom**power for atom, power in pairs)) for c, pairs in terms))
 
@@ -118,7 +123,9 @@ class Algebra:
         if node.is_Add:
             return reduce(add, map(self._convert, node.args))
         if node.is_Mul:
-            return reduce(mul, map(self._convert, _merged(node)))
+            return reduce(mul, map(self._convert, node.args))
+        if node in self._splits:
+            return reduce(mul, map(self._convert, self._splits[node]))
         if node is sp.E or isinstance(node, sp.exp):
             return self._exp(self._convert(sp.S.One if node is sp.E else node.exp), node)
         if node.is_Pow:
@@ -173,7 +180,7 @@ class Algebra:
 
     def _log(self, value: Ratio) -> Ratio:
         known = self._one * 0
-        for index, logarithm in self._logarithms.items():
+        for index, logarithm in self.logarithms.items():
             power = int(value.num.term_content().degrees()[index] - value.den.term_content().degrees()[index])
             value, known = value / self._gen(index) ** power, known + logarithm * power
         # Two positive numbers with the same factors are equal, so logarithms combine as the factors do.
@@ -203,7 +210,7 @@ class Algebra:
             atom = self._atom("exp", node, x / root, root=root)
         else:
             atom = self._atom("pow", node, base, exponent / root, root=root)
-        self._logarithms[atom.variables[0]] = x / root
+        self.logarithms[atom.variables[0]] = x / root
         self._exponentials.append((x / root, atom))
         return atom**root
 
@@ -224,7 +231,7 @@ class Algebra:
             power, part, extra = power - shift, 1, value**shift
         node = sp.Pow(self.to_expr(value), sp.Rational(power.numerator, power.denominator), evaluate=False)
         atom = self._atom("pow", node, value, self._one * power)
-        self._logarithms[atom.variables[0]] = logarithm * power
+        self.logarithms[atom.variables[0]] = logarithm * power
         return extra * atom**part
 
     def _root_of_atom(self, value: Ratio, power: Fraction) -> Ratio | None:
@@ -269,7 +276,13 @@ class Algebra:
 
 @lru_cache(maxsize=2048)
 def algebra_of(expr: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Algebra:
-    return Algebra(expr, symbols)
+    """The normal form in which exponentials are 1 where the main variable is, unless that needs more atoms."""
+    options = [Algebra(expr, symbols)]
+    if symbols and (splits := splits_at_one(expr, symbols[-1], is_zero)):
+        options.insert(0, Algebra(expr, symbols, splits))
+    return min(
+        options, key=lambda a: len(variables(a.ratio.num / a.ratio.num.term_content())) if a.ratio.num else 0
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -281,41 +294,6 @@ def is_zero(expr: sp.Expr) -> bool:
         return Algebra(expr, sorted(expr.free_symbols, key=str)).is_zero
     except NoProofError:
         return False
-
-
-def _merged(product: sp.Mul) -> list[sp.Expr]:
-    """The factors, with e^(p/t) e^(-p) as one exponential: its range is tighter than that of the parts."""
-    groups: dict[sp.Expr, list[sp.Expr]] = {}
-    for factor in product.args:
-        groups.setdefault(
-            sp.E if isinstance(factor, sp.exp) else factor.base if factor.is_Pow else factor, []
-        ).append(factor)
-    result = []
-    for base, group in groups.items():
-        exponents = [sp.S.One if factor == base else factor.exp for factor in group]
-        if len(group) == 1 or (base is not sp.E and (all(e.is_Integer for e in exponents) or is_zero(base))):
-            result += group
-        elif base is sp.E:
-            result.append(sp.exp(sp.Add(*exponents), evaluate=False))
-        else:
-            result.append(sp.Pow(base, sp.Add(*exponents), evaluate=False))
-    return result
-
-
-def _exponentials(node: sp.Expr) -> Iterator[sp.Expr]:
-    if type(node) in DEFINITIONS:
-        yield from _exponentials(DEFINITIONS[type(node)](node.args[0]))
-    elif not isinstance(node, sp.Integral):
-        if node is sp.E or isinstance(node, sp.exp) or (node.is_Pow and not node.exp.is_Integer):
-            yield node
-        for arg in _merged(node) if node.is_Mul else node.args:
-            yield from _exponentials(arg)
-
-
-def _exponent_order(node: sp.Expr) -> tuple[object, ...]:
-    exponent = sp.S.One if node is sp.E else node.exp
-    moving = [term for term in sp.Add.make_args(exponent) if term.free_symbols]
-    return len(exponent.free_symbols), len(moving), sp.count_ops(node), sp.default_sort_key(node)
 
 
 def _factor_powers(value: Ratio) -> dict[str, int]:

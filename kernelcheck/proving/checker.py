@@ -10,8 +10,8 @@ from kernelcheck.proving import proofs as p
 from kernelcheck.proving.algebra import algebra_of, is_zero
 from kernelcheck.proving.expressions import build, derivative, fresh_symbol
 from kernelcheck.proving.guards import guards
-from kernelcheck.proving.intervals import INF, UNIT, Interval
-from kernelcheck.proving.models import MAX_LEVEL, Model
+from kernelcheck.proving.intervals import INF, POSITIVE, UNIT, EmptyCaseError, Interval
+from kernelcheck.proving.models import MAX_ORDER, Knowledge, Model
 from kernelcheck.proving.proofs import Goal, Proof, Statement, goals_of, rational
 from kernelcheck.proving.rational import MAX_TERMS, NoProofError
 
@@ -34,7 +34,7 @@ def check_statement(statement: Statement, proofs: Sequence[Proof]) -> None:
 def _check(goal: Goal, analytic: bool, proof: Proof) -> None:
     if isinstance(proof, p.Leaf):
         _require(analytic and goal.signed, "a box comes before the formula is shown to be defined")
-        used = close(goal, proof.level, proof.bounds)
+        used = close(goal, proof)
         _require(len(used) == len(proof.bounds), "a box states bounds for atoms that it does not have")
         return
     needed = obligations(goal, analytic, proof)
@@ -48,38 +48,37 @@ def _require(condition: object, fault: str) -> None:
         raise NoProofError(fault)
 
 
-def close(
-    goal: Goal, level: int, claimed: Sequence[Interval] | None = None, max_terms: int = MAX_TERMS
-) -> tuple[Interval, ...]:
-    """Show the sign of an analytic formula factor by factor. Return the enclosures that this used."""
-    _require(0 <= level <= MAX_LEVEL, "no such level")
+def close(goal: Goal, leaf: p.Leaf, replay: bool = True, max_terms: int = MAX_TERMS) -> tuple[Interval, ...]:
+    """Show the sign of an analytic formula on its box. Return the enclosures that this used.
+
+    In a replay they are the leaf's own, each checked against a fresh one.
+    """
+    _require(
+        leaf.level in (0, 1, 2) and all(0 <= k <= MAX_ORDER for k in leaf.orders), "no such level or order"
+    )
     algebra, strict = algebra_of(goal.expr, goal.symbols), goal.relation == ">"
     if algebra.is_zero:
         _require(not strict, "the formula is zero")
         return ()
-    model = Model(algebra, goal.box, level, claimed)
-    total, factors = algebra.factors
-    for factor, power in factors:
-        must_not_vanish = strict and power > 0  # A denominator never does.
-        if power % 2 or must_not_vanish:
-            side, never_zero = model.sign(factor, max_terms)
-            _require(never_zero or not must_not_vanish, "the formula may be zero")
-            total *= side ** abs(power)
-    _require(total == 1, "the formula has the other sign")
+    known = Knowledge(True, goal.cuts, leaf.ordered, leaf.orders)
+    model = Model(algebra, goal.box, leaf.level, known, leaf.bounds if replay else None)
+    try:
+        _require(model.formula_sign(strict, max_terms) == 1, "the formula has the other sign")
+    except EmptyCaseError:
+        _require(goal.cuts, "the formula has no value on the box")
     return tuple(model.bounds)
 
 
 def obligations(goal: Goal, analytic: bool, step: p.Step) -> list[Obligation]:
     """What is left to prove after one step. These are all the rules of inference."""
-    if isinstance(step, p.Split | p.Face | p.Monotone | p.Exponential):
+    if isinstance(step, p.Split | p.Face | p.Monotone | p.Exponential | p.Widen | p.Wedges):
         _require(step.symbol in goal.symbols, f"{step.symbol} is not a variable here")
     if isinstance(step, p.Guarded):
         return _guarded(goal, step)
     if isinstance(step, p.Split):
         span = goal.box[step.symbol]
         _require(span.low < step.at < span.high, "a box is split outside itself")
-        halves = replace(span, high=step.at, high_open=False), replace(span, low=step.at, low_open=False)
-        return [(goal.narrowed(step.symbol, half), analytic) for half in halves]
+        return [(goal.narrowed(step.symbol, half), analytic) for half in span.halves(step.at)]
     if isinstance(step, p.Face):
         # A value at one point says nothing of derivatives there.
         of_parameter = goal.relation == "defined" and step.symbol != goal.symbols[-1]
@@ -88,6 +87,8 @@ def obligations(goal: Goal, analytic: bool, step: p.Step) -> list[Obligation]:
             (_at_end(goal, step.symbol, step.side), False),
             (goal.with_end(step.symbol, step.side, True), analytic),
         ]
+    if isinstance(step, p.Widen):
+        return [(goal.with_end(step.symbol, step.side, False), False)]
     if isinstance(step, p.Vacuous):
         _require(0 <= step.index < len(goal.given), "no such hypothesis")
         expr, relation = goal.given[step.index]
@@ -95,6 +96,10 @@ def obligations(goal: Goal, analytic: bool, step: p.Step) -> list[Obligation]:
     _require(analytic and goal.signed, "a step comes before the formula is shown to be defined")
     if isinstance(step, p.Monotone):
         return _monotone(goal.about(goal.expr), step)
+    if isinstance(step, p.Cut):
+        return _cut(goal, step)
+    if isinstance(step, p.Wedges):
+        return _wedges(goal, step)
     if isinstance(step, p.Exponential):
         return _exponential(goal, step.symbol)
     terms = step.factors if isinstance(step, p.Product) else (step.left, step.right, step.power or sp.S.One)
@@ -171,3 +176,30 @@ def _exponential(goal: Goal, symbol: sp.Symbol) -> list[Obligation]:
     )
     new = Interval(0, INF, span.low_open if above else span.high_open)
     return [(goal.mapped(symbol, sp.exp(u if above else -u), (u, new)), False)]
+
+
+def _cut(goal: Goal, step: p.Cut) -> list[Obligation]:
+    """Two cases for the value of an exponential atom, which is positive."""
+    _require(step.index in algebra_of(goal.expr, goal.symbols).logarithms, "no such exponential")
+    cuts = dict(goal.cuts)
+    span = cuts.get(step.index, POSITIVE)
+    _require(span.low < step.at < span.high, "an atom is cut outside its range")
+    return [
+        (replace(goal, cuts=tuple((cuts | {step.index: half}).items())), True)
+        for half in span.halves(step.at)
+    ]
+
+
+def _wedges(goal: Goal, step: p.Wedges) -> list[Obligation]:
+    """With x and y measured from their lower ends: x = ratio * y + u with u >= 0, or y = x/ratio + u with u > 0."""
+    x, y, ratio = step.symbol, step.other, rational(step.at)
+    _require(x != y and y in goal.symbols and ratio > 0, "the wedges need two variables and a positive ratio")
+    _require(
+        all(goal.box[s].high == INF and goal.box[s].low != -INF for s in (x, y)), "a range is not a half-line"
+    )
+    x0, y0 = rational(goal.box[x].low), rational(goal.box[y].low)
+    u = fresh_symbol("u", goal.expr, *goal.symbols)
+    return [
+        (goal.mapped(x, x0 + ratio * (y - y0) + u, (u, Interval(0, INF))), False),
+        (goal.mapped(y, y0 + (x - x0) / ratio + u, (u, POSITIVE)), False),
+    ]

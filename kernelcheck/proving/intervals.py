@@ -14,6 +14,10 @@ _BITS = 32  # An inexact end is rounded outward to this many bits,
 _MAX_EXPONENT = 256  # and to zero or infinity beyond this binary exponent.
 
 
+class EmptyCaseError(Exception):
+    """No point of the box satisfies the assumptions of a case."""
+
+
 @dataclass(frozen=True)
 class Interval:
     low: End = -INF
@@ -51,6 +55,16 @@ class Interval:
         low, low_open = max(self.ends[0], other.ends[0])
         high, high_open = min(self.ends[1], other.ends[1], key=lambda end: (end[0], not end[1]))
         return Interval(low, high, low_open, high_open)
+
+    def halves(self, at: Fraction) -> tuple["Interval", "Interval"]:
+        return Interval(self.low, at, self.low_open, False), Interval(at, self.high, False, self.high_open)
+
+    def within(self, other: "Interval") -> "Interval":
+        """The common part. If there is none, the case that led to both does not occur."""
+        common = self & other
+        if common.low > common.high or (common.low == common.high and (common.low_open or common.high_open)):
+            raise EmptyCaseError
+        return common
 
     def __neg__(self) -> "Interval":
         return Interval(-self.high, -self.low, self.high_open, self.low_open)

@@ -1,19 +1,23 @@
-"""A checked proof, unfolded for a reader: each step with its goal, and identities that can be checked by hand."""
+"""A checked proof, unfolded for a reader: each step with its goal, and identities to check by hand."""
 
-import itertools
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import sympy as sp
 
-from kernelcheck.proving.algebra import algebra_of
+from kernelcheck.proving.budget import OutOfTime, remaining, time_limit
 from kernelcheck.proving.checker import obligations
 from kernelcheck.proving.decide import Outcome
-from kernelcheck.proving.expressions import fresh_symbol
-from kernelcheck.proving.intervals import INF, Interval
-from kernelcheck.proving.models import Model
-from kernelcheck.proving.proofs import Goal, Leaf, Proof, goals_of, rational
-from kernelcheck.proving.rational import Poly, degrees_of, on_orthant, variables
+from kernelcheck.proving.domain import Domain, Range
+from kernelcheck.proving.identities import Identity, by_substitution, by_terms
+from kernelcheck.proving.proofs import Goal, Guarded, Leaf, Proof, Statement, goals_of, rational, straighten
+from kernelcheck.proving.rational import NoProofError
+
+#: A proof with more steps than this is not told step by step.
+MAX_STEPS = 12
+_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,8 @@ class Node:
     goal: Goal
     step: Proof
     children: tuple["Node", ...] = ()
+    #: An identity that settles the goal by itself.
+    identity: Identity | None = None
 
     def walk(self) -> Iterator["Node"]:
         yield self
@@ -33,16 +39,26 @@ class Node:
     def boxes(self) -> list["Node"]:
         return [node for node in self.walk() if isinstance(node.step, Leaf)]
 
+    @property
+    def by_hand(self) -> bool:
+        return self.identity is not None or (bool(self.children) and all(c.by_hand for c in self.children))
+
 
 @dataclass(frozen=True)
-class Identity:
-    """A goal's formula equals ``form``: sums, products and quotients of positive numbers and of letters.
+class Account:
+    """How a statement was proved: by one identity, or else by the steps of ``nodes``, one for each goal."""
 
-    Each letter is one of the goal's variables, or is defined in ``letters`` with its range, which starts at 0.
-    """
+    statement: Statement
+    identity: Identity | None
+    nodes: tuple[Node, ...] = ()
+    #: The variables that the nodes replace, to make the ranges a box.
+    change: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
 
-    form: sp.Expr
-    letters: tuple[tuple[sp.Symbol, sp.Expr, Interval], ...]
+    @property
+    def by_hand(self) -> bool:
+        if self.statement.relation == "defined":
+            return all(node.by_hand or not node.children for node in self.nodes)
+        return self.identity is not None or all(node.by_hand for node in self.nodes)
 
 
 def unfold(outcome: Outcome) -> tuple[Node, ...]:
@@ -54,86 +70,55 @@ def unfold(outcome: Outcome) -> tuple[Node, ...]:
         below = zip(obligations(goal, analytic, step), step.parts, strict=True)
         return Node(goal, step, tuple(node(*needed, part) for needed, part in below))
 
-    return tuple(
-        node(goal, False, step) for goal, step in zip(goals_of(outcome.statement), outcome.proof, strict=True)
+    pairs = zip(goals_of(outcome.statement), outcome.proof, strict=True)
+    return tuple(node(goal, False, step) for goal, step in pairs)
+
+
+def explain(outcome: Outcome) -> Account:
+    """The account of a proved outcome. For a sign, it leaves out the steps that show the formula defined."""
+    return _explain(outcome.statement, outcome.proof)
+
+
+@lru_cache(maxsize=256)
+def _explain(statement: Statement, proof: tuple[Proof, ...]) -> Account:
+    if statement.relation != "defined" and (found := _attempt(lambda: by_terms(statement))):
+        if statement.relation != "==" or found.form == 0:
+            return Account(statement, found)
+    nodes = tuple(map(_signs_only, unfold(Outcome(statement, "proved", proof))))  # type: ignore[arg-type]
+    if sum(1 for node in nodes for _ in node.walk()) <= 2 * MAX_STEPS:
+        nodes = tuple(map(_with_identities, nodes))
+    change = tuple(pair for pair in straighten(statement.domain)[0].items() if pair[0] != pair[1])
+    return Account(statement, None, nodes, change)
+
+
+def domain_of(goal: Goal) -> Domain:
+    return Domain(
+        tuple(Range(x, rational(s.low), rational(s.high), s.low_open, s.high_open) for x, s in goal.ranges)
     )
 
 
-def identity(node: Node) -> Identity | None:
-    """For a box that was closed at level 0: its formula with positive terms only, by the fewest substitutions."""
-    if not isinstance(node.step, Leaf) or node.step.level > 0:
-        return None
-    algebra = algebra_of(node.goal.expr, node.goal.symbols)
-    if algebra.is_zero:
-        return Identity(sp.S.Zero, ())
-    model = Model(algebra, node.goal.box, 0)
-    writer = _Writer(model, node.goal)
-    value = model.apply(algebra.ratio)
-    sides = []
-    for poly in (value.num, value.den):
-        content, factors = poly.factor()
-        written = [writer.positive(factor, even=power % 2 == 0) for factor, power in factors]
-        if None in written:
-            return None
-        sides.append(
-            abs(int(content)) * sp.Mul(*(w**power for w, (_, power) in zip(written, factors, strict=True)))
-        )
-    form = sides[0] / sides[1]
-    return Identity(form, tuple(letter for letter in writer.letters.values() if form.has(letter[0])))
+def _signs_only(node: Node) -> Node:
+    if isinstance(node.step, Guarded) and node.goal.signed:
+        return _signs_only(node.children[-1])
+    return replace(
+        node, children=tuple(_signs_only(c) for c in node.children if c.goal.relation != "analytic")
+    )
 
 
-class _Writer:
-    def __init__(self, model: Model, goal: Goal) -> None:
-        self.model, self.goal = model, goal
-        self.letters: dict[sp.Expr, tuple[sp.Symbol, sp.Expr, Interval]] = {}
+def _with_identities(node: Node) -> Node:
+    goal, found = node.goal, None
+    if goal.signed:
+        found = _attempt(lambda: by_terms(Statement(goal.expr, goal.relation, domain_of(goal))))
+    if found is None and isinstance(node.step, Leaf) and node.step.level == 0:
+        found = _attempt(lambda: by_substitution(goal))
+    if found:
+        return replace(node, identity=found, children=() if isinstance(node.step, Leaf) else node.children)
+    return replace(node, children=tuple(map(_with_identities, node.children)))
 
-    def positive(self, poly: Poly, even: bool) -> sp.Expr | None:
-        """The absolute value of a polynomial, with as few variables as possible measured from their ends."""
-        ranges, degrees = self.model.ranges, degrees_of(poly)
-        forced = [i for i in variables(poly) if ranges[i].low < 0]
-        optional = [
-            i for i in variables(poly) if i not in forced and (ranges[i].low, ranges[i].high) != (0, INF)
-        ]
-        few = (c for size in range(min(len(optional), 4)) for c in itertools.combinations(optional, size))
-        for chosen in itertools.chain(few, [tuple(optional)]):
-            shifted = {i: degrees[i] for i in (*forced, *chosen)}
-            if any(ranges[i] == Interval() for i in shifted):
-                break
-            mapped = on_orthant(poly, ranges, shifted)
-            if not min(mapped.coeffs()) < 0 < max(mapped.coeffs()):
-                terms = (
-                    abs(int(c)) * sp.Mul(*(self._power(i, int(k[i]), shifted) for i in degrees))
-                    for k, c in mapped.terms()
-                )
-                return sp.Add(*terms)
-        if even:  # Its sign does not matter.
-            return sp.Add(
-                *(
-                    int(c) * sp.Mul(*(self.model.meanings[i] ** int(k[i]) for i in degrees))
-                    for k, c in poly.terms()
-                )
-            )
-        return None
 
-    def _power(self, index: int, power: int, shifted: dict[int, int]) -> sp.Expr:
-        x, span = self.model.meanings[index], self.model.ranges[index]
-        if index not in shifted:
-            return self._letter(x, span.positive) ** power
-        low, high = rational(span.low), rational(span.high)
-        if not span.bounded:
-            gap, is_open = (x - low, span.low_open) if span.high == INF else (high - x, span.high_open)
-            return self._letter(gap, is_open) ** power / (sp.S(low if span.high == INF else high).q) ** (
-                shifted[index] if low != 0 else 0
-            )
-        above, below = self._letter(x - low, span.low_open), self._letter(high - x, span.high_open)
-        scale = (high - low) * sp.ilcm(low.q, high.q)
-        return above**power * below ** (shifted[index] - power) / scale ** shifted[index]
-
-    def _letter(self, expr: sp.Expr, positive: bool) -> sp.Expr:
-        if expr.is_Atom:
-            return expr
-        if expr not in self.letters:
-            taken = (*self.goal.symbols, self.goal.expr, *(letter[0] for letter in self.letters.values()))
-            name = next((n for n in "uvwyzrhk" if fresh_symbol(n, *taken).name == n), "u_")
-            self.letters[expr] = fresh_symbol(name, *taken), expr, Interval(0, INF, positive)
-        return self.letters[expr][0]
+def _attempt(search: Callable[[], Identity | None]) -> Identity | None:
+    with suppress(NoProofError, ArithmeticError, OutOfTime), time_limit(_SECONDS):
+        return search()
+    if remaining() <= 0:
+        raise OutOfTime
+    return None

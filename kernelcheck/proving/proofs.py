@@ -41,6 +41,8 @@ class Goal:
     relation: Relation
     ranges: tuple[tuple[sp.Symbol, Interval], ...]
     given: tuple[tuple[sp.Expr, Relation], ...] = ()
+    #: Ranges to which this case confines atoms of the formula, by their index in its ``Algebra``.
+    cuts: tuple[tuple[int, Interval], ...] = ()
 
     @property
     def box(self) -> dict[sp.Symbol, Interval]:
@@ -79,7 +81,9 @@ class Leaf:
     """With the atoms modelled at ``level`` inside ``bounds``, each factor's coefficients have one sign."""
 
     level: int
-    bounds: tuple[Interval, ...]
+    bounds: tuple[Interval, ...] = ()
+    orders: tuple[int, ...] = ()
+    ordered: bool = False
 
 
 @dataclass(frozen=True)
@@ -155,7 +159,35 @@ class Exponential:
     parts: tuple["Proof", ...]
 
 
-Step = Guarded | Split | Face | Vacuous | Monotone | Product | Compare | Exponential
+@dataclass(frozen=True)
+class Widen:
+    """The goal holds even with one open end included."""
+
+    symbol: sp.Symbol
+    side: Side
+    parts: tuple["Proof", ...]
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The goal holds where the exponential atom ``index`` is at most ``at``, and where it is at least that."""
+
+    index: int
+    at: Fraction
+    parts: tuple["Proof", ...]
+
+
+@dataclass(frozen=True)
+class Wedges:
+    """The goal holds on each side of the ray of slope ``at`` in the quadrant of two unbounded variables."""
+
+    symbol: sp.Symbol
+    other: sp.Symbol
+    at: Fraction
+    parts: tuple["Proof", ...]
+
+
+Step = Guarded | Split | Face | Vacuous | Monotone | Product | Compare | Exponential | Widen | Cut | Wedges
 Proof = Leaf | Step
 
 

@@ -1,16 +1,14 @@
-"""Exact rational functions, and their signs and ranges over a box by the signs of coefficients."""
+"""Exact rational functions in many variables."""
 
 import math
-from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
 from flint import fmpz_mpoly_ctx
 
-from kernelcheck.proving.intervals import INF, End, Interval
+from kernelcheck.proving.intervals import End
 
 Poly = Any  # flint.fmpz_mpoly
-Ranges = Mapping[int, Interval]
 
 MAX_TERMS = 400_000
 MAX_DEGREE = 600
@@ -18,6 +16,11 @@ MAX_DEGREE = 600
 
 class NoProofError(Exception):
     """This step proves nothing here."""
+
+
+class TooManyTermsError(NoProofError):
+    def __str__(self) -> str:
+        return "a polynomial is too large"
 
 
 def ring(size: int) -> Any:
@@ -73,7 +76,7 @@ class Ratio:
             dense = math.prod(abs(power) * int(d) + 1 for d in poly.degrees() if d > 0)
             too_many = min(dense, math.comb(len(poly) + abs(power), abs(power))) > MAX_TERMS
             if too_many or abs(power) * int(poly.total_degree()) > MAX_DEGREE:
-                raise NoProofError("a polynomial is too large")
+                raise TooManyTermsError
         num, den = (self.num, self.den) if power >= 0 else (self.den, self.num)
         return Ratio(num ** abs(power), den ** abs(power))
 
@@ -105,7 +108,7 @@ def _times(a: Poly, b: Poly) -> Poly:
     if len(a) * len(b) > MAX_TERMS:
         degrees = zip(a.degrees(), b.degrees(), strict=True)
         if math.prod(int(i + j + 1) for i, j in degrees) > MAX_TERMS and len(a) * len(b) > 10 * MAX_TERMS:
-            raise NoProofError("a polynomial is too large")
+            raise TooManyTermsError
     return a * b
 
 
@@ -125,109 +128,9 @@ def coefficients(poly: Poly, index: int) -> list[Poly]:
 def homogeneous(poly: Poly, index: int, num: Poly, den: Poly, degree: int) -> Poly:
     """Return den^degree * poly(num/den), where ``degree`` is at least the variable's degree."""
     if degree > MAX_DEGREE:
-        raise NoProofError("a polynomial is too large")
+        raise TooManyTermsError
     parts = coefficients(poly, index)
     result, scale = poly * 0, den ** (degree + 1 - len(parts))
     for part in reversed(parts):
         result, scale = _times(result, num) + _times(part, scale), _times(scale, den)
     return result
-
-
-def on_orthant(poly: Poly, ranges: Ranges, degrees: Mapping[int, int]) -> Poly:
-    """Put low + u, high - u or (low + high u)/(1 + u) for each variable, clearing the positive denominator.
-
-    The box becomes u >= 0. The top power of u stands for the upper end of a bounded range.
-    """
-    for index in sorted(degrees, key=lambda i: -degrees[i]):
-        span, u = ranges[index], poly.context().gen(index)
-        ends = [end for end in (span.low, span.high) if isinstance(end, Fraction)]
-        if not ends:
-            raise NoProofError("a variable has no finite end")
-        scale = math.lcm(*(end.denominator for end in ends))
-        first, last = int(ends[0] * scale), int(ends[-1] * scale)
-        if span.bounded:
-            poly = homogeneous(poly, index, first + last * u, scale * (1 + u), degrees[index])
-        elif span.low != 0:
-            num = first + scale * u * (1 if span.high == INF else -1)
-            poly = homogeneous(poly, index, num, u * 0 + scale, degrees[index])
-    return poly
-
-
-def _never_zero(poly: Poly, ranges: Ranges, degrees: Mapping[int, int]) -> bool:
-    """Whether a mapped polynomial whose coefficients have one sign keeps a term at every closed end."""
-    if poly.is_zero() or not degrees:
-        return not poly.is_zero()
-    (index, degree), *others = degrees.items()
-    span, u, faces = ranges[index], poly.context().gen(index), []
-    if not (span.high_open if span.low == -INF else span.low_open):
-        faces.append(poly % u)
-    if span.bounded and not span.high_open:
-        faces.append(poly // u**degree)
-    return all(_never_zero(face, ranges, dict(others)) for face in faces or [poly])
-
-
-def degrees_of(*polys: Poly) -> dict[int, int]:
-    tops = map(max, zip(*(poly.degrees() for poly in polys), strict=True))
-    return {index: int(degree) for index, degree in enumerate(tops) if degree > 0}
-
-
-def sign(poly: Poly, ranges: Ranges, max_terms: int = MAX_TERMS) -> tuple[int, bool]:
-    """Return s with s * poly >= 0 on the box, and whether poly has no zero there."""
-    degrees = degrees_of(poly)
-    bounded = math.prod(d + 1 for i, d in degrees.items() if ranges[i].bounded)
-    shifted = math.prod(d + 1 for i, d in degrees.items() if not ranges[i].bounded)
-    if bounded * min(shifted, len(poly)) > max_terms:
-        raise NoProofError("a polynomial is too large")
-    _reject_by_corners(poly, ranges, degrees)
-    mapped = on_orthant(poly, ranges, degrees)
-    terms = mapped.coeffs() or [0]
-    if min(terms) < 0 < max(terms):
-        raise NoProofError("the coefficients have both signs")
-    return (-1 if terms[0] < 0 else 1), _never_zero(mapped, ranges, degrees)
-
-
-def _reject_by_corners(poly: Poly, ranges: Ranges, degrees: Mapping[int, int]) -> None:
-    """Fail early where the edges along the variable of highest degree already show both signs."""
-    if len(poly) < 60 or len(degrees) < 3:
-        return
-    main, *others = sorted(degrees, key=lambda i: -degrees[i])
-    edges, one = [poly], poly.context().constant(1)
-    for index in others:
-        ends = [end for end, _ in ranges[index].ends if isinstance(end, Fraction)]
-        faces = [
-            homogeneous(edge, index, one * end.numerator, one * end.denominator, degrees[index])
-            for edge in edges[:16]
-            for end in ends
-        ]
-        if ranges[index].high == INF:
-            faces += [edge // poly.context().gen(index) ** degrees[index] for edge in edges[:16]]
-        edges = faces
-    terms = [c for edge in edges for c in on_orthant(edge, ranges, {main: degrees[main]}).coeffs()]
-    if terms and min(terms) < 0 < max(terms):
-        raise NoProofError("the coefficients have both signs")
-
-
-def value_range(ratio: Ratio, ranges: Ranges) -> Interval:
-    """Enclose a quotient between the least and greatest quotient of its mapped coefficients."""
-    degrees = degrees_of(ratio.num, ratio.den)
-    if math.prod(d + 1 for d in degrees.values()) > MAX_TERMS // 20:
-        return Interval()
-    try:
-        num, den = (on_orthant(poly, ranges, degrees) for poly in (ratio.num, ratio.den))
-    except NoProofError:
-        return Interval()
-    if max(den.coeffs(), default=0) <= 0:
-        num, den = -num, -den
-    if min(den.coeffs(), default=0) <= 0:
-        return Interval()
-    tops, bottoms = num.to_dict(), den.to_dict()
-    quotients: list[End] = [Fraction(int(tops.get(key, 0)), int(value)) for key, value in bottoms.items()]
-    quotients += [INF if value > 0 else -INF for key, value in tops.items() if key not in bottoms]
-
-    def never_taken(end: End) -> bool:
-        return isinstance(end, float) or _never_zero(
-            num * end.denominator - den * end.numerator, ranges, degrees
-        )
-
-    low, high = min(quotients), max(quotients)
-    return Interval(low, high, never_taken(low), never_taken(high))

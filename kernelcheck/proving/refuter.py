@@ -9,6 +9,7 @@ from fractions import Fraction
 import sympy as sp
 from flint import arb
 
+from kernelcheck.proving.algebra import algebra_of
 from kernelcheck.proving.expressions import substitute
 from kernelcheck.proving.guards import guards
 from kernelcheck.proving.intervals import INF, Interval, point
@@ -57,6 +58,8 @@ class Refuter:
                 margins.append((self._margin(goal, at), at))
                 if margins[-1][0] < 0 and (found := self.among([at])):
                     return found
+            if found := self.among(self._near_crossings(goal, axes, 12 * (1 + 6 * effort))):
+                return found
             zeros = (at for margin, at in margins if margin == 0 and goal.relation == ">")
             starts = [at for margin, at in sorted(margins) if 0 < margin < INF]
             starts = starts[:2] + starts[2 : len(starts) // 3 : max(len(starts) // (6 + 20 * effort), 1)]
@@ -64,6 +67,31 @@ class Refuter:
             if found := self.among(zeros) or self.among(at for at in descents if at is not None):
                 return found
         return None
+
+    def _near_crossings(self, goal: Goal, axes: list[list[Fraction]], most: int) -> Iterator[Sample]:
+        """Violations where one exponential overtakes another. With large exponents that stretch is very short."""
+        algebra = algebra_of(goal.expr, goal.symbols)
+        moving = [
+            i for i in algebra.ratio.variables if goal.symbols[-1] in algebra.atoms[i].expr.free_symbols
+        ]
+        sizes = [algebra.to_expr(algebra.logarithms[i]) for i in moving if i in algebra.logarithms]
+        line = sorted(axes[-1]) if axes else []
+        for (a, b), side in itertools.product(itertools.islice(itertools.combinations(sizes, 2), 3), (1, -1)):
+            gap = a - side * b
+            for others in grid(axes[:-1], most):
+                signs = [ball(gap, goal.symbols, (*others, x)) > 0 for x in line]
+                for i in [i for i in range(1, len(line)) if signs[i] != signs[i - 1]][:2]:
+                    # Bisect towards the crossing, on to where the two differ by a factor of e^(±40).
+                    for level in (0, 3, -3, 8, -8, 15, -15, 40, -40):
+                        low, high = line[max(i - 2, 0)], line[min(i + 1, len(line) - 1)]
+                        for _ in range(120):
+                            middle = _simplest_between((2 * low + high) / 3, (low + 2 * high) / 3)
+                            excess = ball(gap, goal.symbols, (*others, middle)) - level
+                            if not abs(excess) > 0.5:
+                                break
+                            low, high = (low, middle) if (excess > 0) == signs[i] else (middle, high)
+                        if self._margin(goal, (*others, middle)) < 0:
+                            yield (*others, middle)
 
     def _margin(self, goal: Goal, at: Sample) -> float:
         """The value against the sizes of its terms, in [-1, 1]; infinite where there is nothing to see."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from operator import ge
 
 import sympy as sp
 
@@ -11,13 +12,14 @@ from kernelcheck.proving.checker import Obligation, close, obligations
 from kernelcheck.proving.guards import guards
 from kernelcheck.proving.intervals import INF, UNIT
 from kernelcheck.proving.proofs import Goal, Proof
-from kernelcheck.proving.rational import NoProofError
+from kernelcheck.proving.rational import NoProofError, TooManyTermsError
 from kernelcheck.proving.sampling import Sample, sign_inside, violation
 
-#: For each effort: how many boxes may be tried, and how many coefficients one may have.
-EFFORTS = ((150, 8_000), (1_200, 40_000), (12_000, 300_000))
+#: For each effort: how many boxes may be tried, how many coefficients one may have, and how far out it may lie.
+EFFORTS = ((200, 20_000, 2**8), (1_500, 40_000, 2**16), (15_000, 200_000, 2**128))
 _MAX_STEPS_DEEP = 5
 _MAX_SPLITS = 80
+_COARSE, _PLAIN = p.Leaf(0), p.Leaf(1)
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class _Path:
     """How the search came to a goal."""
 
     steps: int = 0  # Steps that changed the formula.
-    splits: tuple[sp.Symbol, ...] = ()
+    splits: tuple[sp.Symbol | int, ...] = ()  # A variable, or the index of an atom.
     tried: frozenset[object] = frozenset()
     first: p.Step | None = None
 
@@ -37,12 +39,12 @@ class Search:
         #: Points at which a goal failed, for the refuter to look at.
         self.suspects: list[tuple[Goal, Sample]] = []
         self._proofs: dict[Obligation, Proof] = {}
-        self._failed_leaves: dict[tuple[Goal, int], float] = {}
+        self._failed_leaves: dict[tuple[Goal, p.Leaf], float] = {}
         self._violations: dict[Goal, bool] = {}
-        self._spent = self._limit = self._max_terms = 0
+        self._spent = self._limit = self._max_terms = self._farthest = 0
 
     def run(self, goal: Goal, effort: int) -> Proof | None:
-        boxes, self._max_terms = EFFORTS[effort]
+        boxes, self._max_terms, self._farthest = EFFORTS[effort]
         self._limit = self._spent + boxes
         return self._prove(goal, False, _Path())
 
@@ -69,7 +71,7 @@ class Search:
             needed = obligations(goal, analytic, step)
         except (NoProofError, ArithmeticError):
             return None
-        same = isinstance(step, p.Split | p.Face)
+        same = isinstance(step, p.Split | p.Face | p.Cut | p.Widen)
         if not same and any(self._is_violated(subgoal) for subgoal, _ in needed):
             return None
         last = max((i for i, (subgoal, _) in enumerate(needed) if subgoal.signed), default=0)
@@ -131,24 +133,34 @@ class Search:
         return None
 
     def _sign(self, goal: Goal, path: _Path) -> Proof | None:
-        if proof := self._leaf(goal, (1,) if path.splits else (0,)):
+        if proof := self._leaf(goal, [_PLAIN if path.splits else _COARSE]):
             return proof
         if self._is_violated(goal, few=bool(path.splits)):
             return None
         if split := tactics.natural_split(goal):
             return self._apply(goal, True, (split, None), path)
-        if proof := self._leaf(goal, (1,)):
+        if (proof := self._leaf(goal, [_PLAIN])) or not goal.symbols:
             return proof
-        may_step = path.steps < _MAX_STEPS_DEEP and bool(goal.symbols)
         if path.first and (proof := self._first(goal, [(path.first, None)], path)):
             return proof
-        if may_step and (tight := [end for end in tactics.tight_ends(goal) if end not in path.tried]):
+        may_step = path.steps < _MAX_STEPS_DEEP
+        tight = [end for end in tactics.tight_ends(goal) if end not in path.tried] if may_step else []
+        if may_step and not path.splits and not path.tried:
+            if proof := self._first(goal, tactics.root_removals(goal), path):
+                return proof
+            for plan in () if tight else tactics.widening(goal):
+                wider = obligations(goal, True, plan[0])[0][0]
+                if self._prove(wider.about(goal.expr, "analytic"), False, _Path()) and not self._is_violated(
+                    wider
+                ):
+                    return self._apply(goal, True, plan, replace(path, tried=frozenset({"widen"})))
+        if tight:
             spent = self._spent
             if proof := self._first(goal, self._for_tight(goal, tight, path), path):
                 return proof
             if self._spent > spent:  # It was no sample that stopped them, so a smaller box will hardly help.
                 path = replace(path, tried=path.tried | set(tight))
-        if proof := self._leaf(goal, self._levels(goal, path)):
+        if proof := self._expanded(goal, path.splits.count(goal.symbols[-1])):
             return proof
         limit = self._limit
         if last_word := may_step and not path.splits and path.steps < 3:
@@ -164,54 +176,64 @@ class Search:
     ) -> Iterable[tactics.Plan]:
         if not path.splits:
             yield from tactics.factorisation(goal)
-        if not path.first:
-            yield from tactics.isolations(goal, ("pow",), tight)
         yield from (tactics.monotone(goal, *end, tight=True) for end in tight)
         if not path.splits and not path.first:
-            yield from tactics.isolations(goal, ("log", "integral", "atan"), tight)
+            yield from tactics.isolations(goal, ("pow", "log", "integral", "atan"), tight)
 
-    @staticmethod
-    def _levels(goal: Goal, path: _Path) -> tuple[int, ...]:
-        """Terms can cancel to a high order only at zero and infinity."""
-        span = goal.ranges[-1][1] if goal.ranges else UNIT
-        splits = path.splits.count(goal.symbols[-1]) if goal.ranges else 0
-        at_end = span.low == 0 or span.high == INF
-        return (2, 3, 4, 5, 6)[: min(1 + splits, 5 if at_end else 2)]
+    def _expanded(self, goal: Goal, splits: int) -> Proof | None:
+        leaves = [p.Leaf(2, orders=orders) for orders in tactics.expansions(goal, splits)]
+        if len(tactics.wedge_variables(goal)) > 1:
+            leaves += [replace(leaf, ordered=True) for leaf in (_PLAIN, *leaves[:1])]
+        return self._leaf(goal, leaves)
 
     def _bisect(self, goal: Goal, path: _Path) -> Proof | None:
         """Split the variable that closes a half, or else the one that has been split least."""
-        if len(path.splits) >= _MAX_SPLITS:
+        if len(path.splits) >= _MAX_SPLITS or not goal.symbols:
             return None
-        points = {s: tactics.split_point(span) for s, span in goal.ranges if s in goal.expr.free_symbols}
-        steps = [p.Split(symbol, at, ()) for symbol, at in reversed(points.items()) if at is not None]
-        if not steps or (points.get(goal.symbols[-1], 0) is None and len(path.splits) > 20):
+        main, used = goal.symbols[-1], goal.expr.free_symbols
+        points = {s: tactics.split_point(span, self._farthest) for s, span in goal.ranges if s in used}
+        steps: dict[sp.Symbol | int, p.Step] = {
+            s: p.Split(s, at, ()) for s, at in reversed(points.items()) if at is not None
+        }
+        if main in used and main not in steps:
             return None
+        steps |= {cut.index: cut for cut in tactics.cuts(goal)}
+        turns = {key: path.splits.count(key) * (0.5 if key == main else 1.0) for key in steps}
+        fair = [
+            key for key in sorted(steps, key=turns.__getitem__) if turns[key] <= min(turns.values()) + 1.5
+        ][:4]
+        if not fair:
+            return None
+        halves = {key: [half for half, _ in obligations(goal, True, steps[key])] for key in fair}
+        closing = (
+            key
+            for key in fair
+            if any(
+                self._leaf(half, [_PLAIN])
+                or self._leaf(half, [p.Leaf(2, orders=o) for o in tactics.expansions(half, 0)])
+                for half in halves[key]
+            )
+        )
+        key = next(closing, fair[0]) if len(fair) > 1 else fair[0]
+        return self._apply(goal, True, (steps[key], None), replace(path, splits=(*path.splits, key)))
 
-        def turns(step: p.Split) -> float:
-            return path.splits.count(step.symbol) * (0.5 if step.symbol == goal.symbols[-1] else 1.0)
-
-        steps.sort(key=turns)
-        fair = [step for step in steps if turns(step) <= turns(steps[0]) + 2][:4]
-        closing = (s for s in fair if any(self._leaf(half, (1, 2)) for half, _ in obligations(goal, True, s)))
-        step = next(closing, steps[0]) if len(fair) > 1 else steps[0]
-        return self._apply(goal, True, (step, None), replace(path, splits=(*path.splits, step.symbol)))
-
-    def _leaf(self, goal: Goal, levels: Iterable[int]) -> Proof | None:
+    def _leaf(self, goal: Goal, leaves: Iterable[p.Leaf]) -> Proof | None:
         if isinstance(known := self._proofs.get((goal, True)), p.Leaf):
             return known
-        for level in levels:
-            if self._failed_leaves.get((goal, level), 0) >= self._max_terms:
+        too_large: list[p.Leaf] = []
+        for leaf in leaves:
+            if any(leaf.orders and all(map(ge, leaf.orders, other.orders)) for other in too_large):
                 continue
-            self._spent += max(level, 1)
-            try:
-                leaf = self._proofs[goal, True] = p.Leaf(level, close(goal, level, max_terms=self._max_terms))
-            except (NoProofError, ArithmeticError) as error:
-                too_large = "too large" in str(error)
-                self._failed_leaves[goal, level] = self._max_terms if too_large else INF
-                if too_large:
-                    break
-            else:
-                return leaf
+            if self._failed_leaves.get((goal, leaf), 0) < self._max_terms:
+                self._spent += 1 + sum(leaf.orders) // 2
+                try:
+                    bounds = close(goal, leaf, replay=False, max_terms=self._max_terms)
+                    return self._proofs.setdefault((goal, True), replace(leaf, bounds=bounds))
+                except (NoProofError, ArithmeticError) as error:
+                    self._failed_leaves[goal, leaf] = (
+                        self._max_terms if isinstance(error, TooManyTermsError) else INF
+                    )
+            too_large += [leaf] * (self._failed_leaves[goal, leaf] < INF)
         return None
 
     def _is_violated(self, goal: Goal, few: bool = False) -> bool:

@@ -1,7 +1,9 @@
 """Steps worth trying on a goal. These are guesses: the checker decides whether they are right."""
 
+import itertools
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 
 import sympy as sp
@@ -9,15 +11,15 @@ import sympy as sp
 from kernelcheck.proving import proofs as p
 from kernelcheck.proving.algebra import Algebra, algebra_of
 from kernelcheck.proving.encoding import stable
-from kernelcheck.proving.intervals import INF, Interval
+from kernelcheck.proving.intervals import INF, POSITIVE, EmptyCaseError, Interval
+from kernelcheck.proving.models import Knowledge, Model
 from kernelcheck.proving.proofs import Goal
-from kernelcheck.proving.rational import Ratio, coefficients, variables
+from kernelcheck.proving.rational import NoProofError, Ratio, coefficients, variables
 from kernelcheck.proving.sampling import sign_inside, vanishes_at
 
 #: A step, and the step to try first on its last formula.
 Plan = tuple[p.Step, "p.Step | None"]
 SIDES: tuple[p.Side, ...] = ("low", "high")
-_FARTHEST = 2**128
 
 
 def natural_split(goal: Goal) -> p.Split | None:
@@ -29,27 +31,139 @@ def natural_split(goal: Goal) -> p.Split | None:
     return None
 
 
-def split_point(span: Interval) -> Fraction | None:
+def split_point(span: Interval, farthest: int = 2**128) -> Fraction | None:
     """The middle of a span: arithmetic for a short one, geometric towards zero and infinity."""
     low, high = span.low, span.high
     if high <= 0:
-        mirrored = split_point(-span)
+        mirrored = split_point(-span, farthest)
         return None if mirrored is None else -mirrored
     if low < 0 or low < 1 < high:
         return Fraction(0 if low < 0 else 1)
     if high == INF:
-        return Fraction(math.floor(low) * max(math.floor(low), 2)) if low < _FARTHEST else None
+        return Fraction(math.floor(low) * max(math.floor(low), 2)) if low < farthest else None
     if low == 0:
-        return Fraction(high * min(high, Fraction(1, 2))) if high * _FARTHEST > 1 else None
+        return Fraction(high * min(high, Fraction(1, 2))) if high * farthest > 1 else None
     if high >= 4 * low:
         return Fraction(2) ** round((math.log2(low) + math.log2(high)) / 2)
     return Fraction(low + high) / 2 if (high - low) * 2**48 > high else None
 
 
+def expansions(goal: Goal, splits: int) -> list[tuple[int, ...]]:
+    """Orders for the atoms' expansions, cheapest first. More are worth trying as boxes get smaller."""
+    algebra = algebra_of(goal.expr, goal.symbols)
+    model, kinds = Model(algebra, goal.box, 1, Knowledge(True, goal.cuts)), []
+    used = model.needs(algebra.ratio)
+    for index, atom in enumerate(algebra.atoms):
+        if index not in used or atom.kind == "variable" or not atom.expr.free_symbols:
+            kinds.append(3)
+            continue
+        try:
+            span = model.atom_range(index)
+        except (EmptyCaseError, NoProofError):
+            return []
+        ends, is_root = {span.low, span.high}, atom.kind == "pow" and atom.args[1].constant is not None
+        if atom.kind in ("exp", "pow", "high", "log") and not is_root:
+            kinds.append(
+                1 if ends & {INF, -INF} or (0 in ends and atom.kind != "log") else 0 if ends & {0, 1} else 2
+            )
+        else:
+            kinds.append(0 if ends & {0, INF, -INF} or atom.kind == "atan" else 2)
+    # The orders for: an atom at a zero or a pole; one that grows or decays without bound; any other.
+    table = [
+        (1, 0, 0),
+        (1, 1, 0),
+        (1, 1, 1),
+        (2, 2, 0),
+        (2, 1, 2),
+        (3, 1, 0),
+        (1, 4, 0),
+        (3, 3, 1),
+        (5, 2, 0),
+        (7, 1, 0),
+    ]
+    at_end = bool(goal.ranges) and (goal.ranges[-1][1].low == 0 or goal.ranges[-1][1].high == INF)
+    rows = table[: min(2 + 2 * splits, len(table) if at_end else 5)]
+    return [
+        orders
+        for orders in dict.fromkeys(tuple((*row, 0)[kind] for kind in kinds) for row in rows)
+        if any(orders)
+    ]
+
+
+def root_removals(goal: Goal) -> Iterator[Plan]:
+    """Where one term has a root of something transcendental, compare powers of that term and of the rest."""
+    terms = sp.Add.make_args(goal.expr)
+    for term in terms if len(terms) > 1 else ():
+        roots = [
+            f
+            for f in sp.Mul.make_args(term)
+            if f.is_Pow and f.base.free_symbols and not f.base.is_Symbol and sp.denom(f.exp) != 1
+        ]
+        if (
+            roots
+            and not (goal.expr - term).has(roots[0].base)
+            and goal.symbols[-1] not in roots[0].exp.free_symbols
+        ):
+            power = sp.lcm_list([sp.denom(root.exp) for root in roots])
+            left, right = (
+                (term, term - goal.expr) if sign_inside(goal, term) > 0 else (goal.expr - term, -term)
+            )
+            yield p.Compare(stable(left), stable(right), stable(power * sign_inside(goal, power)), ()), None
+
+
+def widening(goal: Goal) -> Iterator[Plan]:
+    """Include an open end at 1, from which the slopes of exponents and bases can then be followed."""
+    algebra, (main, span) = algebra_of(goal.expr, goal.symbols), goal.ranges[-1]
+    atoms = [algebra.atoms[i] for i in algebra.logarithms if main in algebra.atoms[i].expr.free_symbols]
+    if (
+        any(
+            len(atom.expr.free_symbols) > 1
+            and any(_has_atoms(algebra, arg.num * arg.den) for arg in atom.args)
+            for atom in atoms
+        )
+        or len(wedge_variables(goal)) > 1
+    ):
+        yield from (
+            (p.Widen(main, side, ()), None)
+            for side, end in zip(SIDES, span.ends, strict=True)
+            if end == (1, True)
+        )
+
+
+def wedge_variables(goal: Goal) -> list[sp.Symbol]:
+    """The unbounded parameters in the exponents of atoms that move with the main variable."""
+    algebra, main = algebra_of(goal.expr, goal.symbols), goal.symbols[-1]
+    atoms = [algebra.atoms[i].expr for i in algebra.logarithms if main in algebra.atoms[i].expr.free_symbols]
+    used = {symbol for atom in atoms for symbol in atom.free_symbols}
+    return [s for s, span in goal.ranges[:-1] if s in used and span.high == INF and span.low != -INF]
+
+
+def cuts(goal: Goal) -> list[p.Cut]:
+    """Cases for an exponential inside another, where an unbounded parameter lets it take any size on any box."""
+    if not wedge_variables(goal):
+        return []
+    algebra = algebra_of(goal.expr, goal.symbols)
+    model, steps = Model(algebra, goal.box, 1, Knowledge(True, goal.cuts)), []
+    inner = {i for j in algebra.logarithms for arg in algebra.atoms[j].args for i in arg.variables}
+    with suppress(EmptyCaseError):
+        for index in sorted(inner & algebra.logarithms.keys()):
+            span = model.atom_range(index) & dict(goal.cuts).get(index, POSITIVE)
+            near_one = span.low < 3 and span.high > Fraction(1, 3) and span.high > span.low * Fraction(5, 4)
+            if near_one and len(algebra.atoms[index].expr.free_symbols) > 1 and (at := split_point(span)):
+                steps.append(p.Cut(index, at.limit_denominator(64), ()))
+    return steps
+
+
 def tight_ends(goal: Goal) -> list[tuple[sp.Symbol, p.Side]]:
     """The ends at which the formula vanishes, so that no enclosure near them has a sign."""
     used = [s for s in reversed(goal.symbols) if s in goal.expr.free_symbols]
-    return [(symbol, side) for symbol in used for side in SIDES if vanishes_at(goal, symbol, side)]
+    ends = ((s, side, end) for s in used for side, (end, _) in zip(SIDES, goal.box[s].ends, strict=True))
+    simple = (
+        (s, side)
+        for s, side, end in ends
+        if isinstance(end, Fraction) and end.denominator * abs(end.numerator) < 10**4
+    )
+    return [(symbol, side) for symbol, side in simple if vanishes_at(goal, symbol, side)]
 
 
 def monotone(goal: Goal, symbol: sp.Symbol, side: p.Side, tight: bool) -> Plan:
@@ -60,8 +174,10 @@ def monotone(goal: Goal, symbol: sp.Symbol, side: p.Side, tight: bool) -> Plan:
 def factorisation(goal: Goal) -> Iterator[Plan]:
     """Take the factors one by one, if more than one is transcendental."""
     algebra = algebra_of(goal.expr, goal.symbols)
-    hard = [(f, k) for f, k in algebra.factors[1] if len(f) > 1 and k % 2 and _has_atoms(algebra, f)]
-    if len(hard) > 1 or (hard and goal.expr.is_Mul and sum(arg.is_Add for arg in goal.expr.args) > 1):
+    hard = [
+        (f, k) for f, k in algebra.factors[1] if len(f) > 1 and k > 0 and k % 2 and _has_atoms(algebra, f)
+    ]
+    if len(hard) > 1:
         rest, factors = algebra.ratio, []
         for factor, power in hard:
             value = Ratio(factor) * sign_inside(goal, algebra.to_expr(factor))
@@ -111,6 +227,12 @@ def last_resorts(goal: Goal) -> Iterator[Plan]:
         span.high,
     ) in ((0, 1), (1, INF)):
         yield p.Exponential(main, ()), None
+    pairs = itertools.combinations(wedge_variables(goal), 2)
+    for x, y in itertools.islice(
+        sorted(pairs, key=lambda pair: goal.box[pair[0]].low_open <= goal.box[pair[1]].low_open), 3
+    ):
+        x, y = (y, x) if goal.box[x].low_open and not goal.box[y].low_open else (x, y)
+        yield p.Wedges(x, y, Fraction(1), ()), None
     yield from factorisation(goal)
     yield from isolations(goal, ("pow", "log"), [])
     for symbol, span in reversed(goal.ranges):
