@@ -17,13 +17,14 @@ def _joined(texts: Sequence[str]) -> str:
 
 
 def catalogue_text(specs: Sequence[SpecText]) -> RenderableType:
-    table = grid("name", "ψ(t)", "range", "claims")
-    table.columns[0].no_wrap = True
+    table = grid("name", "ψ(t)")
     for spec in specs:
-        psi = ", ".join(
-            [spec.psi, *(f"{k} = {v}" for k, v in spec.define.items() if k in spec.abbreviations)]
-        )
-        table.add_row(spec.name, psi, _joined(spec.where), str(len(spec.claims) or ""))
+        defined = [f"{name} = {text}" for name, text in spec.define.items() if name in spec.abbreviations]
+        ranges = _joined([*spec.where, *defined])
+        name = Text(spec.name or "")
+        if spec.claims:
+            name.append(f"\n  {len(spec.claims)} claims", style="italic")
+        table.add_row(name, spec.psi + (f"   for {ranges}" if ranges else ""))
     return Group(table, Text("\nkernelcheck list NAME shows a kernel's source, notes and claims."))
 
 
