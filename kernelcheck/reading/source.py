@@ -39,7 +39,7 @@ def within_limits(read: Callable[_P, _R], limit: float = MAX_SECONDS) -> Callabl
             except OutOfTime:
                 if remaining() <= 0:
                     raise
-                if time.thread_time() - started >= 0.4 * limit:
+                if time.thread_time() - started >= 0.6 * limit:
                     raise InputError(f"the input is past the size limit of {limit:g} s to read") from None
                 seconds *= 2  # The machine was busy, which is not the input's fault.
 
