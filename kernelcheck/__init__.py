@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from kernelcheck.output.comparison import comparison_csv as comparison_csv
     from kernelcheck.output.comparison import comparison_latex as comparison_latex
     from kernelcheck.output.comparison_profile import performance_profile as performance_profile
+    from kernelcheck.output.plotting import plot as plot
+    from kernelcheck.output.reporting import report as report
     from kernelcheck.reading import read_kernel as read_kernel
     from kernelcheck.reading import read_spec as read_spec
     from kernelcheck.theory.audit import audit as audit
@@ -55,6 +57,8 @@ _HOMES = {
     "comparison_csv": "output.comparison",
     "comparison_latex": "output.comparison",
     "performance_profile": "output.comparison_profile",
+    "report": "output.reporting",
+    "plot": "output.plotting",
 }
 __all__ = list(_HOMES)
 

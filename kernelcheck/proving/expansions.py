@@ -52,6 +52,14 @@ class Expansion:
         gap = sum((y**j * (term.high - term.low) for j, term in loose), self.model.one * 0)
         return lower + gap * self.model.variable(iv.UNIT)
 
+    def _outgrowing(self, x: Ratio, least: iv.End, rate: Interval) -> Ratio:
+        """exp(rate x) as x^k times a variable, for x >= least > 0. Their quotient is least at x = k/rate."""
+        k, c = self.order, _short(min(rate.low, 100))
+        at = max(_short(min(least, 100)), k / c)
+        return x**k * self.model.variable(
+            self.model.bound(Interval((iv.exp_range(point(c * at)) * point(at**-k)).low, INF))
+        )
+
     def exp(self, atom: Atom) -> Ratio:
         span = self.model.range_of(atom.args[0])
         if self.order < 1 or span == Interval() or self.within.bounded:
@@ -59,6 +67,8 @@ class Expansion:
         span = span.within(iv.log_range(self.within))
         side = -1 if span.high <= 0 or span.low == -INF else 1  # exp(x) = 1/exp(-x)
         span *= point(side)
+        if span.low > 0 and span.high == INF:
+            return self._outgrowing(self.model.apply(atom.args[0]) * side, span.low, point(1)) ** side
         centre = _short(min(span.low, 100))
         derivatives = [iv.exp_range(point(centre))] * self.order + [iv.exp_range(Interval(centre, span.high))]
         return self._taylor(self.model.apply(atom.args[0]) * side - centre, derivatives) ** side
@@ -102,15 +112,16 @@ class Expansion:
         k = max(min(math.floor(power.low), 12 if len(b.num) * len(b.den) <= 2 else 4), -12)
         r, power = x - k, power + point(-k)
         if self.order < 1 or span.low == 0 or self.within != iv.POSITIVE:
-            rest = (
-                atom.meaning**side / self.model.algebra.to_expr(base) ** (flip * k)
-                if self.model.level == 0
-                else atom
-            )
             known = (self.within if side == 1 else self.within.reciprocal()) * iv.power_range(span, point(-k))
+            rest = iv.power_range(span, power).within(known)
+            if self.model.level == 0:
+                meaning = atom.meaning**side / self.model.algebra.to_expr(base) ** (flip * k)
+                return (b**k * self.model.whole(meaning, rest)) ** side
             return (
-                outside * (b**k * self.model.whole(rest, iv.power_range(span, power).within(known))) ** side
+                outside * b ** (k * side) * self.model.whole(atom, rest if side == 1 else rest.reciprocal())
             )
+        if power.high == INF and power.low > 0 and (rate := iv.log_range(span)).low > 0:
+            return outside * (b**k * self._outgrowing(r, power.low, rate)) ** side
         centre = Fraction(1) if power.high == INF and span.low >= 1 else _short(span.low)
         y, reach = b / centre - 1, Interval(1, span.high / centre if span.high != INF else INF)
         terms = (

@@ -185,3 +185,13 @@ def sin_pi_range(x: Interval) -> Interval:
         ends += [(bound, flag or (is_open and exact)) for bound, flag in value.ends]
     peaks = (k for k in range(math.floor(2 * x.low) + 1, math.ceil(2 * x.high)) if k % 2)
     return hull([*ends, *((Fraction(1 if k % 4 == 1 else -1), False) for k in peaks)]) & Interval(-1, 1)
+
+
+def inside(span: Interval, share: Fraction) -> Fraction:
+    """The point ``share`` of the way through the span, by the map that makes a half-line finite."""
+    low, high, odds = span.low, span.high, share / (1 - share)
+    if isinstance(low, Fraction) and isinstance(high, Fraction):
+        return low + (high - low) * share
+    if isinstance(low, Fraction):
+        return low + max(abs(low), Fraction(1)) * odds
+    return high - max(abs(high), Fraction(1)) / odds if isinstance(high, Fraction) else odds - 1 / odds

@@ -8,7 +8,6 @@ a sign that holds for all such values holds for the formula. The ``level`` says 
 - 2: for each atom an expansion, of an order that the proof states.
 """
 
-import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -22,7 +21,7 @@ from kernelcheck.proving.algebra import Algebra, Atom, algebra_of
 from kernelcheck.proving.balls import value_at
 from kernelcheck.proving.expansions import Expansion
 from kernelcheck.proving.expressions import derivative, fresh_symbol, integral_parts, substitute
-from kernelcheck.proving.intervals import INF, Interval, point
+from kernelcheck.proving.intervals import INF, Interval, inside, point
 from kernelcheck.proving.proofs import rational
 from kernelcheck.proving.rational import (
     MAX_TERMS,
@@ -34,7 +33,7 @@ from kernelcheck.proving.rational import (
     ring,
     variables,
 )
-from kernelcheck.proving.signs import sign, value_range
+from kernelcheck.proving.signs import between, sign, value_range
 
 MAX_ORDER = 8
 Box = Mapping[sp.Symbol, Interval]
@@ -48,7 +47,7 @@ class Knowledge:
     analytic: bool = False
     #: Exponential atoms, by index, that this case confines to a range.
     cuts: tuple[tuple[int, Interval], ...] = ()
-    #: Whether to write one large exponential as another times a factor that is at least 1.
+    #: Whether to write large exponentials as the greatest of them times a factor of at most 1.
     ordered: bool = False
     #: At level 2, the order of each atom's expansion; 1 for an atom that is not listed.
     orders: tuple[int, ...] = ()
@@ -68,7 +67,7 @@ class Model:
         claimed: Sequence[Interval] | None = None,
     ) -> None:
         self.algebra, self.box, self.level, self.known = algebra, box, level, known
-        self.ring = ring(len(algebra.atoms) + algebra.ring.nvars() + (len(algebra.atoms) if level > 1 else 0))
+        self.ring = ring(algebra.ring.nvars() + len(algebra.atoms) * max(level, 1) + 4)
         self.one = Ratio(self.ring.constant(1))
         self.ranges: dict[int, Interval] = {}
         #: What each ring variable is, where it is a whole atom and not a remainder.
@@ -81,6 +80,8 @@ class Model:
         """Return s with s * poly >= 0 on the box, and whether poly has no zero there."""
         result, used = 1, variables(poly)
         poly = poly.project_to_context(self.ring)
+        if self.level and len(poly) > 40 and max(self.known.orders, default=0) < 2:
+            poly = self._without_constants(poly, used)
         for index in used:
             model, degree = self.model(index), int(poly.degrees()[index])
             if model != Ratio(self.ring.gen(index)) and degree > 0:
@@ -91,6 +92,19 @@ class Model:
         atoms = [index for index in self.ranges if index >= self.algebra.ring.nvars()]
         side, never_zero = sign(poly, self.ranges, atoms if self.level else (), max_terms)
         return result * side, never_zero
+
+    def _without_constants(self, poly: Poly, used: list[int]) -> Poly:
+        """Put intervals for the coefficients that constants such as e and pi form. This keeps ``poly`` small,
+        but loses the exact cancellation that expansions of a higher order are for.
+        """
+        constants = [i for i in used if not self.algebra.atoms[i].expr.free_symbols]
+        if not constants or any(self.atom_range(i).low < 0 for i in used):
+            return poly
+        ranges = {i: value_range(self.model(i), self.ranges) for i in constants}
+        if not all(span.bounded and span.low >= 0 for span in ranges.values()):
+            return poly
+        lower, upper = between(poly, ranges, constants, {})
+        return lower + (upper - lower) * self.variable(iv.UNIT).num
 
     def formula_sign(self, strict: bool, max_terms: int = MAX_TERMS) -> int:
         """The sign of the whole formula, factor by factor. A denominator is never zero."""
@@ -157,9 +171,9 @@ class Model:
             return self.whole(atom, iv.around(value_at(atom.meaning, bits=60)))
         if atom.kind == "integral":
             return self._integral(atom)
-        if self.known.ordered and index in self._dominant:
-            side, lesser, excess = self._dominant[index]
-            return (self.apply(lesser) * self.variable(self.bound(iv.exp_range(excess)))) ** side
+        if self.known.ordered and index in self._lesser:
+            side, greater, excess = self._lesser[index]
+            return (self.apply(greater) * self.variable(self.bound(iv.exp_range(-excess)))) ** side
         order = 0 if self.level < 2 else next(iter(self.known.orders[index:]), 1)
         within = dict(self.known.cuts).get(index, iv.POSITIVE)
         value: Ratio = getattr(Expansion(self, order, within), atom.kind)(atom)
@@ -204,15 +218,9 @@ class Model:
         return self.apply(length.ratio) * self.variable(self.bound(mean))
 
     def large_atoms(self) -> dict[int, int]:
-        """The exponentials in the formula that move with the main variable and are unbounded (1), or whose
-        reciprocals are (-1).
-        """
-        moving = [
-            i
-            for i in self.algebra.ratio.variables
-            if i in self.algebra.logarithms and self._moves(Ratio(self.algebra.ring.gen(i)))
-        ]
-        spans = {index: self.atom_range(index) for index in moving}
+        """The formula's exponentials that grow without bound (1) or decay (-1) with the main variable."""
+        atoms = (i for i in self.algebra.ratio.variables if i in self.algebra.logarithms)
+        spans = {i: self.atom_range(i) for i in atoms if self._moves(Ratio(self.algebra.ring.gen(i)))}
         return {
             i: 1 if span.high == INF else -1
             for i, span in spans.items()
@@ -220,27 +228,25 @@ class Model:
         }
 
     @cached_property
-    def _dominant(self) -> dict[int, tuple[int, Ratio, Interval]]:
-        """For an atom G: s, a product H of another atom and a power of t, and the range of log(G^s/H)."""
-        if not (self.known.analytic and self.box and self.box[self._main].positive):
+    def _lesser(self) -> dict[int, tuple[int, Ratio, Interval]]:
+        """For an atom G: s, a product H of the greatest atom and a power of t, and the range of log(H/G^s)."""
+        large = self.large_atoms() if self.known.analytic and self.box else {}
+        if len(large) < 2 or not self.box[self._main].positive:
             return {}
-        algebra, found = self.algebra, {}
-        main = len(self.box) - 1
-        x, large = Ratio(algebra.ring.gen(main)) ** algebra.atoms[main].root, self.large_atoms()
-        away = -1 if self.box[self._main].high <= 1 else 1
-        for (big, side), (small, other) in itertools.permutations(large.items(), 2):
-            if (
-                big in found
-                or small in found
-                or any(big in self.needs(lesser) for _, lesser, _ in found.values())
-            ):
-                continue
-            gap = algebra.to_expr(algebra.logarithms[big] * side - algebra.logarithms[small] * other)
-            for k in (3, 1, 0, -2) if big not in self.needs(Ratio(algebra.ring.gen(small))) else ():
-                excess = _monotone_range(gap - k * away * sp.log(self._main), tuple(self.box.items()))
-                if excess.low >= 0:
-                    found[big] = side, Ratio(algebra.ring.gen(small)) ** other * x ** (k * away), excess
+        algebra, found, main = self.algebra, {}, len(self.box) - 1
+        logs = {i: algebra.to_expr(algebra.logarithms[i] * side) for i, side in large.items()}
+        middle = {s: rational(inside(span, Fraction(1, 2))) for s, span in self.box.items()}
+        top = max(logs, key=lambda i: float(value_at(logs[i], middle).mid()))
+        greatest, away = Ratio(algebra.ring.gen(top)), -1 if self.box[self._main].high <= 1 else 1
+        for index in (i for i in large if i not in self.needs(greatest)):
+            for k in (2, 1, 0, -1, -3):
+                gap = logs[top] - logs[index] - k * away * sp.log(self._main)
+                if (excess := _monotone_range(gap, tuple(self.box.items()))).low >= 0:
+                    scale = Ratio(algebra.ring.gen(main)) ** (-k * away * algebra.atoms[main].root)
+                    found[index] = large[index], greatest ** large[top] * scale, excess
                     break
+        if not found:
+            raise NoProofError("no exponential is below another")
         return found
 
     def needs(self, value: Ratio) -> set[int]:

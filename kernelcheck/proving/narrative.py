@@ -9,14 +9,14 @@ import sympy as sp
 
 from kernelcheck.proving.budget import OutOfTime, remaining, time_limit
 from kernelcheck.proving.checker import obligations
-from kernelcheck.proving.decide import Outcome
+from kernelcheck.proving.decide import Outcome, Status
 from kernelcheck.proving.domain import Domain, Range
 from kernelcheck.proving.identities import Identity, by_substitution, by_terms
 from kernelcheck.proving.proofs import Goal, Guarded, Leaf, Proof, Statement, goals_of, rational, straighten
 from kernelcheck.proving.rational import NoProofError
 
-#: A proof with more steps than this is not told step by step.
-MAX_STEPS = 12
+#: A proof with more steps than this is not searched for identities.
+_MAX_STEPS = 16
 _SECONDS = 5.0
 
 
@@ -57,7 +57,8 @@ class Account:
     @property
     def by_hand(self) -> bool:
         if self.statement.relation == "defined":
-            return all(node.by_hand or not node.children for node in self.nodes)
+            steps = [node.step for root in self.nodes for node in root.walk()]
+            return all(isinstance(s, Guarded) or (isinstance(s, Leaf) and s.level == 0) for s in steps)
         return self.identity is not None or all(node.by_hand for node in self.nodes)
 
 
@@ -84,8 +85,8 @@ def _explain(statement: Statement, proof: tuple[Proof, ...]) -> Account:
     if statement.relation != "defined" and (found := _attempt(lambda: by_terms(statement))):
         if statement.relation != "==" or found.form == 0:
             return Account(statement, found)
-    nodes = tuple(map(_signs_only, unfold(Outcome(statement, "proved", proof))))  # type: ignore[arg-type]
-    if sum(1 for node in nodes for _ in node.walk()) <= 2 * MAX_STEPS:
+    nodes = tuple(map(_signs_only, unfold(Outcome(statement, Status.PROVED, proof))))
+    if statement.relation != "defined" and sum(1 for node in nodes for _ in node.walk()) <= _MAX_STEPS:
         nodes = tuple(map(_with_identities, nodes))
     change = tuple(pair for pair in straighten(statement.domain)[0].items() if pair[0] != pair[1])
     return Account(statement, None, nodes, change)
@@ -112,7 +113,7 @@ def _with_identities(node: Node) -> Node:
     if found is None and isinstance(node.step, Leaf) and node.step.level == 0:
         found = _attempt(lambda: by_substitution(goal))
     if found:
-        return replace(node, identity=found, children=() if isinstance(node.step, Leaf) else node.children)
+        return replace(node, identity=found)
     return replace(node, children=tuple(map(_with_identities, node.children)))
 
 

@@ -11,7 +11,7 @@ import sympy as sp
 from flint import arb, ctx, fmpq
 
 from kernelcheck.proving.balls import ball_function
-from kernelcheck.proving.intervals import INF, Interval, point
+from kernelcheck.proving.intervals import INF, Interval, inside, point
 from kernelcheck.proving.proofs import Goal, Side
 
 Sample = tuple[Fraction, ...]
@@ -35,16 +35,6 @@ def complexity(x: Fraction) -> float:
         return math.log10(k // 10**zeros + 1) + (0.5 + math.log10(zeros) if zeros else 0)
 
     return size(abs(x.numerator)) + size(x.denominator) + (0.1 if x < 0 else 0)
-
-
-def inside(span: Interval, share: Fraction) -> Fraction:
-    """The point ``share`` of the way through the span, by the map that makes a half-line finite."""
-    low, high, odds = span.low, span.high, share / (1 - share)
-    if isinstance(low, Fraction) and isinstance(high, Fraction):
-        return low + (high - low) * share
-    if isinstance(low, Fraction):
-        return low + max(abs(low), Fraction(1)) * odds
-    return high - max(abs(high), Fraction(1)) / odds if isinstance(high, Fraction) else odds - 1 / odds
 
 
 def generic(goal: Goal, seed: int = 0) -> Sample:

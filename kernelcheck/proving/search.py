@@ -182,8 +182,8 @@ class Search:
 
     def _expanded(self, goal: Goal, splits: int) -> Proof | None:
         leaves = [p.Leaf(2, orders=orders) for orders in tactics.expansions(goal, splits)]
-        if len(tactics.wedge_variables(goal)) > 1:
-            leaves += [replace(leaf, ordered=True) for leaf in (_PLAIN, *leaves[:1])]
+        if tactics.has_rivals(goal):
+            leaves[1:1] = [replace(leaf, ordered=True) for leaf in (_PLAIN, *leaves[:1])]
         return self._leaf(goal, leaves)
 
     def _bisect(self, goal: Goal, path: _Path) -> Proof | None:
@@ -222,7 +222,10 @@ class Search:
             return known
         too_large: list[p.Leaf] = []
         for leaf in leaves:
-            if any(leaf.orders and all(map(ge, leaf.orders, other.orders)) for other in too_large):
+            if any(
+                o.orders and leaf.orders and o.ordered == leaf.ordered and all(map(ge, leaf.orders, o.orders))
+                for o in too_large
+            ):
                 continue
             if self._failed_leaves.get((goal, leaf), 0) < self._max_terms:
                 self._spent += 1 + sum(leaf.orders) // 2

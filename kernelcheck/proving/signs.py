@@ -59,7 +59,14 @@ def sign(
     Mapping a variable multiplies the number of coefficients by its degree. So for a large polynomial, those of
     ``atoms`` that are bounded first stay inside the coefficients, as intervals.
     """
-    degrees = degrees_of(poly)
+    if len(poly) > 1 and not (content := poly.term_content()).is_constant():
+        (first, one), (second, other) = (
+            sign(part, ranges, atoms, max_terms) for part in (content, poly / content)
+        )
+        return first * second, one and other
+    degrees, terms = degrees_of(poly), poly.coeffs() or [0]
+    if all(ranges[i].positive for i in degrees) and not min(terms) <= 0 <= max(terms):
+        return (1 if terms[0] > 0 else -1), True
     loose = [i for i in degrees if i in atoms and ranges[i].bounded and ranges[i].low >= 0]
     if not loose or _size(poly, ranges, degrees) <= _SMALL:
         return _mapped_sign(poly, ranges, (), max_terms)
@@ -80,7 +87,14 @@ def sign(
 def _size(poly: Poly, ranges: Ranges, degrees: Mapping[int, int]) -> int:
     """About how many coefficients the mapped polynomial has."""
     bounded = math.prod(d + 1 for i, d in degrees.items() if ranges[i].bounded)
-    return bounded * min(math.prod(d + 1 for i, d in degrees.items() if not ranges[i].bounded), 4 * len(poly))
+    shifted = [i for i in degrees if not ranges[i].bounded and ranges[i].low != 0]
+    dense = math.prod(degrees[i] + 1 for i in degrees if not ranges[i].bounded)
+    if dense <= 4 * len(poly):
+        return bounded * dense
+    spread = {tuple(powers[i] for i in degrees if not ranges[i].bounded): powers for powers in poly.monoms()}
+    return bounded * min(
+        dense, sum(math.prod(int(powers[i]) + 1 for i in shifted) for powers in spread.values())
+    )
 
 
 def _mapped_sign(poly: Poly, ranges: Ranges, loose: Collection[int], max_terms: int) -> tuple[int, bool]:
@@ -88,7 +102,7 @@ def _mapped_sign(poly: Poly, ranges: Ranges, loose: Collection[int], max_terms: 
     if _size(poly, ranges, degrees) > max_terms:
         raise TooManyTermsError
     if loose:
-        lower, upper = _between(poly, ranges, loose, degrees, 8 * max_terms)
+        lower, upper = between(poly, ranges, loose, degrees, 8 * max_terms)
     else:
         _reject_by_corners(poly, ranges, degrees)
         lower = upper = on_orthant(poly, ranges, degrees)
@@ -99,8 +113,8 @@ def _mapped_sign(poly: Poly, ranges: Ranges, loose: Collection[int], max_terms: 
     raise NoProofError("the coefficients have both signs")
 
 
-def _between(
-    poly: Poly, ranges: Ranges, loose: Collection[int], degrees: Mapping[int, int], max_work: int
+def between(
+    poly: Poly, ranges: Ranges, loose: Collection[int], degrees: Mapping[int, int], max_work: int = MAX_TERMS
 ) -> tuple[Poly, Poly]:
     """Mapped polynomials below and above a positive multiple of ``poly``, free of the ``loose`` variables."""
     context, tops = poly.context(), poly.degrees()

@@ -9,7 +9,7 @@ from fractions import Fraction
 import sympy as sp
 
 from kernelcheck.proving import proofs as p
-from kernelcheck.proving.algebra import Algebra, algebra_of
+from kernelcheck.proving.algebra import Algebra, Atom, algebra_of
 from kernelcheck.proving.encoding import stable
 from kernelcheck.proving.intervals import INF, POSITIVE, EmptyCaseError, Interval
 from kernelcheck.proving.models import Knowledge, Model
@@ -20,6 +20,11 @@ from kernelcheck.proving.sampling import sign_inside, vanishes_at
 #: A step, and the step to try first on its last formula.
 Plan = tuple[p.Step, "p.Step | None"]
 SIDES: tuple[p.Side, ...] = ("low", "high")
+#: Orders of expansion for: an atom at a zero or a pole; an unbounded exp; an unbounded power or log; any other.
+_ORDERS = (
+    *((1, 0, 0, 0), (1, 1, 0, 0), (1, 1, 1, 0), (1, 3, 0, 0), (1, 1, 1, 1), (2, 2, 2, 0), (2, 1, 1, 2)),
+    *((1, 6, 0, 0), (3, 1, 0, 0), (1, 4, 4, 0), (3, 3, 3, 1), (5, 2, 0, 0), (7, 1, 0, 0)),
+)
 
 
 def natural_split(goal: Goal) -> p.Split | None:
@@ -53,41 +58,40 @@ def expansions(goal: Goal, splits: int) -> list[tuple[int, ...]]:
     algebra = algebra_of(goal.expr, goal.symbols)
     model, kinds = Model(algebra, goal.box, 1, Knowledge(True, goal.cuts)), []
     used = model.needs(algebra.ratio)
-    for index, atom in enumerate(algebra.atoms):
-        if index not in used or atom.kind == "variable" or not atom.expr.free_symbols:
-            kinds.append(3)
-            continue
-        try:
-            span = model.atom_range(index)
-        except (EmptyCaseError, NoProofError):
-            return []
-        ends, is_root = {span.low, span.high}, atom.kind == "pow" and atom.args[1].constant is not None
-        if atom.kind in ("exp", "pow", "high", "log") and not is_root:
-            kinds.append(
-                1 if ends & {INF, -INF} or (0 in ends and atom.kind != "log") else 0 if ends & {0, 1} else 2
-            )
-        else:
-            kinds.append(0 if ends & {0, INF, -INF} or atom.kind == "atan" else 2)
-    # The orders for: an atom at a zero or a pole; one that grows or decays without bound; any other.
-    table = [
-        (1, 0, 0),
-        (1, 1, 0),
-        (1, 1, 1),
-        (2, 2, 0),
-        (2, 1, 2),
-        (3, 1, 0),
-        (1, 4, 0),
-        (3, 3, 1),
-        (5, 2, 0),
-        (7, 1, 0),
-    ]
+    try:
+        for index, atom in enumerate(algebra.atoms):
+            varies = index in used and atom.kind != "variable" and atom.expr.free_symbols
+            kinds.append(_behaviour(atom, model.atom_range(index)) if varies else -1)
+    except (EmptyCaseError, NoProofError):
+        return []
     at_end = bool(goal.ranges) and (goal.ranges[-1][1].low == 0 or goal.ranges[-1][1].high == INF)
-    rows = table[: min(2 + 2 * splits, len(table) if at_end else 5)]
-    return [
-        orders
-        for orders in dict.fromkeys(tuple((*row, 0)[kind] for kind in kinds) for row in rows)
-        if any(orders)
-    ]
+    rows = _ORDERS[: min(3 + 2 * splits, len(_ORDERS) if at_end else 8)]
+    options = dict.fromkeys(tuple((*row, 0)[kind] for kind in kinds) for row in rows)
+    return [orders for orders in options if any(orders)]
+
+
+def _behaviour(atom: Atom, span: Interval) -> int:
+    """The atom's column in ``_ORDERS``."""
+    ends = {span.low, span.high}
+    if atom.kind == "log":
+        return 2 if ends & {INF, -INF} else 0 if 0 in ends else 3
+    if atom.kind == "exp" or (atom.kind in ("pow", "high") and atom.args[1].constant is None):
+        return (1 if atom.kind == "exp" else 2) if ends & {0, INF} else 0 if 1 in ends else 3
+    if (
+        atom.kind == "pow"
+        and len(atom.args[0].num) * len(atom.args[0].den) == 1
+        and int(atom.args[1].den.leading_coefficient()) > 1
+    ):
+        return 2 if ends & {0, INF} else 3
+    return 0 if ends & {0, INF, -INF} or atom.kind == "atan" else 3
+
+
+def has_rivals(goal: Goal) -> bool:
+    """Whether several exponentials are unbounded on the box, so that it may matter which is the greatest."""
+    try:
+        return len(Model(algebra_of(goal.expr, goal.symbols), goal.box, 1, Knowledge(True)).large_atoms()) > 1
+    except (EmptyCaseError, NoProofError):
+        return False
 
 
 def root_removals(goal: Goal) -> Iterator[Plan]:
