@@ -104,7 +104,7 @@ def compare(
 ) -> None:
     """Tabulate iterations and time for kernels, problems and values of theta.
 
-    A --where holds for every kernel that has its parameter. After Ctrl-C the finished runs are shown and saved.
+    A --where holds for every kernel that has its parameter. Ctrl-C shows and saves the finished runs.
 
     \b
     Example:
@@ -165,7 +165,7 @@ def compare(
 
 
 def _read_kernels(texts: list[str], shared: list[str]) -> list["Spec"]:
-    """Each kernel with the ranges after its semicolons, and those shared ones that are about its parameters."""
+    """Each kernel with the ranges after its semicolons, and the shared ones about its parameters."""
     from kernelcheck.reading import read_ranges, read_spec
 
     def stems(expressions: Any) -> set[str]:

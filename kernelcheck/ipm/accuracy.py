@@ -49,7 +49,7 @@ class ProgramCheck:
         ), p.c + p.Q @ point.x - self._transposed @ point.y - point.s
 
     def residuals(self, point: Point) -> Residuals:
-        """For a point within the bounds on x. The gap includes what the residuals can add to the objective."""
+        """For x within its bounds. The gap includes what the residuals can add to the objective."""
         p, x, y, s = self._problem, point.x, point.y, point.s
         primal, dual = self.violations(point)
         size = np.abs(x)

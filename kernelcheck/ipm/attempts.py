@@ -1,5 +1,6 @@
 """From a problem to an answer: the choice of start, one run of the loop, and what to try if it fails."""
 
+import time
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
@@ -65,6 +66,8 @@ class Attempt:
     reason: str
     reached_end: bool
     tolerance: float
+    #: The time that it took to compile the kernel and the step rule, which is no part of solving.
+    compile_seconds: float
     certificate: Array | None = None
     warnings: tuple[str, ...] = ()
 
@@ -73,6 +76,9 @@ def answer(problem: Problem, spec: Spec, options: Options) -> Attempt:
     """The attempt that decided the problem, or else the first one."""
     check = check_of(problem)
     route, warnings = _first_route(problem, check)
+    if isinstance(problem, QP) and (crossed := problem.crossed_bounds()):
+        unrun = _attempt(problem, check, route, spec, replace(options, max_iterations=0))
+        return replace(unrun, status=Status.INFEASIBLE, reason=crossed)
     result = _attempt(problem, check, route, spec, options)
     undecided = (Status.INEXACT, Status.STALLED)
     if route == Route.INFEASIBLE_START and options.is_practical and result.status in undecided:
@@ -136,10 +142,12 @@ def _attempt(
     problem: Problem, check: Check, route: Route, spec: Spec, options: Options, reach: float = 1.0
 ) -> Attempt:
     system = _system(problem, route, options, reach * (10 if route == Route.OWN_START else 1))
+    started = time.perf_counter()
     setting = options.setting(system.n, problem.kappa)
     kernel, picked = with_values(spec, setting)
     barrier, point, judge = barrier_of(kernel), system.start.copy(), Judge(system, check)
     step, theta, tau = options.rule(kernel, barrier.forms, setting), float(setting.theta), float(setting.tau)
+    compiled = time.perf_counter() - started
     eps = 0.0 if options.eps is None else float(setting.eps)
     log = Log(
         options.max_iterations,
@@ -178,6 +186,7 @@ def _attempt(
         reason,
         reached_end,
         gap_tolerance,
+        compiled,
         certificate,
     )
 
@@ -187,7 +196,7 @@ _RAY = "a feasible point and a ray along which the objective improves were check
 
 
 def _diagnosed(problem: Problem, failed: Attempt) -> Attempt:
-    """Decide by auxiliary LO problems whether there is no solution. A ray alone does not show unboundedness."""
+    """Decide by auxiliary LO problems whether there is a solution. A ray alone is not unboundedness."""
     feasibility = _auxiliary(feasibility_problem(problem))
     if feasibility.status == Status.INFEASIBLE:
         return replace(failed, status=Status.INFEASIBLE, reason=_FARKAS, certificate=feasibility.certificate)

@@ -62,7 +62,7 @@ class Comparison(Displayed):
         return [self.cells[k : k + width] for k in range(0, len(self.cells), width)]
 
     def ratios(self, measure: str = "inner_iterations") -> dict[str, list[float]]:
-        """For each kernel and row, ``measure`` over the row's best: infinite where the run decided nothing."""
+        """For each kernel and row, ``measure`` over the row's best; infinite for an undecided run."""
         if measure not in ("inner_iterations", "seconds"):
             raise InputError(f"the measure is inner_iterations or seconds, not {measure}")
         least = 1 if measure == "inner_iterations" else 1e-6

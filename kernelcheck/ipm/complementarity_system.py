@@ -41,7 +41,7 @@ class ComplementaritySystem(ProblemSystem):
         self.factors.factor(x, s)
 
     def solve(self, linear: Array | None, products: Array | float) -> tuple[Array, Array, Array]:
-        # With dx = x a and ds = products / x - s a, the equations become (M X + N S) a = N products / x - linear.
+        # With dx = x a and ds = products / x - s a, what is left is (M X + N S) a = N products / x - linear.
         pull = products / self._x
         a = self.factors.solve(self._N @ pull if linear is None else self._N @ pull - linear)
         return _NONE, self._x * a, pull - self._s * a

@@ -60,7 +60,7 @@ class NewtonSystem(ABC):
     def _refined(
         self, d: Array, linear: Array | None, tolerance: float, correct: Callable[[Array], Array]
     ) -> tuple[Array, float]:
-        """Iterative refinement of T d = -linear, which has no regularisation. Also gives error / tolerance."""
+        """Iterative refinement of T d = -linear, free of regularisation. Also gives error / tolerance."""
         tolerance = max(tolerance, (1e-10 if linear is None else 1e-14) * norm(d), 1e-300)
         error = self.T @ d if linear is None else self.T @ d + linear
         size = norm(error)
@@ -78,7 +78,7 @@ class NewtonSystem(ABC):
 
 
 class ProblemSystem(NewtonSystem):
-    """The system of a problem itself. A new class of problem is one subclass, with its ``factor`` and ``solve``."""
+    """The system of a problem itself. A new class of problem is one subclass of this."""
 
     q: Array
     #: 0 leaves the residual as it is, 1 shrinks it in step with the gap, and 2 twice as fast.

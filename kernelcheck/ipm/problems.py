@@ -84,6 +84,14 @@ class QP(Problem):
     def objective(self, x: Array) -> float:
         return float(self.c @ x + x @ (self.Q @ x) / 2 + self.constant)
 
+    def crossed_bounds(self) -> str:
+        """Which lower bound is above its upper bound, if any is."""
+        for what, low, high in (("variable", self.lower, self.upper), ("row", self.b, self.b_upper)):
+            for k in np.flatnonzero(low > high)[:1]:
+                name = self.variables[k] if self.variables and what == "variable" else k + 1
+                return f"{what} {name} has the lower bound {low[k]:g} and the upper bound {high[k]:g}"
+        return ""
+
     def _is_standard(self) -> bool:
         return np.array_equal(self.b, self.b_upper) and not self.lower.any() and np.isinf(self.upper).all()
 

@@ -103,7 +103,7 @@ def solve(
     ('optimal', -20.0)
     """
     options = read_options(theta, tau, eps, step, damping, max_iterations)
-    if number("timeout", min(timeout, 1e9)) <= 0:
+    if timeout != math.inf and number("timeout", timeout) <= 0:
         raise InputError("the timeout must be positive")
     return run_with(read_problem(problem), spec_of(kernel), options, timeout)
 
@@ -114,7 +114,7 @@ def run_with(problem: Problem, spec: Spec, options: Options, timeout: float = 60
         attempt = answer(problem, spec, options)
         point = None if attempt.status in (Status.INFEASIBLE, Status.UNBOUNDED) else attempt.findings.best
         objective = problem.objective(point.x) if point and isinstance(problem, QP) else None
-    seconds = time.perf_counter() - started
+    seconds = time.perf_counter() - started - attempt.compile_seconds
     setting, history = attempt.setting, attempt.log.history()
     theta = float(setting.theta)
     eps = setting.n * history.mu[-1] / math.sqrt(1 - theta) if options.eps is None else setting.eps

@@ -135,6 +135,7 @@ def comparison_latex(comparison: Comparison) -> str:
     options, labels, rows = comparison.options, list(comparison.kernels), comparison.rows
     step = escape(options.step) if isinstance(options.step, str) else f"${tex(options.step)}$"
     eps = "" if options.eps is None else rf", $\varepsilon = {tex(options.eps)}$"
+    method = rf"$\tau = {tex(options.tau)}${eps}, step {step}"
     lines = []
     for group in _groups(comparison):
         legend = "; ".join(rf"$\psi_{{{k + 1}}}$: {escape(_caption(comparison, labels[k]))}" for k in group)
@@ -142,7 +143,7 @@ def comparison_latex(comparison: Comparison) -> str:
             lines += [
                 r"\begin{table}[htbp]",
                 r"\centering\small\setlength{\tabcolsep}{3.5pt}",
-                rf"\caption{{Inner iterations and CPU seconds for $\tau = {tex(options.tau)}${eps}, step {step}. {legend}.}}",
+                rf"\caption{{Inner iterations and CPU seconds for {method}. {legend}.}}",
                 rf"\begin{{tabular}}{{ll{'rr' * len(group)}}}",
                 r"\hline",
                 " & ".join(["", "", *(rf"\multicolumn{{2}}{{c}}{{$\psi_{{{k + 1}}}$}}" for k in group)])

@@ -117,7 +117,7 @@ def run_summary(run: Run) -> RenderableType:
 
 def _verdict(run: Run) -> Text:
     value = "" if run.objective is None else f"objective {run.objective:.10g}"
-    detail = run.reason + (f" (best point: {value})" if value else "") if run.reason else value
+    detail = printable(run.reason) + (f" (best point: {value})" if value else "") if run.reason else value
     return Text.assemble(
         (str(run.status), "bold " + _STYLES.get(run.status, "yellow")), detail and f": {detail}"
     )
@@ -161,9 +161,7 @@ def _monitor_text(monitor: Monitor) -> RenderableType:
     for margin in monitor.margins.values():
         fails = Text(f"fails {margin.failures:,} of {margin.checked:,} times", style="red")
         size = (
-            f"{100 * margin.smallest:.3g}%"
-            if abs(margin.smallest) < 9.99
-            else f"{100 * margin.smallest:.4g}%"
+            f"{100 * margin.smallest:.3g}%" if abs(margin.smallest) < 9.99 else f"{margin.smallest:.3g}-fold"
         )
         margins.add_row(margin.statement, size, f"{margin.iteration:,}", "holds" if margin.holds else fails)
     return Group(lines, margins) if monitor.margins else lines
