@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from kernelcheck.output.reporting import report as report
     from kernelcheck.reading import read_kernel as read_kernel
     from kernelcheck.reading import read_spec as read_spec
+    from kernelcheck.studies.analysis import analyze as analyze
     from kernelcheck.theory.audit import audit as audit
     from kernelcheck.theory.bound import bound as bound
     from kernelcheck.theory.certificate import save_certificate as save_certificate
@@ -39,6 +40,7 @@ _HOMES = {
     "Kernel": "kernel",
     "read_kernel": "reading",
     "read_spec": "reading",
+    "analyze": "studies.analysis",
     "check": "theory.eligibility",
     "save_certificate": "theory.certificate",
     "verify": "theory.certificate",

@@ -9,10 +9,10 @@ from kernelcheck.constraints import assumed, domain_of, flatten, put, split_valu
 from kernelcheck.display import Displayed
 from kernelcheck.errors import InputError
 from kernelcheck.proving.domain import Domain
-from kernelcheck.proving.expressions import derivative, exact
+from kernelcheck.proving.expressions import exact
 from kernelcheck.proving.functions import FUNCTIONS, unknown_part
 from kernelcheck.sums import name_entries, write_out
-from kernelcheck.tidy import tidy
+from kernelcheck.tidy import tidy_derivative
 
 t = sp.Symbol("t")
 #: The size of the problem, which a parameter's value may mention: q = log(n)/2.
@@ -117,9 +117,9 @@ class Kernel(Displayed):
     @cached_property
     def derivatives(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
         """The first three derivatives, as a paper would print them."""
-        first = tidy(derivative(self.psi, t), t)
-        second = tidy(derivative(first, t), t)
-        return first, second, tidy(derivative(second, t), t)
+        first = tidy_derivative(self.psi, t)
+        second = tidy_derivative(first, t)
+        return first, second, tidy_derivative(second, t)
 
     def narrowed(self, where: Iterable[object]) -> "Kernel":
         """This kernel with more ranges or values."""

@@ -1,41 +1,82 @@
 """The command line: the list of commands, and the one place where errors become messages."""
 
-import os
+import inspect
+import io
+import re
 import sys
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from kernelcheck import __version__
 from kernelcheck.cli.finish import Exit
 from kernelcheck.errors import InputError
+from kernelcheck.output.spelling import SPELL_OUT
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-
-for _module in ("checking", "bounds", "solving", "catalogue", "publishing"):
-    try:
-        for _name, _command in import_module(f"kernelcheck.cli.{_module}").COMMANDS.items():
-            app.command(_name)(_command)
-    except ModuleNotFoundError:
-        continue
+_MODULES = ("analyzing", "checking", "bounds", "solving", "publishing", "catalogue")
+COMMANDS = {
+    name: command
+    for module in _MODULES
+    for name, command in import_module(f"kernelcheck.cli.{module}").COMMANDS.items()
+}
 
 
-@app.callback(invoke_without_command=True)
-def _root(version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False) -> None:
-    """Prove, bound and confirm kernel functions for primal-dual interior-point methods."""
-    if version:
+class FormulaCommand(TyperCommand):
+    """A command whose arguments may start with a minus sign, as "-log(t) + (t^2-1)/2" does."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        # No option has a bracket, a sign or a power in its name. After a blank, it is not taken for one.
+        is_formula = re.compile(r"-(?!-|w)[^=]*[-+*/^(\\' ]").match
+        return super().parse_args(ctx, [f" {arg}" if is_formula(arg) else arg for arg in args])
+
+
+def _examples() -> str:
+    """The first example of each command."""
+    firsts = (
+        inspect.cleandoc(command.__doc__).partition("Example")[2].splitlines()[1]
+        for command in COMMANDS.values()
+    )
+    return "\b\nExamples:\n" + "\n".join(firsts)
+
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    no_args_is_help=True,
+    epilog=_examples(),
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for _name, _command in COMMANDS.items():
+    app.command(_name, cls=FormulaCommand)(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
         typer.echo(f"kernelcheck {__version__}")
         raise typer.Exit
 
 
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Prove, bound and confirm kernel functions for primal-dual interior-point methods.
+
+    Exit status: 0 proved or solved; 1 refuted, infeasible or unbounded; 2 bad input; 3 undecided or not converged.
+    """
+
+
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=SPELL_OUT)
     try:
         app(prog_name="kernelcheck")
     except InputError as error:
-        from kernelcheck.output.terminal import console
-
-        console(stderr=True).print(f"error: {error}", soft_wrap=True)
+        sys.stderr.write(f"error: {error}\n")
         sys.exit(Exit.BAD_INPUT)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,4 +1,7 @@
-"""The commands that prove: check, verify, prove, audit and region."""
+"""The commands that prove: check, verify, prove, audit and region.
+
+Each reads its input before it imports the rest, so that bad input is refused at once.
+"""
 
 from pathlib import Path
 from typing import Annotated
@@ -31,13 +34,15 @@ def check(
     Example:
       kernelcheck check "(t^2-1)/2 + (t^(1-q)-1)/(q-1)" --where "q > 1"
     """
+    from kernelcheck.reading import read_kernel
+
+    read = read_kernel(kernel, where or ())
+
     from kernelcheck.files import check_writable
     from kernelcheck.output.verdicts import check_json, check_text
-    from kernelcheck.reading import read_kernel
     from kernelcheck.theory import eligibility
     from kernelcheck.theory.certificate import save_certificate
 
-    read = read_kernel(kernel, where or ())
     if certificate:
         check_writable(certificate)
     result = eligibility.check(read.for_size(size) if size else read, timeout)
@@ -89,13 +94,15 @@ def prove(
     Example:
       kernelcheck prove polynomial-barrier "varrho(s) <= 1 + sqrt(s)" --where "s >= 0"
     """
+    from kernelcheck.reading import read_kernel_and_claim
+
+    read, stated = read_kernel_and_claim(kernel, claim, [*(where or ()), *([f"n = {size}"] if size else ())])
+
     from kernelcheck.files import check_writable
     from kernelcheck.output.verdicts import claim_json, claim_text
-    from kernelcheck.reading import read_kernel_and_claim
     from kernelcheck.theory import claims
     from kernelcheck.theory.certificate import save_certificate
 
-    read, stated = read_kernel_and_claim(kernel, claim, [*(where or ()), *([f"n = {size}"] if size else ())])
     if certificate:
         check_writable(certificate)
     result = claims.prove(read, stated.relations, stated.where, timeout)
@@ -117,11 +124,13 @@ def audit(
     Example:
       kernelcheck audit hyperbolic-log
     """
-    from kernelcheck.output.verdicts import audit_json, audit_text
     from kernelcheck.reading import read_spec
-    from kernelcheck.theory import audit as auditing
 
     read = read_spec(spec, where or ())
+
+    from kernelcheck.output.verdicts import audit_json, audit_text
+    from kernelcheck.theory import audit as auditing
+
     result = auditing.audit(read.for_size(size) if size else read, timeout)
     finish(exit_for(result.status), as_json, lambda: audit_json(result), lambda: audit_text(result))
 
@@ -140,12 +149,14 @@ def region(
     Example:
       kernelcheck region double-barrier --param beta --where "q = 3"
     """
-    from kernelcheck.output.terminal import console, formula
-    from kernelcheck.output.verdicts import region_json, region_text
     from kernelcheck.reading import read_expression, read_kernel
-    from kernelcheck.theory import region as regions
 
     read = read_kernel(kernel, where or ())
+
+    from kernelcheck.output.terminal import console, formula
+    from kernelcheck.output.verdicts import region_json, region_text
+    from kernelcheck.theory import region as regions
+
     with console(stderr=True).status("Cutting up the range") as status:
         result = regions.region(
             read,

@@ -37,7 +37,7 @@ def finish(
     if as_json:
         print_json(data())
     else:
-        from kernelcheck.output.terminal import console
+        from kernelcheck.output.terminal import show
 
-        console().print(text())
+        show(text())
     raise typer.Exit(int(status))

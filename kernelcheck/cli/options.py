@@ -1,8 +1,10 @@
 """Arguments and options that several commands share."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+
+from kernelcheck.errors import InputError
 
 KernelArgument = Annotated[
     str, typer.Argument(metavar="KERNEL", help="A catalogue name, a spec file, or a formula in t.")
@@ -17,3 +19,25 @@ Timeout = Annotated[
 ]
 
 DEFAULT_TIMEOUT = 60.0
+
+
+def number_option(name: str, text: str) -> Any:
+    return typer.Option(f"--{name}", metavar="VALUE", help=text)
+
+
+Theta = Annotated[str, number_option("theta", "The update, in (0, 1). May be a formula in n.")]
+Tau = Annotated[str, number_option("tau", "The threshold on Psi. May be a formula in n.")]
+Eps = Annotated[str, number_option("eps", "The accuracy: stop when n*mu < eps.")]
+
+
+def read_numbers(**texts: str) -> dict[str, Any]:
+    """Read the options that are numbers or formulas in n."""
+    from kernelcheck.reading import read_expression
+
+    numbers = {}
+    for name, text in texts.items():
+        try:
+            numbers[name] = read_expression(text, () if name == "n" else ("n",))
+        except InputError as error:
+            raise InputError(f"--{name}: {error}") from None
+    return numbers

@@ -1,56 +1,62 @@
 """What all terminal and JSON output shares: the console, formulas, points and the kernel's heading."""
 
-import codecs
 import io
 import os
+import re
 import sys
-import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
+from sympy.printing.str import StrPrinter
 
 from kernelcheck.kernel import Kernel
+from kernelcheck.output.latex.ordering import factor_rank, terms_of
+from kernelcheck.output.spelling import SPELL_OUT
 
-_ASCII = {
-    "′": "'", "″": "''", "‴": "'''", "≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "·": "*", "×": "x",
-    "√": "sqrt", "∞": "oo", "→": "->", "²": "^2", "³": "^3", "≈": "~", "∫": "int", "‖": "||", "…": "...",
-    "ϱ": "varrho", "ε": "eps", "∈": "in", "±": "+-", "–": "-", "—": "-", "─": "-", "₀": "0",
-}  # fmt: skip
 _STATUS_STYLES = {"proved": "green", "eligible": "green", "refuted": "red", "not-eligible": "red"}
-
-
-def _spell(character: str) -> str:
-    words = unicodedata.name(character, "").split()
-    if character not in _ASCII and words[:1] == ["GREEK"]:
-        return words[-1].capitalize() if "CAPITAL" in words else words[-1].lower()
-    letters = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
-    return _ASCII.get(character, letters or "?")
-
-
-def _spell_out(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeEncodeError)
-    return "".join(map(_spell, error.object[error.start : error.end])), error.end
-
-
-codecs.register_error("kernelcheck.spell", _spell_out)
 
 
 def console(stderr: bool = False) -> Console:
     """A console that reads no markup in users' text, and spells out what its encoding lacks."""
     stream = sys.stderr if stderr else sys.stdout
     if isinstance(stream, io.TextIOWrapper):
-        stream.reconfigure(errors="kernelcheck.spell")
+        stream.reconfigure(errors=SPELL_OUT)
     width = None if stream.isatty() or "COLUMNS" in os.environ else 110
     return Console(file=stream, markup=False, highlight=False, emoji=False, width=width)
 
 
+class FormulaPrinter(StrPrinter):  # type: ignore[misc]
+    """SymPy's text, with the terms of a sum in the order that the field uses."""
+
+    def _as_ordered_terms(self, expr: sp.Add, order: object = None) -> list[sp.Expr]:
+        return terms_of(expr)
+
+    def _print_Mul(self, expr: sp.Mul) -> str:
+        factors = sorted(expr.args, key=lambda factor: (not factor.is_Rational, factor_rank(factor)))
+        return str(super()._print_Mul(sp.Mul(*factors, evaluate=False)))
+
+    def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
+        if expr.exp.is_Integer and expr.exp < -1:
+            return f"1/{self._print(sp.Pow(expr.base, -expr.exp, evaluate=False))}"
+        return str(super()._print_Pow(expr, rational))
+
+
 def formula(expr: object) -> str:
     """A formula as a user would type it."""
-    return str(expr).replace("**", "^")
+    return (
+        FormulaPrinter({"order": "none"}).doprint(expr) if isinstance(expr, sp.Expr) else str(expr)
+    ).replace("**", "^")
+
+
+def show(renderable: RenderableType) -> None:
+    """Print to standard output, without the blanks that pad the lines of a table."""
+    with (out := console()).capture() as captured:
+        out.print(renderable)
+    sys.stdout.write(re.sub(r" +$", "", captured.get(), flags=re.MULTILINE))
 
 
 def point_text(point: Mapping[sp.Symbol, sp.Expr]) -> str:

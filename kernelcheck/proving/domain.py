@@ -19,6 +19,11 @@ def constant_sign(number: sp.Expr) -> int | None:
     return 1 if ball > 0 else -1 if ball < 0 else None
 
 
+def _whole(number: sp.Expr, rounding: type) -> sp.Expr:
+    """A number rounded; or as it is, if it has too many digits for that."""
+    return rounding(number) if number.is_Rational or abs(value_at(number)) < 1e30 else number
+
+
 @dataclass(frozen=True)
 class Range:
     """An interval for one symbol. An end is exact, and may be infinite or mention other symbols."""
@@ -98,9 +103,9 @@ class Domain:
         span = self.ranges[len(point)]
         low, high = span.ends_at(point)
         if high == sp.oo:
-            values = [(0 if low == -sp.oo else sp.floor(low)) + sp.Integer(k) for k in (1, 10, 1000)]
+            values = [(0 if low == -sp.oo else _whole(low, sp.floor)) + sp.Integer(k) for k in (1, 10, 1000)]
         elif low == -sp.oo:
-            values = [sp.ceiling(high) - k for k in (1, 10, 1000)]
+            values = [_whole(high, sp.ceiling) - k for k in (1, 10, 1000)]
         else:
             values = [low + (high - low) * sp.Rational(k, 100) for k in (50, 1, 99)]
         for value in values:

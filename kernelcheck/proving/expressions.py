@@ -53,6 +53,11 @@ def build(function: type, *args: sp.Basic) -> sp.Expr:
                  if b.is_Rational and e.is_Rational]  # fmt: skip
         if sum(sizes) * abs(args[1]) > MAX_POWER_BITS:
             raise TooLargeError(f"({args[0]})^({args[1]})")
+    if function in (sp.exp, sp.sinh, sp.cosh) and args[0].is_number and args[0].has(sp.exp, sp.sinh, sp.cosh):
+        from kernelcheck.proving.balls import value_at  # It needs this module.
+
+        if not abs(value_at(args[0], bits=1)) < 1e15 and value_at(args[0], bits=1).is_finite():
+            raise TooLargeError(f"{function.__name__}({args[0]})")  # SymPy would compute its sign for ever.
     result = function(*args)
     if result.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
         raise UndefinedError(str(result))

@@ -16,7 +16,7 @@ from kernelcheck.proving.checker import close
 from kernelcheck.proving.domain import Domain, constant_sign
 from kernelcheck.proving.intervals import INF, Interval
 from kernelcheck.proving.models import Model
-from kernelcheck.proving.proofs import Goal, Relation, Statement, goals_of, rational
+from kernelcheck.proving.proofs import Goal, Leaf, Relation, Statement, goals_of, rational
 from kernelcheck.proving.rational import NoProofError, Poly, coefficients, variables
 from kernelcheck.proving.signs import on_orthant
 from kernelcheck.proving.terms import (
@@ -50,7 +50,7 @@ def _evident(expr: sp.Expr, domain: Domain) -> Relation | None:
     relations: tuple[Relation, ...] = (">", ">=")
     for relation in relations:
         with suppress(NoProofError, ArithmeticError):
-            close(goals_of(Statement(expr, relation, domain))[0], level=0)
+            close(goals_of(Statement(expr, relation, domain))[0], Leaf(0), replay=False)
             return relation
     return None
 

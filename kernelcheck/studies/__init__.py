@@ -1,0 +1,1 @@
+"""What brings the theory and the solver together."""
