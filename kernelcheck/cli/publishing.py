@@ -1,0 +1,124 @@
+"""The commands ``report`` and ``plot``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from kernelcheck.cli.finish import Exit, finish
+from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, KernelArgument, Timeout, Where
+from kernelcheck.cli.solving import _read_kernels
+from kernelcheck.errors import InputError
+
+
+def _value(name: str, text: str) -> Any:
+    return typer.Option(f"--{name}", metavar="VALUE", help=text)
+
+
+_THETA = _value("theta", "The update, in (0, 1). May be a formula in n.")
+_TAU = _value("tau", "The threshold on Psi. May be a formula in n.")
+_EPS = _value("eps", "The accuracy: stop when n*mu < eps.")
+_KAPPA = _value("kappa", "The handicap of a P*(kappa) problem.")
+
+
+def report(
+    kernel: KernelArgument,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.tex", help="The LaTeX file.")],
+    where: Where = None,
+    problem_class: Annotated[
+        str, typer.Option("--class", metavar="CLASS", help="The theorem's class: lo, qp, lcp or hlcp.")
+    ] = "lo",
+    n: Annotated[str, _value("n", "The size for the numeric bound.")] = "1000",
+    theta: Annotated[str, _THETA] = "0.5",
+    tau: Annotated[str, _TAU] = "n",
+    eps: Annotated[str, _EPS] = "1e-8",
+    kappa: Annotated[str, _KAPPA] = "0",
+    fragment: Annotated[bool, typer.Option("--fragment", help="Write sections for \\input.")] = False,
+    figures: Annotated[bool, typer.Option(help="Draw the figures.")] = True,
+    pdf: Annotated[bool, typer.Option("--pdf", help="Compile it too, if pdflatex is installed.")] = False,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+    as_json: AsJson = False,
+) -> None:
+    """Write the analysis sections of a paper as LaTeX, with figures and certificates.
+
+    \b
+    Example:
+      kernelcheck report polynomial-barrier --class qp -o analysis.tex --pdf
+    """
+    from kernelcheck.output import reporting
+    from kernelcheck.output.terminal import console
+    from kernelcheck.output.written import report_json, report_text
+    from kernelcheck.reading import read_spec
+
+    spec = read_spec(kernel, where or ())
+    with console(stderr=True).status("Reading") as status:
+        result = reporting.report(
+            spec, output, problem_class=problem_class, n=n, theta=theta, tau=tau, eps=eps, kappa=kappa,
+            fragment=fragment, figures=figures, pdf=pdf, timeout=timeout, progress=status.update,
+        )  # fmt: skip
+    finish(Exit.PROVED, as_json, lambda: report_json(result), lambda: report_text(result))
+
+
+def plot(
+    kind: Annotated[
+        str, typer.Argument(metavar="KIND", help="psi, margins, region, constants, sizes or run.")
+    ],
+    kernels: Annotated[
+        list[str],
+        typer.Argument(metavar="KERNEL", help="A name, a spec file or a formula; several for sizes."),
+    ],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A PNG, PDF or SVG file.")],
+    where: Where = None,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Also save the numbers.")] = None,
+    param: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="The parameter to vary. Give two for a map.")
+    ] = None,
+    panel: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Draw this panel only. Repeats.")
+    ] = None,
+    points: Annotated[int | None, typer.Option(metavar="COUNT", help="The points along an axis.")] = None,
+    n: Annotated[str | None, _value("n", "The size; for sizes, the largest.")] = None,
+    theta: Annotated[str | None, _THETA] = None,
+    tau: Annotated[str | None, _TAU] = None,
+    eps: Annotated[str | None, _EPS] = None,
+    kappa: Annotated[str | None, _KAPPA] = None,
+    problem: Annotated[str | None, _value("problem", "For run: a file or a built-in problem.")] = None,
+    step: Annotated[str | None, _value("step", "For run: the step rule.")] = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+    as_json: AsJson = False,
+) -> None:
+    """Draw a kernel, its margins, its eligible region, its bound or a run.
+
+    \b
+    Kinds:
+      psi        psi and its derivatives, with the growth envelopes
+      margins    the margin of each condition, with any counterexample
+      region     the eligible region of one or two parameters
+      constants  the bound and its constants against a parameter; a heat map for two
+      sizes      the bound against n, for one or more kernels
+      run        Psi and the gap by iteration
+
+    \b
+    Example:
+      kernelcheck plot constants polynomial-barrier --param p -o bound.pdf --csv bound.csv
+    """
+    from kernelcheck.output import plotting
+    from kernelcheck.output.plots.kinds import KINDS
+    from kernelcheck.output.requests import choice
+    from kernelcheck.output.written import plot_json, plot_text, progress_bar
+    from kernelcheck.reading import read_spec
+
+    if (kind := choice("kind of plot", kind, KINDS)) != "sizes" and len(kernels) > 1:
+        raise InputError(f"the plot {kind} takes one kernel; only sizes takes several")
+    specs = _read_kernels(kernels, where or []) if kind == "sizes" else [read_spec(kernels[0], where or ())]
+    with progress_bar() as progress:
+        plotting.plot(
+            kind, specs if kind == "sizes" else specs[0], output, csv=csv, panel=panel or (), param=param or None,
+            points=points, n=n, theta=theta, tau=tau, eps=eps, kappa=kappa, problem=problem, step=step,
+            timeout=timeout, progress=progress,
+        )  # fmt: skip
+    read, files = [spec.kernel for spec in specs], [output, *filter(None, [csv])]
+    finish(Exit.PROVED, as_json, lambda: plot_json(read, files), lambda: plot_text(read, files))
+
+
+COMMANDS = {"report": report, "plot": plot}

@@ -1,0 +1,1 @@
+"""LaTeX: text, formulas, proofs and the report."""

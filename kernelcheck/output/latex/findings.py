@@ -1,0 +1,106 @@
+"""Conditions, counterexamples and ranges as LaTeX, for the report and for Jupyter alike."""
+
+from collections.abc import Callable, Mapping
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from kernelcheck.kernel import Kernel
+from kernelcheck.output.latex.formulas import number_tex, point_tex, range_tex, tex, value_tex
+from kernelcheck.proving.witness import Witness
+from kernelcheck.theory.complexity.orders import Order
+from kernelcheck.theory.complexity.scope import Scope
+from kernelcheck.theory.conditions import direct
+from kernelcheck.theory.eligibility import Condition
+
+#: Turns the source of a formula into a formula in running text.
+Inline = Callable[[str], str]
+_LEFT_SIDES = {
+    "value-at-one": r"\psi(1)",
+    "slope-at-one": r"\psi'(1)",
+    "convex": r"\psi''(t)",
+    "a": r"t \psi''(t) + \psi'(t)",
+    "b": r"t \psi''(t) - \psi'(t)",
+    "c": r"\psi'''(t)",
+    "d": r"2 \psi''(t)^{2} - \psi'(t) \psi'''(t)",
+    "e": r"\psi''(t) \psi'(B t) - B \psi'(t) \psi''(B t)",
+}
+
+
+def factor_of_e(kernel: Kernel) -> str:
+    """It is beta, unless the kernel has a parameter of that name."""
+    return tex(direct("e", kernel).lemmas[0].ranges[0].symbol)
+
+
+def left_side(name: str, kernel: Kernel) -> str:
+    return _LEFT_SIDES[name].replace("B", factor_of_e(kernel))
+
+
+def condition_statement(name: str, kernel: Kernel, inline: Inline) -> str:
+    if name == "defined":
+        return inline(r"\psi") + " is real and analytic on " + inline("t > 0")
+    if name in ("barrier", "coercive"):
+        return (
+            inline(r"\psi(t) \to \infty")
+            + " as "
+            + inline(r"t \to 0" if name == "barrier" else r"t \to \infty")
+        )
+    ranges = " and ".join(inline(range_tex(span)) for span in direct(name, kernel).lemmas[0].ranges[::-1])
+    sign = "= 0" if not ranges else "< 0" if name == "c" else "> 0"
+    return inline(f"{left_side(name, kernel)} {sign}") + (f" for {ranges}" if ranges else "")
+
+
+def places(point: Mapping[sp.Symbol, sp.Expr], inline: Inline) -> str:
+    return ", ".join(map(inline, point_tex(point)))
+
+
+def failure(found: Witness, subject: str, value: str | None, inline: Inline) -> str:
+    """Where a statement fails, and the value there of the formula whose source is ``subject``."""
+    at = f"at {places(found.point, inline)}, " if found.point else ""
+    if found.culprit is None:
+        sign = "=" if value == "0" else r"\approx"
+        return at + inline(f"{subject} {sign} {number_tex(value or '')}")
+    culprit = f"{inline(tex(found.culprit, 12))} has no real value"
+    if found.until is None:
+        return at + culprit
+    ends = ((tex(name), value_tex(a), value_tex(found.until[name])) for name, a in found.point.items())
+    parts = (
+        inline(f"{x} = {a}") if a == b else f"some {inline(x)} between {inline(a)} and {inline(b)}"
+        for x, a, b in ends
+    )
+    return f"at {', '.join(parts)}, {culprit}"
+
+
+def condition_failure(condition: Condition, kernel: Kernel, inline: Inline) -> str:
+    found, name = condition.counterexample, condition.name
+    assert found is not None
+    if name in ("barrier", "coercive") and condition.argument:
+        size, power = condition.argument.constants
+        limit = inline(rf"\psi(t) \le \psi(1) + {value_tex(size / abs(power - 1))}")
+        at = f"at {places(found.point, inline)}, " if found.point else ""
+        return f"{at}{limit} for all {inline('t < 1' if name == 'barrier' else 't > 1')}"
+    return failure(found, left_side(name, kernel) if name in _LEFT_SIDES else "", condition.value, inline)
+
+
+def kernel_ranges(kernel: Kernel) -> list[str]:
+    values = {name: value for name, value in kernel.values.items() if name.is_Symbol}
+    return [*map(range_tex, kernel.domain), *point_tex(values)]
+
+
+def scope_ranges(scope: Scope) -> list[str]:
+    """Where a result holds, if that is less than the kernel's whole range."""
+    return [] if scope.is_whole else [*map(range_tex, scope.domain), *point_tex(dict(scope.values))]
+
+
+def order_tex(order: Order, handicap: bool) -> str:
+    factor = r"(1 + 2 \kappa) " * handicap
+    return rf"O\Bigl({factor}{tex(order.expression)}\Bigr)"
+
+
+def difference(relation: Relational) -> str:
+    """The formula whose value a counterexample to the relation gives."""
+    first, second = relation.args if isinstance(relation, sp.Eq) else (relation.gts, relation.lts)
+    if second == 0:
+        return tex(first, 12)
+    is_signed = second.is_Add or second.could_extract_minus_sign()
+    return f"{tex(first, 12)} - " + (rf"\bigl({tex(second, 12)}\bigr)" if is_signed else tex(second, 12))

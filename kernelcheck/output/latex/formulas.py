@@ -1,0 +1,257 @@
+"""Formulas as the field prints them, in LaTeX that MathJax reads too.
+
+A space in the source marks a place where a line may break. Whatever would be wider than ``room`` and
+could not break, such as a long fraction or root, is written in a form that can.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from kernelcheck.output.latex.layout import width
+from kernelcheck.output.latex.ordering import factor_rank, is_negative, terms_of
+from kernelcheck.output.latex.text import GREEK, escape
+from kernelcheck.proving.domain import Range
+
+_NAMES = {command[1:]: command for command in GREEK.values() if command != "o"} | {
+    "eps": r"\varepsilon", "lamda": r"\lambda", "Psi_next": r"\Psi_{+}", "_share": r"\lambda",
+    "dpsi": r"\psi'", "d2psi": r"\psi''", "d3psi": r"\psi'''",
+}  # fmt: skip
+_OWN = {"psi", "dpsi", "d2psi", "d3psi", "rho", "varrho"}
+_OPERATORS = {"log", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth"}
+_OPERATORS |= {"arcsin", "arccos", "arctan", "min", "max"}
+SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">"}
+
+
+def tex(expr: sp.Basic, room: float = 24.0) -> str:
+    """The LaTeX of a formula or a relation, without dollar signs."""
+    return _Printer(room).print(expr)
+
+
+def name_tex(name: str) -> str:
+    if name in _NAMES or name in GREEK:
+        return _NAMES.get(name) or GREEK[name]
+    if match := re.fullmatch(r"([^\W\d_]+)(?:_?(\d{1,9})|_([^\W_]+))", name):
+        index = match[2] or name_tex(match[3]).replace(r"\mathit", r"\mathrm")
+        return f"{name_tex(match[1])}_{{{index}}}"
+    name = name if len(name) <= 24 else f"{name[:12]}...{name[-9:]}"
+    if re.fullmatch("[A-Za-z]+", name):
+        return name if len(name) == 1 else f"\\mathit{{{name}}}"
+    return f"\\text{{{escape(name)}}}"
+
+
+def number_tex(value: float | str, digits: int = 4, upwards: bool = False) -> str:
+    """A count in full, or some digits of any other number. An upper bound is rounded ``upwards``."""
+    if isinstance(value, int) and abs(value) < 10**12:
+        return f"{value:,}".replace(",", "{,}")
+    if isinstance(value, str):
+        mantissa, _, exponent = value.partition("e")
+        if not re.fullmatch(r"-?[\d.]+(e[-+]?\d{1,30})?", value):
+            return f"\\text{{{escape(value[:40])}}}"
+    else:
+        rounding = ROUND_CEILING if upwards else ROUND_HALF_EVEN
+        rounded = Context(prec=digits, rounding=rounding).normalize(Decimal(value))
+        if not rounded.is_finite():
+            return r"\text{--}" if rounded.is_nan() else "-" * (rounded < 0) + r"\infty"
+        mantissa, _, exponent = format(rounded, "f" if -4 < rounded.adjusted() < 6 else "e").partition("e")
+    power = f"10^{{{int(exponent)}}}" if exponent else ""
+    return power if power and mantissa == "1" else mantissa + (r"\cdot" + power if power else "")
+
+
+def value_tex(value: sp.Expr, room: float = 12.0) -> str:
+    """An exact value, as a decimal where that is exact and reads better."""
+    if value.is_Rational and value.q > 4 and 10**30 % value.q == 0 and abs(value.p) < 10**12:
+        return number_tex(float(value), 13)
+    if value.is_Rational and max(abs(value.p), value.q) < 10**9:
+        return str(value)
+    return tex(value, room)
+
+
+def point_tex(point: Mapping[sp.Symbol, sp.Expr]) -> list[str]:
+    return [f"{tex(name)} = {value_tex(value)}" for name, value in point.items()]
+
+
+def range_tex(span: Range) -> str:
+    name, low, high = tex(span.symbol), value_tex(span.low), value_tex(span.high)
+    below, above = ("<" if is_open else r"\le" for is_open in (span.low_open, span.high_open))
+    if span.low == span.high:
+        return f"{name} = {low}"
+    if span.high == sp.oo:
+        lower = ">" if span.low_open else r"\ge"
+        return rf"{name} \in \mathbb{{R}}" if span.low == -sp.oo else f"{name} {lower} {low}"
+    return ("" if span.low == -sp.oo else f"{low} {below} ") + f"{name} {above} {high}"
+
+
+def ranges_tex(relations: Iterable[Relational]) -> list[str]:
+    """Inequalities, with the two ends of one variable in a chain."""
+    result: list[str] = []
+    lower: dict[sp.Basic, tuple[int, Relational]] = {}
+    for relation in sorted(relations, key=lambda r: not (r.rel_op[0] in "<>" and r.gts.is_Symbol)):
+        if relation.rel_op[0] in "<>" and relation.lts in lower:
+            place, first = lower.pop(relation.lts)
+            signs = (SIGNS[r.rel_op.replace(">", "<")] for r in (first, relation))
+            result[place] = "{} {} {} {} {}".format(
+                tex(first.lts), next(signs), tex(first.gts), next(signs), tex(relation.gts)
+            )
+            continue
+        if relation.rel_op[0] in "<>" and relation.gts.is_Symbol:
+            lower[relation.gts] = len(result), relation
+        result.append(tex(relation, 12))
+    return result
+
+
+def _is_tall(source: str) -> bool:
+    flat = re.sub(r"\^\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}", "", source)
+    return any(command in flat for command in (r"\frac", r"\int", r"\sum"))
+
+
+class _Printer:
+    def __init__(self, room: float, script: bool = False) -> None:
+        self.room, self.script = room, script
+        self._known: dict[sp.Basic, str] = {}
+
+    def print(self, expr: sp.Basic) -> str:
+        if expr not in self._known:
+            self._known[expr] = self._printed(expr)
+        return self._known[expr]
+
+    def _printed(self, expr: sp.Basic) -> str:
+        constants = {sp.pi: r"\pi", sp.E: "e", sp.oo: r"\infty", -sp.oo: r"-\infty"}
+        if expr in constants:
+            return constants[expr]
+        if isinstance(expr, Relational):
+            return f"{self.print(expr.lhs)} {SIGNS[expr.rel_op]} {self.print(expr.rhs)}"
+        if isinstance(expr, sp.Indexed):
+            return f"{name_tex(str(expr.base))}_{{{self._small(expr.indices[0])}}}"
+        if expr.is_Symbol:
+            return name_tex(expr.name)
+        if expr.is_Integer:
+            return self._integer(expr)
+        if expr.is_Add:
+            return self._sum(expr)
+        if expr.is_Mul or expr.is_Rational or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
+            return self._product(expr)
+        if expr.is_Pow or isinstance(expr, sp.exp):
+            return self._power(*(expr.args if expr.is_Pow else (sp.E, expr.exp)))
+        if isinstance(expr, sp.Integral | sp.Sum):
+            return self._operator(expr)
+        if isinstance(expr, sp.Function | sp.Min | sp.Max):
+            return self._call(expr)
+        if isinstance(expr, sp.Tuple):
+            return self._fenced(", ".join(map(self.print, expr.args)))
+        return f"\\text{{{escape(expr)}}}"
+
+    def _small(self, expr: sp.Basic) -> str:
+        return _Printer(self.room, script=True).print(expr).replace(" + ", "+").replace(" - ", "-")
+
+    def _integer(self, number: sp.Integer) -> str:
+        digits = str(Decimal(abs(number.p)))
+        zeros = len(digits) - len(digits.rstrip("0"))
+        if zeros > 7 and len(digits) - zeros == 1 and digits[0] == "1":
+            return "-" * bool(number < 0) + f"10^{{{zeros}}}"
+        return "-" * bool(number < 0) + " ".join(re.findall(r"\d{1,16}", digits))
+
+    def _fenced(self, source: str, left: str = "(", right: str = ")") -> str:
+        left, right = (fence + "{}" * fence[-1].isalpha() for fence in (left, right))
+        if not _is_tall(source) or self.script:
+            return f"{left}{source}{right}"
+        if width(source) < self.room * 0.6:
+            return f"\\left{left}{source}\\right{right}"
+        return f"\\Bigl{left}{source}\\Bigr{right}"
+
+    def _sum(self, total: sp.Expr) -> str:
+        terms = [self._fenced(self.print(x)) if x.is_Add else self.print(x) for x in terms_of(total)]
+        return terms[0] + "".join(f" - {x[1:]}" if x[0] == "-" else f" + {x}" for x in terms[1:])
+
+    def _factors(self, factors: list[sp.Expr]) -> str:
+        source = ""
+        for factor in factors:
+            text = self._fenced(self.print(factor)) if factor.is_Add else self.print(factor)
+            source += (r" \cdot" if text[0].isdigit() else " ") * bool(source) + text
+        return source
+
+    def _product(self, product: sp.Expr) -> str:
+        number, above, below = _split(product)
+        sign, number = "-" * bool(number < 0), abs(number)
+        above, below = (
+            [sp.Integer(k)] * (k != 1) + rest for k, rest in ((number.p, above), (number.q, below))
+        )
+        if not below:
+            return sign + (self._factors(above) or "1")
+        # A tall factor stands beside the fraction.
+        beside = [f for f in above if _is_tall(self.print(f)) and not self.script]
+        above = [f for f in above if f not in beside]
+        top, bottom = (self.print(x[0]) if len(x) == 1 else self._factors(x) or "1" for x in (above, below))
+        too_wide = max(width(top), width(bottom)) > self.room
+        if too_wide and width(bottom) <= self.room:
+            return sign + f"\\frac{{1}}{{{bottom}}} {self._factors(sorted(above + beside, key=factor_rank))}"
+        if too_wide:
+            return sign + f"{self._factors(above + beside) or 1} \\Big/{self._fenced(bottom)}"
+        if self.script and len(below) == 1 and below[0].is_Atom and not any(f.is_Add for f in above):
+            return sign + f"{top}/{bottom}"
+        front = [f for f in beside if f.is_Add and f.is_number and any(g.free_symbols for g in above)]
+        behind = [f for f in beside if f not in front]
+        return sign + f"{self._factors(front)} \\frac{{{top}}}{{{bottom}}} {self._factors(behind)}".strip()
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> str:
+        inner, power = self.print(base), self._small(exponent)
+        if exponent == sp.S.Half and width(inner) < self.room - 2:
+            return f"\\sqrt{{{inner}}}"
+        if base is sp.E and (width(power) > 7 or "^" in power or r"\frac" in power):
+            return r"\exp" + self._fenced(self.print(exponent))
+        if 0.8 * width(power) > max(self.room - 4, 10):
+            logarithm = sp.log(base, evaluate=False)
+            return r"\exp" + self._fenced(f"{self._fenced(self.print(exponent))} {self.print(logarithm)}")
+        if isinstance(base, sp.Function) and not isinstance(base, sp.exp | sp.ceiling | sp.floor | sp.Abs):
+            if base.func.__name__ in _OWN:
+                return f"{inner}^{{{power}}}"
+            if not is_negative(exponent):
+                return self._call(base, f"^{{{power}}}")
+        is_bare = base.is_Atom and not base.is_Number or (base.is_Integer and 0 < base < 10**8)
+        return f"{inner if is_bare or base.is_Indexed else self._fenced(inner)}^{{{power}}}"
+
+    def _call(self, call: sp.Expr, power: str = "") -> str:
+        name, inner = call.func.__name__, ", ".join(map(self.print, call.args))
+        fences = {"ceiling": (r"\lceil", r"\rceil"), "floor": (r"\lfloor", r"\rfloor"), "Abs": ("|", "|")}
+        if name in fences:
+            return self._fenced(inner, *fences[name])
+        if name in _OWN:
+            return name_tex(name) + self._fenced(inner)
+        name = re.sub("^a(?=sin|cos|tan|cot|sec|csc)", "arc", name.lower())
+        command = f"\\{name}" if name in _OPERATORS else f"\\operatorname{{{escape(name)}}}"
+        if len(call.args) == 1 and (call.args[0].is_Symbol or call.args[0].is_Integer):
+            return f"{command}{power}{{{inner}}}" if width(inner) < 8 else f"{command}{power}({inner})"
+        return command + power + self._fenced(inner)
+
+    def _operator(self, node: sp.Expr) -> str:
+        *inner, (variable, low, high) = node.limits
+        body = node.func(node.function, *inner) if inner else node.function
+        text = self._fenced(self.print(body)) if body.is_Add or is_negative(body) else self.print(body)
+        if isinstance(node, sp.Sum):
+            return f"\\sum_{{{self.print(variable)}={self._small(low)}}}^{{{self._small(high)}}}{text}"
+        return f"\\int_{{{self._small(low)}}}^{{{self._small(high)}}}{text}\\,d{self.print(variable)}"
+
+
+def _split(product: sp.Expr) -> tuple[sp.Rational, list[sp.Expr], list[sp.Expr]]:
+    """The rational coefficient and the factors above and below the bar, with square roots under one sign."""
+    number, sides = sp.S.One, (list[sp.Expr](), list[sp.Expr]())
+    waiting = list(sp.Mul.make_args(product))
+    for factor in waiting:
+        if factor.is_Mul:
+            waiting += factor.args
+        elif factor.is_Rational:
+            number *= factor
+        elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+            sides[1].append(
+                factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp, evaluate=False)
+            )
+        else:
+            sides[0].append(factor)
+    for side in sides:
+        if len(roots := [f for f in side if f.is_Pow and f.exp == sp.S.Half]) > 1:
+            radicand = sp.Mul(*(root.base for root in roots), evaluate=False)
+            side[:] = [*(f for f in side if f not in roots), sp.Pow(radicand, sp.S.Half, evaluate=False)]
+    return number, sorted(sides[0], key=factor_rank), sorted(sides[1], key=factor_rank)

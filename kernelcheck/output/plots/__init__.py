@@ -1,0 +1,1 @@
+"""Figures, legible in grey print."""

@@ -1,0 +1,154 @@
+"""The bound and its constants against one parameter, two parameters, or the size."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator
+
+from kernelcheck.kernel import Kernel
+from kernelcheck.output.latex.formulas import tex
+from kernelcheck.output.plots import style
+from kernelcheck.output.plots.style import INK, RED, Chart, absent, finish, line, name_label, values_label
+from kernelcheck.theory.bound import Bound
+from kernelcheck.theory.sweeps import Sample, Sweep
+
+_COLUMNS: dict[str, Callable[[Sample], Any]] = {
+    "total": lambda s: s.bound.total,
+    "inner": lambda s: s.bound.inner,
+    "outer": lambda s: s.bound.outer,
+    "psi0": lambda s: s.bound.psi0,
+    "paper_total": lambda s: s.bound.paper_total,
+    "formula_total": lambda s: s.constants and s.constants.total,
+    "formula_psi0": lambda s: s.constants and s.constants.psi0,
+    "decrease": lambda s: s.constants and s.constants.decrease,
+    "gamma": lambda s: s.constants and s.constants.gamma,
+}
+#: For each panel its axis label, and the columns that it shows.
+PANELS = {
+    "total": (
+        "bound on iterations",
+        {"total": "numeric bound", "formula_total": "closed form", "paper_total": "paper's bound"},
+    ),
+    "decrease": ("decrease constant", {"decrease": ""}),
+    "gamma": (r"exponent $\gamma$", {"gamma": ""}),
+    "psi0": (r"$\Psi_0$", {"psi0": "numeric bound", "formula_psi0": "closed form"}),
+}
+
+
+def _column(sweep: Sweep, name: str) -> np.ndarray:
+    values = (sample and _COLUMNS[name](sample) for sample in sweep.samples)
+    return np.array([float(x) if x is not None and 0 <= x < 1e200 else math.nan for x in values])
+
+
+def sweep_chart(sweep: Sweep) -> Chart:
+    names = [w.span.symbol for w in sweep.windows]
+    columns = list(_COLUMNS)[: None if len(names) == 1 else 5]
+    rows = [
+        [*map(float, cell), *(sample and _COLUMNS[name](sample) for name in columns)]
+        for cell, sample in zip(product(*sweep.grid), sweep.samples, strict=True)
+    ]
+    panels = {name: partial(_against_one, sweep, name) for name in PANELS}
+    fixed = {name: value for name, value in sweep.least.values.items() if name not in names}
+    return Chart(
+        panels if len(names) == 1 else {"total": partial(_heat_map, sweep)},
+        [*map(str, names), *columns],
+        rows,
+        style.setting_label(sweep.least.setting, fixed),
+    )
+
+
+def _least_label(sweep: Sweep) -> str:
+    return "least at " + values_label(
+        {w.span.symbol: sweep.least.values[w.span.symbol] for w in sweep.windows}
+    )
+
+
+def _against_one(sweep: Sweep, panel: str, ax: Axes) -> None:
+    (window,), (label, series) = sweep.windows, PANELS[panel]
+    x, drawn = np.array([float(value) for value in sweep.grid[0]]), []
+    for k, (name, legend) in enumerate(series.items()):
+        y = _column(sweep, name)
+        if (known := np.isfinite(y)).any():
+            # Points at which nothing was derived are not bridged by a line.
+            lonely = known & ~np.r_[False, known[:-1]] & ~np.r_[known[1:], False]
+            ax.plot(x, y, label=legend or None, **line(k, markers=bool(lonely.any())))
+            drawn += list(y[known])
+    best = float(sweep.least.values[window.span.symbol])
+    ax.axvline(best, color="0.55", linewidth=0.8, linestyle=":")
+    if not drawn:
+        absent(ax, "no closed form in this setting")
+    elif max(drawn) > 8 * min(drawn) > 0:
+        ax.set_yscale("log")
+    if panel == "total":
+        ax.plot(best, float(sweep.least.total or 0), "*", color=RED, markersize=10, label=_least_label(sweep))
+        ax.margins(y=0.08)
+    if window.is_logarithmic:
+        ax.set_xscale("log")
+    finish(ax, name_label(window.span.symbol), label)
+
+
+def _heat_map(sweep: Sweep, ax: Axes) -> None:
+    x, y = (np.array([float(value) for value in values]) for values in sweep.grid)
+    totals = np.ma.masked_invalid(_column(sweep, "total").reshape(len(x), len(y)).T)
+    norm = LogNorm(max(totals.min(), 1), max(totals.max(), 1) * 1.001)
+    edges = []
+    for values, window, scale in zip((x, y), sweep.windows, (ax.set_xscale, ax.set_yscale), strict=True):
+        middles = (
+            np.sqrt(values[1:] * values[:-1]) if window.is_logarithmic else (values[1:] + values[:-1]) / 2
+        )
+        edges.append(np.r_[values[0] if window.is_logarithmic else window.ends[0], middles, window.ends[1]])
+        scale("log" if window.is_logarithmic else "linear")
+    mesh = ax.pcolormesh(*edges, totals, norm=norm, cmap="viridis_r", rasterized=True)
+    bar = ax.figure.colorbar(mesh, ax=ax, label="bound on iterations")
+    bar.ax.yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(1.5, 0.6)))
+    if totals.max() > 1.05 * totals.min():
+        ax.contour(x, y, totals, levels=np.geomspace(norm.vmin or 1, norm.vmax or 1, 7)[1:-1], colors="white",
+                   linewidths=0.6)  # fmt: skip
+    best = [float(sweep.least.values[w.span.symbol]) for w in sweep.windows]
+    mark: dict[str, Any] = {"color": "white", "markeredgecolor": INK, "markersize": 12, "clip_on": False}
+    ax.plot(*best, "*", label=_least_label(sweep), zorder=4, **mark)
+    ax.set(xlabel=name_label(sweep.windows[0].span.symbol), ylabel=name_label(sweep.windows[1].span.symbol))
+    ax.legend()
+
+
+def sizes_chart(
+    kernels: Sequence[Kernel], rows: Sequence[Sequence[Bound]], method: Mapping[str, Any]
+) -> Chart:
+    names = [kernel.name or str(kernel.formula).replace("**", "^") for kernel in kernels]
+    table = [
+        (name, "; ".join(f"{k} = {v}" for k, v in (b.kernel.values | dict(b.values)).items() if k.name != "n"),
+         b.setting.n, b.total, b.inner, b.outer, b.psi0, b.paper_total)
+        for name, row in zip(names, rows, strict=True) for b in row
+    ]  # fmt: skip
+
+    def draw(ax: Axes) -> None:
+        for k, (kernel, name, row) in enumerate(zip(kernels, names, rows, strict=True)):
+            given = {r.lhs: r.rhs for r in kernel.where if isinstance(r, sp.Eq)} | dict(row[0].values)
+            label = " ".join([style.plain(name, 40), f"({_equations(given)})" if given else ""])
+            sizes, totals = (
+                [float(x or 0) for x in xs] for xs in zip(*((b.setting.n, b.total) for b in row), strict=True)
+            )
+            ax.loglog(sizes, totals, label=f" {label}", **line(k, markers=True))
+        ax.xaxis.set_minor_locator(LogLocator(subs=()))
+        finish(ax, "size $n$", "bound on iterations")
+
+    shown = {sp.Symbol(k): v for k, v in method.items() if k != "n" and v != 0}
+    header = ["kernel", "at", "n", "total", "inner", "outer", "psi0", "paper_total"]
+    return Chart({"total": draw}, header, table, _equations(shown))
+
+
+def _equations(values: Mapping[sp.Expr, sp.Expr]) -> str:
+    """Values that may be formulas in n."""
+    return ", ".join(
+        style.math(f"{tex(name)} = {tex(value)}", style.plain(f"{name} = {value}", 30))
+        if not value.is_number
+        else values_label({name: value})
+        for name, value in list(values.items())[:4]
+    )

@@ -1,0 +1,113 @@
+"""psi and its derivatives with their envelopes, and the margins of the conditions."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from kernelcheck.kernel import PSI, t
+from kernelcheck.output.latex.formulas import tex
+from kernelcheck.output.plots.style import GREY, INK, RED, Chart, absent, finish, line, math, values_label
+from kernelcheck.proving.expressions import substitute
+from kernelcheck.theory.profiles import Margin, Profile
+
+NAMES = tuple(f.__name__ for f in PSI)
+_SIDES = {
+    "convex": r"\psi''",
+    "a": r"t\psi''+\psi'",
+    "b": r"t\psi''-\psi'",
+    "c": r"-\psi'''",
+    "d": r"2\psi''^{\,2}-\psi'\psi'''",
+    "e": r"\psi''(t)\psi'(\beta t)-\beta\psi'(t)\psi''(\beta t)",
+}
+
+
+def profile_chart(profile: Profile) -> Chart:
+    columns = [profile.t, *profile.derivatives, *(envelope.values for envelope in profile.envelopes)]
+    return Chart(
+        {name: partial(_derivative, profile, order) for order, name in enumerate(NAMES)},
+        ["t", *NAMES, *(envelope.step.key for envelope in profile.envelopes)],
+        list(zip(*columns, strict=True)),
+        values_label(profile.at),
+    )
+
+
+def _drawable(values: np.ndarray) -> np.ndarray:
+    return np.where(np.abs(values) < 1e100, values, np.nan)
+
+
+def _derivative(profile: Profile, order: int, ax: Axes) -> None:
+    values, name = _drawable(profile.derivatives[order]), tex(PSI[order](t))
+    if order == 3 and not (values >= 0).any():
+        values, name = -values, f"-{name}"
+    ax.plot(profile.t, values, label=f"${name}$", color=INK, linewidth=1.8)
+    envelopes = [envelope for envelope in profile.envelopes if envelope.order == order]
+    for k, envelope in enumerate(envelopes, 1):
+        side = tex(substitute(envelope.step.relation.rhs, profile.at))
+        sign = r"\leq " if envelope.is_upper else r"\geq "
+        ax.plot(
+            profile.t, _drawable(envelope.values), label=math(sign + side, envelope.step.label), **line(k)
+        )
+    finite = values[np.isfinite(values)]
+    if not len(finite):
+        absent(ax, "no real value")
+    elif order >= 2 and (finite > 0).all():
+        ax.set_yscale("log")
+    elif len(beyond := np.abs(values[np.isfinite(values) & (profile.t >= 1)])) and beyond.max() > 0:
+        # The barrier leaves the picture, so that the part near 1 can be seen.
+        top = 1.5 * beyond.max()
+        ax.set_ylim(max(finite.min() - 0.04 * top, -1.5 * top), min(top, max(finite.max(), 0) + top / 3))
+    ax.set_xlim(0, profile.t[-1])
+    finish(ax, "$t$", f"${name}$", legend=bool(envelopes))
+
+
+def margins_chart(margins: Sequence[Margin]) -> Chart:
+    rows = [
+        (
+            m.name,
+            m.status,
+            "; ".join(f"{k} = {v}" for k, v in m.at.items()),
+            m.is_relative,
+            x,
+            y,
+            m.mark == (x, y),
+        )
+        for m in margins
+        for x, y in zip(m.t, m.values, strict=True)
+    ]
+    return Chart(
+        {m.name: partial(_margin, m) for m in sorted(margins, key=lambda m: m.status != "refuted")},
+        ["condition", "status", "at", "relative", "t", "margin", "counterexample"],
+        rows,
+        height=0.85,
+    )
+
+
+def _margin(margin: Margin, ax: Axes) -> None:
+    values = _drawable(margin.values)
+    finite = values[np.isfinite(values)]
+    ax.set_xscale("log")
+    ax.set_xlim(margin.t[0], margin.t[-1])
+    ax.plot(margin.t, values, color=INK)
+    if not len(finite):
+        absent(ax, "no real value")
+    elif not margin.is_relative and (finite >= 0).all() and finite.max() > 10 * finite.min():
+        ax.set_yscale("log", nonpositive="mask")
+        ax.set_ylim(max(finite[finite > 0].min() / 3, finite.max() * 1e-150), finite.max() * 3)
+    else:
+        ax.axhline(0, color=GREY, linewidth=0.9)
+        depth, height = -finite.min(), np.abs(finite).max()
+        if depth > 0 and height > 100 * min(depth, 1):  # A shallow dip would vanish on a linear scale.
+            threshold = 10 ** np.floor(np.log10(min(depth, 1)))
+            ax.set_yscale("symlog", linthresh=threshold, linscale=max(1, np.log10(height / threshold) / 5))
+            ax.yaxis.get_major_locator().set_params(numticks=6)  # type: ignore[call-arg]
+        ax.fill_between(margin.t, values, 0, where=list(values < 0), color=RED, alpha=0.25, linewidth=0)
+    if margin.mark and abs(margin.mark[1]) < 1e100:
+        ax.plot(*margin.mark, "X", color=RED, markersize=8, markeredgecolor="white", label="counterexample")
+    elif margin.mark:
+        ax.axvline(margin.mark[0], color=RED, linestyle="--", label="counterexample")
+    name = f"({margin.name})" if len(margin.name) == 1 else margin.name
+    ax.set_title(f"{name} ${_SIDES[margin.name]}$: {margin.status}")
+    at = f"   ({values_label(margin.at)})" if 0 < len(margin.at) <= 4 else ""
+    finish(ax, f"$t${at}", "relative margin" if margin.is_relative else "margin")

@@ -1,0 +1,138 @@
+"""The kinds of figure: what each takes, and where its numbers come from."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import sympy as sp
+
+from kernelcheck.errors import InputError
+from kernelcheck.ipm.options import spec_of
+from kernelcheck.ipm.solver import Run, solve
+from kernelcheck.kernel import Kernel
+from kernelcheck.output.plots import constants, functions, regions, runs
+from kernelcheck.output.plots.style import Chart
+from kernelcheck.output.requests import method_of
+from kernelcheck.reading import read_expression
+from kernelcheck.theory.complexity.setting import read_size
+from kernelcheck.theory.eligibility import check
+from kernelcheck.theory.growth import growth
+from kernelcheck.theory.profiles import MARGINS, margin, profile
+from kernelcheck.theory.region import Region, region
+from kernelcheck.theory.region_map import region_map
+from kernelcheck.theory.sweeps import Progress, over_sizes, sweep
+from kernelcheck.theory.windows import open_parameters
+
+_METHOD = {"n": 1000, "theta": 0.5, "tau": None, "eps": 1e-8, "kappa": 0}
+MAX_POINTS = 10_000
+
+
+@dataclass(frozen=True)
+class Request:
+    subject: Any
+    options: Mapping[str, Any]
+    timeout: float
+    progress: Progress | None
+
+    def method(self, **defaults: Any) -> dict[str, sp.Expr]:
+        return method_of(
+            **{name: self.options.get(name, value) for name, value in (_METHOD | defaults).items()}
+        )
+
+    @property
+    def kernel(self) -> Kernel:
+        kernel = spec_of(self.subject).kernel
+        return kernel.for_size(read_size(self.method()["n"])) if "n" in self.options else kernel
+
+    def parameters(self, kernel: Kernel) -> tuple[sp.Symbol, ...]:
+        given = self.options.get("param", ())
+        names = given if isinstance(given, list | tuple) else [given]
+        own = {symbol.name for symbol in kernel.parameters}
+        return open_parameters(kernel, [x if str(x) in own else read_expression(str(x)) for x in names])
+
+    def points(self, usual: int, axes: int = 1) -> int:
+        count = self.options.get("points", usual)
+        if not isinstance(count, Integral) or count < 4 or int(count) ** axes > MAX_POINTS:
+            most = round(MAX_POINTS ** (1 / axes))
+            raise InputError(f"points must be a whole number from 4 to {most:,}, not {count}")
+        return int(count)
+
+    def is_result(self, kind: type) -> bool:
+        if isinstance(self.subject, kind) and self.options:
+            raise InputError(f"a result is drawn as it is, so {next(iter(self.options))} has no use")
+        return isinstance(self.subject, kind)
+
+
+def _psi(request: Request) -> Chart:
+    points = request.points(400)
+    return functions.profile_chart(profile(growth(request.kernel, timeout=request.timeout), points))
+
+
+def _margins(request: Request) -> Chart:
+    points, checked = request.points(300), check(request.kernel, request.timeout)
+    return functions.margins_chart([margin(checked, name, points) for name in MARGINS])
+
+
+def _region(request: Request) -> Chart:
+    if request.is_result(Region):
+        return regions.region_chart(request.subject)
+    kernel = request.kernel
+    names = request.parameters(kernel)
+    if len(names) == 2:
+        return regions.map_chart(
+            region_map(kernel, names, request.points(16, 2), request.timeout, request.progress)
+        )
+    pieces = []
+
+    def advance(piece: object) -> None:
+        pieces.append(piece)
+        if request.progress:
+            request.progress(len(pieces), len(pieces) + 1)
+
+    resolution = 1 / request.points(1000)
+    return regions.region_chart(
+        region(kernel, names[0], resolution=resolution, timeout=request.timeout, progress=advance)
+    )
+
+
+def _constants(request: Request) -> Chart:
+    method = request.method()
+    spec = spec_of(request.subject).for_size(read_size(method["n"]))
+    names = request.parameters(spec.kernel)
+    points = request.points(50 if len(names) == 1 else 12, len(names))
+    return constants.sweep_chart(sweep(spec, names, method, points, request.timeout, request.progress))
+
+
+def _sizes(request: Request) -> Chart:
+    subjects = request.subject if isinstance(request.subject, list | tuple) else [request.subject]
+    if not subjects:
+        raise InputError("the plot sizes needs at least one kernel")
+    specs, method = [spec_of(subject) for subject in subjects], request.method(n=10**9)
+    rows = over_sizes(specs, method, request.points(9), request.timeout, request.progress)
+    return constants.sizes_chart([spec.kernel for spec in specs], rows, method)
+
+
+def _run(request: Request) -> Chart:
+    if request.is_result(Run):
+        return runs.run_chart(request.subject)
+    confirming = {} if "problem" in request.options else {"theta": 0.5, "eps": 1e-6, "step": "default"}
+    options: dict[str, Any] = {"problem": "centred-20", **confirming, **request.options}
+    return runs.run_chart(solve(kernel=request.subject, timeout=request.timeout, **options))
+
+
+@dataclass(frozen=True)
+class Kind:
+    chart: Callable[[Request], Chart]
+    panels: tuple[str, ...]
+    options: tuple[str, ...]
+
+
+KINDS = {
+    "psi": Kind(_psi, functions.NAMES, ("points", "n")),
+    "margins": Kind(_margins, MARGINS, ("points", "n")),
+    "region": Kind(_region, ("region",), ("param", "points", "n")),
+    "constants": Kind(_constants, tuple(constants.PANELS), ("param", "points", *_METHOD)),
+    "sizes": Kind(_sizes, ("total",), ("points", *_METHOD)),
+    "run": Kind(_run, runs.PANELS, ("problem", "step", "theta", "tau", "eps")),
+}

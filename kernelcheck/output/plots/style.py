@@ -1,0 +1,129 @@
+"""What all figures share. Lines differ by dashes, markers and lightness, so that colour is never needed."""
+
+import io
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib as mpl
+import sympy as sp
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+
+from kernelcheck.output.latex.formulas import number_tex, tex
+from kernelcheck.output.latex.layout import width
+from kernelcheck.theory.complexity.setting import Setting
+
+INK, BLUE, RED, GREY = "#111111", "#3b7cc4", "#b3261e", "#8a8a8a"
+_COLOURS = (INK, BLUE, RED, GREY, "#2e7d4f")
+_DASHES = ("-", "--", "-.", ":")
+_MARKERS = "osD^vPX"
+FORMATS = ("png", "pdf", "svg")
+_SETTINGS: Any = {
+    "font.family": "STIXGeneral", "mathtext.fontset": "stix", "font.size": 10, "axes.titlesize": 10,
+    "legend.fontsize": 8.5, "legend.framealpha": 0.85, "legend.edgecolor": "none", "lines.linewidth": 1.4,
+    "lines.markersize": 4, "pdf.fonttype": 42, "svg.hashsalt": "kernelcheck", "text.usetex": False,
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Chart:
+    """The panels of one figure by name, the main one first, and their numbers as a table."""
+
+    panels: Mapping[str, Callable[[Axes], None]]
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    #: The values that the whole figure is for.
+    title: str = ""
+    #: The height of a panel, as a multiple of the usual one.
+    height: float = 1.0
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with mpl.rc_context(_SETTINGS):
+        yield
+
+
+def line(index: int, markers: bool = False) -> dict[str, Any]:
+    style = {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+    return style | ({"marker": _MARKERS[index % len(_MARKERS)]} if markers else {})
+
+
+def plain(text: object, longest: int = 60) -> str:
+    """Users' text, which Matplotlib must not take for mathematics, in letters that its font has."""
+    letters = "".join(c if c.isprintable() and (c < "\u017f" or "Α" <= c <= "ω") else "?" for c in str(text))
+    return (letters if len(letters) <= longest else letters[: longest - 1] + "…").replace("$", r"\$")
+
+
+def math(source: str, otherwise: str = "") -> str:
+    """A formula for a label, or ``otherwise`` if it is long or beyond Matplotlib's own typesetting."""
+    for old, new in ((r"\le ", r"\leq "), (r"\ge ", r"\geq "), (r"\Bigl", ""), (r"\Bigr", "")):
+        source = source.replace(old, new)
+    try:
+        MathTextParser("path").parse(f"${source}$")
+    except ValueError:
+        return otherwise
+    return f"${source}$" if width(source) < 14 or not otherwise else otherwise
+
+
+def name_label(name: sp.Symbol) -> str:
+    source = tex(name)
+    return plain(name) if r"\text" in source else math(source, plain(name))
+
+
+def short(value: sp.Expr) -> str:
+    is_simple = value.is_Integer and abs(value) < 10**6 or value is sp.E
+    return f"${tex(value) if is_simple else number_tex(float(value))}$".replace(r"\cdot1", r"\cdot 1")
+
+
+def values_label(point: Mapping[sp.Symbol, sp.Expr]) -> str:
+    shown = [f"{name_label(name)} = {short(value)}" for name, value in point.items()]
+    return ", ".join(shown if len(shown) <= 8 else [*shown[:7], "…"])
+
+
+def setting_label(setting: Setting, point: Mapping[sp.Symbol, sp.Expr]) -> str:
+    return values_label({**{k: v for k, v in setting.point.items() if v != 0}, **point})
+
+
+def finish(ax: Axes, x: str, y: str, legend: bool = True) -> None:
+    ax.set(xlabel=x, ylabel=y)
+    ax.grid(True, color="0.9", linewidth=0.6)
+    ax.set_axisbelow(True)
+    if legend and ax.get_legend_handles_labels()[0]:
+        ax.legend()
+
+
+def absent(ax: Axes, why: str) -> None:
+    ax.text(0.5, 0.5, why, transform=ax.transAxes, ha="center", va="center", color="0.35")
+    ax.set_yticks([])
+
+
+def arrange(figure: Figure, count: int, height: float) -> list[Axes]:
+    """Axes in two columns, on a figure as wide as the text of a paper."""
+    columns = min(count, 2)
+    rows = -(-count // columns)
+    figure.set_size_inches((5.2, 3.6 * height) if count == 1 else (6.8, 0.3 + 2.45 * rows * height))
+    figure.set_layout_engine("constrained")
+    return [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
+
+
+def image(figure: Figure, file_format: str) -> bytes:
+    """The bytes of a file, which do not depend on the day."""
+    undated: Any = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(file_format)
+    with styled(), io.BytesIO() as buffer:
+        figure.savefig(buffer, format=file_format, dpi=150, metadata=undated)
+        return buffer.getvalue()
+
+
+def rendered(chart: Chart, file_format: str) -> bytes:
+    """A whole chart on a figure of its own."""
+    with styled():
+        figure = Figure()
+        for draw, ax in zip(
+            chart.panels.values(), arrange(figure, len(chart.panels), chart.height), strict=True
+        ):
+            draw(ax)
+    return image(figure, file_format)

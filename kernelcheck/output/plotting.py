@@ -1,0 +1,119 @@
+"""``plot``: one kind of figure, on given axes or new ones, and as files on request."""
+
+import csv as tables
+import io
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from kernelcheck.errors import InputError
+from kernelcheck.files import check_writable, write_files
+from kernelcheck.output.plots import style
+from kernelcheck.output.plots.kinds import KINDS, Request
+from kernelcheck.output.plots.style import FORMATS, Chart
+from kernelcheck.output.requests import choice
+from kernelcheck.theory.eligibility import DEFAULT_TIMEOUT
+from kernelcheck.theory.sweeps import Progress
+
+
+def plot(
+    kind: str,
+    kernel: Any,
+    path: str | Path | None = None,
+    *,
+    ax: Any = None,
+    csv: str | Path | None = None,
+    panel: str | Sequence[str] = (),
+    param: Any = None,
+    points: int | None = None,
+    n: Any = None,
+    theta: Any = None,
+    tau: Any = None,
+    eps: Any = None,
+    kappa: Any = None,
+    problem: Any = None,
+    step: Any = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    progress: Progress | None = None,
+) -> Any:
+    """Draw a figure, and return its Matplotlib axes: one, or an array with one for each panel.
+
+    ``kind`` is "psi", "margins", "region", "constants", "sizes" or "run". ``kernel`` is a kernel, a spec or a
+    name; for "sizes" several of them; for "region" and "run" also a result of ``region`` or ``solve``. Given
+    axes ``ax`` get the first panels, or those that ``panel`` names. ``path`` (PNG, PDF or SVG) saves the
+    figure, and ``csv`` its numbers. ``progress`` is told how many points are done, and of how many.
+    """
+    own = KINDS[choice("kind of plot", kind, KINDS)]
+    options = {"param": param, "points": points, "n": n, "theta": theta, "tau": tau, "eps": eps}
+    options |= {"kappa": kappa, "problem": problem, "step": step}
+    options = {name: value for name, value in options.items() if value is not None}
+    if unused := [name for name in options if name not in own.options]:
+        raise InputError(f"the plot {kind} has no use for {unused[0]}; it takes {', '.join(own.options)}")
+    names = [
+        choice(f"panel of {kind}", name, own.panels)
+        for name in ([panel] if isinstance(panel, str) else panel)
+    ]
+    axes = [] if ax is None else list(np.ravel(np.array(ax, dtype=object)))
+    if ax is not None and not (axes and all(isinstance(item, Axes) for item in axes)):
+        raise InputError("ax must be Matplotlib axes, or a sequence of them")
+    if axes and names and len(axes) != len(names):
+        raise InputError(f"{len(names)} panels were named for {len(axes)} axes")
+    for file in (path, csv):
+        if file is not None:
+            check_writable(file)
+    file_format = path and choice("ending of the file", Path(path).suffix.lstrip("."), FORMATS)
+    if path and csv and Path(path) == Path(csv):
+        raise InputError(f"the figure and its numbers would both go to {path}")
+
+    chart = _selected(own.chart(Request(kernel, options, timeout, progress)), names, len(axes))
+    with style.styled():
+        axes = axes or _new_axes(chart, by_pyplot=path is None and csv is None)
+        for draw, item in zip(chart.panels.values(), axes, strict=True):
+            draw(item)
+    contents: dict[str | Path, str | bytes] = {csv: _table(chart)} if csv else {}
+    if path and file_format:
+        contents[path] = style.image(axes[0].figure.figure, file_format)
+    write_files(contents)
+    return axes[0] if len(axes) == 1 else np.array(axes, dtype=object)
+
+
+def _selected(chart: Chart, names: list[str], count: int) -> Chart:
+    if any(name not in chart.panels for name in names) or count > len(chart.panels):
+        raise InputError(f"this figure has no more panels than these: {', '.join(chart.panels)}")
+    if len(set(names)) < len(names):
+        raise InputError("a panel is named twice")
+    return replace(
+        chart, panels={name: chart.panels[name] for name in names or list(chart.panels)[: count or None]}
+    )
+
+
+def _new_axes(chart: Chart, by_pyplot: bool) -> list[Axes]:
+    """A figure that only goes to a file stays unknown to pyplot, which would keep it open."""
+    if by_pyplot:
+        from matplotlib import pyplot
+
+    figure = pyplot.figure() if by_pyplot else Figure()
+    if chart.title:
+        figure.suptitle(chart.title, fontsize=10)
+    return style.arrange(figure, len(chart.panels), chart.height)
+
+
+def _table(chart: Chart) -> str:
+    def cell(value: object) -> object:
+        if isinstance(value, str):  # A spreadsheet would run text that begins like a formula.
+            return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + value
+        if isinstance(value, float):
+            return "" if math.isnan(value) else float(value)
+        return value
+
+    buffer = io.StringIO()
+    tables.writer(buffer, lineterminator="\n").writerows(
+        map(cell, row) for row in (chart.header, *chart.rows)
+    )
+    return buffer.getvalue()

@@ -1,0 +1,108 @@
+"""``report``: from a kernel to the files of a paper's analysis sections."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from kernelcheck.display import Displayed
+from kernelcheck.errors import InputError
+from kernelcheck.files import check_writable, write_files
+from kernelcheck.ipm.options import spec_of
+from kernelcheck.kernel import Kernel
+from kernelcheck.output.latex.compiling import compiled
+from kernelcheck.output.latex.document import Document, prefix_for, wrapped
+from kernelcheck.output.requests import choice, method_of
+from kernelcheck.reading import Spec
+from kernelcheck.studies.paper import PROBLEM_CLASSES, Paper, study
+from kernelcheck.theory.eligibility import DEFAULT_TIMEOUT, Check
+
+
+@dataclass(frozen=True)
+class Report(Displayed):
+    check: Check
+    #: Every file that was written, the LaTeX source first.
+    files: tuple[Path, ...]
+    #: None unless it was asked for and pdflatex is installed.
+    pdf: Path | None
+    notes: tuple[str, ...]
+
+
+def report(
+    kernel: Kernel | Spec | str | Path,
+    path: str | Path,
+    *,
+    problem_class: str = "lo",
+    n: Any = 1000,
+    theta: Any = 0.5,
+    tau: Any = None,
+    eps: Any = 1e-8,
+    kappa: Any = 0,
+    fragment: bool = False,
+    figures: bool = True,
+    pdf: bool = False,
+    timeout: float = DEFAULT_TIMEOUT,
+    progress: Callable[[str], None] | None = None,
+) -> Report:
+    """Write the analysis of a kernel as LaTeX, with its figures and certificates beside it: all or nothing.
+
+    ``problem_class`` is "lo", "qp", "lcp" or "hlcp". The numeric bound is for n, theta, tau, eps and kappa.
+    A ``fragment`` is for \\input. Each stage has ``timeout`` seconds for its proofs, and tells ``progress``.
+    """
+    check_writable(path)
+    source, stage = Path(path).expanduser(), progress or (lambda _: None)
+    if source.suffix.lower() != ".tex":
+        raise InputError(
+            f"the report is LaTeX, so its name must end in .tex, not {source.name}; --pdf adds a PDF"
+        )
+    if pdf:
+        check_writable(source.with_suffix(".pdf"))
+    problem_class = choice("problem class", problem_class, PROBLEM_CLASSES)
+    paper = study(
+        spec_of(kernel), problem_class, method_of(n, theta, tau, eps, kappa), figures, timeout, stage
+    )
+    stage("Writing")
+    images = _images(paper) if figures else {}
+    document = Document(paper, prefix_for(source.stem), images, timeout)
+    body, named = document.body(), {str(document.figure(name)): image for name, image in images.items()}
+    contents: dict[Path, str | bytes] = {source: body if fragment else wrapped(body)}
+    contents |= {source.parent / name: content for name, content in (named | document.files).items()}
+    printed = compiled(wrapped(body), named) if pdf else None
+    if printed:
+        contents[source.with_suffix(".pdf")] = printed
+    _write(contents)
+    notes = ("pdflatex is not installed, so no PDF was made",) if pdf and not printed else ()
+    return Report(paper.check, tuple(contents), source.with_suffix(".pdf") if printed else None, notes)
+
+
+def _images(paper: Paper) -> dict[str, bytes]:
+    from kernelcheck.output.plots import constants, functions, runs
+    from kernelcheck.output.plots.style import rendered
+
+    assert paper.figures is not None
+    data = paper.figures
+    charts = {
+        "psi": data.profile and functions.profile_chart(data.profile),
+        "margins": functions.margins_chart(data.margins) if data.margins else None,
+        "constants": data.sweep and constants.sweep_chart(data.sweep),
+        "run": runs.run_chart(paper.runs[0]) if paper.runs else None,
+    }
+    return {name: rendered(chart, "pdf") for name, chart in charts.items() if chart}
+
+
+def _write(contents: dict[Path, str | bytes]) -> None:
+    """Write the files, and the folder of the audit's certificates, or leave no trace."""
+    made = []
+    try:
+        for folder in {path.parent for path in contents if not path.parent.is_dir()}:
+            folder.mkdir()
+            made.append(folder)
+        write_files(contents)
+    except BaseException as error:
+        for folder in made:
+            with suppress(OSError):
+                folder.rmdir()
+        if isinstance(error, OSError):
+            raise InputError(f"cannot make the folder {error.filename}: {error.strerror}") from None
+        raise

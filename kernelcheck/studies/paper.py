@@ -1,0 +1,150 @@
+"""Everything that the analysis sections of a paper state about one kernel."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from scipy import sparse
+
+from kernelcheck.errors import InputError
+from kernelcheck.ipm.builtin import centred, handicap
+from kernelcheck.ipm.problems import QP, Problem
+from kernelcheck.ipm.solver import Run, solve
+from kernelcheck.kernel import Kernel
+from kernelcheck.proving.algebra import is_zero
+from kernelcheck.proving.decide import Status
+from kernelcheck.proving.domain import Domain
+from kernelcheck.proving.expressions import substitute
+from kernelcheck.reading import Spec
+from kernelcheck.theory.audit import Audit, audit
+from kernelcheck.theory.bound import Bound, bound
+from kernelcheck.theory.claims import ClaimResult, Part
+from kernelcheck.theory.complexity.grounds import NEEDED
+from kernelcheck.theory.complexity.setting import read_setting
+from kernelcheck.theory.complexity.steps import Step
+from kernelcheck.theory.conditions import written_out
+from kernelcheck.theory.eligibility import Check, check, establish
+from kernelcheck.theory.growth import Growth, growth
+from kernelcheck.theory.profiles import MARGINS, Margin, Profile, margin, profile
+from kernelcheck.theory.sweeps import Sweep, sweep
+
+PROBLEM_CLASSES = ("lo", "qp", "lcp", "hlcp")
+#: n, theta and tau of the confirmation runs: two large updates and a small one.
+_RUNS = ((10, 0.5, 10), (16, 0.9, 16), (16, 0.25, 1))
+_RUN_EPS, _RUN_LIMIT = 1e-4, 100_000
+
+
+@dataclass(frozen=True)
+class Figures:
+    profile: Profile | None
+    margins: tuple[Margin, ...]
+    sweep: Sweep | None
+
+
+@dataclass(frozen=True)
+class Paper:
+    spec: Spec
+    problem_class: str
+    check: Check
+    #: The conditions at the bound's parameter values, if the whole range lacks one that the lemmas need.
+    check_at_values: Check | None
+    growth: Growth
+    bound: Bound
+    #: The proved lemmas in order, up to the bound on all iterations if that has a closed form.
+    steps: tuple[Step, ...]
+    runs: tuple[Run, ...]
+    audit: Audit | None
+    figures: Figures | None
+
+
+def study(
+    spec: Spec,
+    problem_class: str,
+    method: Mapping[str, Any],
+    figures: bool,
+    timeout: float,
+    stage: Callable[[str], None],
+) -> Paper:
+    """``method`` has n, theta, tau, eps and kappa. Each stage has ``timeout`` seconds for its proofs."""
+    setting = read_setting(*(method[name] for name in ("n", "theta", "tau", "eps", "kappa")))
+    if setting.kappa != 0 and problem_class != "hlcp":
+        raise InputError("only the class hlcp has a handicap: choose that class, or leave kappa at 0")
+    spec = spec.for_size(setting.n)
+    stage("Deciding the conditions")
+    checked = check(spec.kernel, timeout)
+    stage("Deriving the growth lemmas and the bound")
+    lemmas = growth(spec.kernel, timeout=timeout)
+    paper = spec.bound.total if spec.bound else None
+    total = bound(spec.kernel, **method, paper=paper, timeout=timeout)
+    is_local = total.values and not checked.proved(*NEEDED)
+    local = establish(spec.kernel.at(dict(total.values)), NEEDED, timeout) if is_local else None
+    steps = lemmas.steps
+    if formula := total.formula:
+        steps = (*formula.rising.steps, *formula.barrier.steps)
+        steps += tuple(step for step in formula.steps if step not in steps)
+    stage("Running the method")
+    runs = tuple(_runs(total, problem_class, timeout)) if total.status == "proved" else ()
+    stage("Auditing the claims")
+    audited = audit(spec, timeout) if spec.claims else None
+    stage("Computing the figures")
+    data = _figures(spec, checked, lemmas, total, method, timeout) if figures else None
+    return Paper(spec, problem_class, checked, local, lemmas, total, steps, runs, audited, data)
+
+
+def _problem(problem_class: str, size: int, kappa: float) -> Problem:
+    """A problem of the class whose start x = s = e is the centre for mu = 1."""
+    if problem_class in ("lcp", "hlcp"):
+        return handicap(size, kappa)
+    linear = centred(size)
+    if problem_class == "lo":
+        return linear
+    assert isinstance(linear, QP)
+    ones, y = np.ones(size), np.zeros(size // 2)
+    Q = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(size, size))
+    return QP(Q, linear.A, linear.A @ ones, ones - Q @ ones, start={"x": ones, "y": y, "s": ones})
+
+
+def _runs(total: Bound, problem_class: str, timeout: float) -> Iterator[Run]:
+    values = tuple(sp.Eq(name, value, evaluate=False) for name, value in total.values.items())
+    kernel = Spec(total.kernel, recommended=values)
+    for size, theta, tau in _RUNS:
+        problem = _problem(problem_class, size, float(total.setting.kappa))
+        options = {"theta": theta, "tau": tau, "eps": _RUN_EPS, "max_iterations": _RUN_LIMIT}
+        yield solve(problem, kernel, **options, step="default", timeout=timeout)  # type: ignore[arg-type]
+
+
+def _figures(
+    spec: Spec, checked: Check, lemmas: Growth, total: Bound, method: Mapping[str, Any], timeout: float
+) -> Figures:
+    if not checked.proved("defined"):
+        return Figures(None, (), None)
+    swept = None
+    if total.status == "proved" and spec.kernel.parameters:
+        unbounded = [span.symbol for span in spec.kernel.domain if span.high == sp.oo]
+        with suppress(InputError):
+            swept = sweep(spec, [(unbounded or spec.kernel.parameters)[0]], method, 17, timeout)
+    return Figures(profile(lemmas, 200), tuple(margin(checked, name, 120) for name in MARGINS), swept)
+
+
+def subject(step: Step) -> sp.Expr:
+    """What the prover showed to be nonnegative for a step: its two sides' difference, in psi where that is so."""
+    assert step.outcome is not None
+    proved, relation = step.outcome.statement.expr, step.relation
+    gap = substitute(written_out(relation.gts - relation.lts, step.scope.kernel.psi), dict(step.scope.values))
+    difference = sp.Add(relation.gts, sp.Mul(-1, relation.lts, evaluate=False), evaluate=False)
+    return difference if is_zero(gap - proved) else proved
+
+
+def as_claim(step: Step, timeout: float) -> ClaimResult:
+    """A step's own proof as a claim, for a certificate that ``verify`` replays."""
+    assert step.outcome is not None
+    statement, scope = step.outcome.statement, step.scope
+    domain = Domain(statement.domain.ranges[:-1])
+    others = {name: value for name, value in scope.domain.example().items() if name not in domain.symbols}
+    kernel = Kernel.over(substitute(substitute(scope.kernel.psi, dict(scope.values)), others), domain)
+    relation = (sp.Gt if statement.relation == ">" else sp.Ge)(statement.expr, 0, evaluate=False)
+    part = Part(relation, Status.PROVED, (step.outcome,))
+    return ClaimResult(kernel, statement.domain, (part,), establish(kernel, ["defined"], timeout))
