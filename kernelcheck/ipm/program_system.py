@@ -95,7 +95,10 @@ class ProgramSystem(ProblemSystem):
         self.factors.factor(np.ones(columns))
         fitted = self.factors.solve(np.concatenate([x, self.q[columns:free]]))[:columns]
         costs = self.factors.solve(np.concatenate([self.q[:columns], np.zeros(free - columns)]))[:columns]
-        primal = _size(fitted - x) or 1.0
+        bounds = np.abs(self.q[free:])
+        primal = max(_size(fitted - x), 0.1 * _size(fitted)) or (
+            bounds[bounds > 0].min() if bounds.any() else 1.0
+        )
         dual = max(_size(costs), 1e-3 * _size(self.q[:columns]), self.factors.hessian_size() * primal) or 1.0
         primal, dual = power_of_two(reach * primal), power_of_two(reach * dual)
         lower, upper = lower / primal, upper / primal

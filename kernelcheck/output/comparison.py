@@ -16,7 +16,7 @@ from kernelcheck.output.terminal import formula, grid, heading, point_json, poin
 from kernelcheck.reading.source import printable
 
 #: More kernels than this go into a further table, so that each fits a page or a screen.
-_KERNELS_A_TABLE = 5
+_KERNELS_A_TABLE = 4
 _ROWS_A_PAGE = 40
 _SHOWN_NOTES = 12
 

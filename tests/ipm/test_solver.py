@@ -80,7 +80,7 @@ def test_a_kernel_that_overflows_at_the_start_still_solves(step):
 
 def test_the_default_step_leads_out_of_an_overflow():
     run = solve(OFF_CENTRE, OVERFLOWING, theta=0.5, step="default", max_iterations=4000)
-    assert run.history.Psi[1] > 1e90 and run.outer_iterations > 1
+    assert run.history.Psi[1] > 1e90 and run.history.Psi[-1] < 1e3
 
 
 @pytest.mark.parametrize("name", ["base-a-integral", "csc-integral", "exp-tan", "linear-growth"])
