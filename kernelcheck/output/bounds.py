@@ -19,7 +19,7 @@ _SETTING = {"theta": "θ", "tau": "τ", "eps": "ε", "kappa": "κ"}
 
 
 def bound_json(result: Bound, minimise: bool = True) -> dict[str, Any]:
-    """``minimise=False`` leaves out the search for the best parameter values, which takes a second or more."""
+    """``minimise=False`` leaves out the search for the best values, which takes a second or more."""
     theorem, choice, formula = result.theorem, result.best_choice, result.formula
     best = result.minimiser if minimise else None
     return kernel_json(result.kernel) | {
@@ -35,7 +35,9 @@ def bound_json(result: Bound, minimise: bool = True) -> dict[str, Any]:
         "paper_total": result.paper_total,
         "large_update": _order_json(result.large_update),
         "small_update": _order_json(result.small_update),
-        "proved_large_update": _order_json(theorem and (theorem.proved_large_update or theorem.large_update)),
+        "proved_large_update": _order_json(
+            theorem.proved_large_update or theorem.large_update if theorem else None
+        ),
         "formula": None if formula is None or result.formula_fault else str(formula.total),
         "formula_total": result.constants and _finite(result.constants.total),
         "formula_fault": result.formula_fault or None,

@@ -5,21 +5,20 @@ from typing import Any
 
 import sympy as sp
 from rich.table import Table
-from sympy.printing.str import StrPrinter
 
-from kernelcheck.output.terminal import formula, grid, point_json, point_text
+from kernelcheck.output.terminal import FormulaPrinter, formula, grid, point_json, point_text
 from kernelcheck.theory.complexity.scope import Scope
 from kernelcheck.theory.complexity.steps import Step
 
 _NAMES = {
-    "psi": "ψ", "dpsi": "ψ′", "d2psi": "ψ″", "rho": "ρ", "varrho": "ϱ", "delta": "δ", "Psi": "Ψ", "Psi_0": "Ψ₀",
-    "Psi_next": "Ψ(next)", "theta": "θ", "tau": "τ", "eps": "ε", "kappa": "κ", "K_inner": "inner",
-    "K_outer": "outer", "K_total": "total",
+    "psi": "ψ", "dpsi": "ψ′", "d2psi": "ψ″", "rho": "ρ", "varrho": "ϱ", "delta": "δ", "Psi": "Ψ",
+    "Psi_0": "Ψ₀", "Psi_next": "Ψ(next)", "theta": "θ", "tau": "τ", "eps": "ε", "kappa": "κ",
+    "K_inner": "inner", "K_outer": "outer", "K_total": "total",
 }  # fmt: skip
 _SIGNS = {"<=": "≤", ">=": "≥", "==": "="}
 
 
-class _Printer(StrPrinter):  # type: ignore[misc]
+class _Printer(FormulaPrinter):
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
         return _NAMES.get(symbol.name, str(symbol.name))
 
@@ -34,7 +33,7 @@ class _Printer(StrPrinter):  # type: ignore[misc]
 
 def math_text(expr: sp.Basic) -> str:
     """A formula with the field's Greek letters."""
-    return formula(_Printer().doprint(expr))
+    return formula(_Printer({"order": "none"}).doprint(expr))
 
 
 def scope_text(scope: Scope) -> str:
@@ -51,7 +50,10 @@ def scope_json(scope: Scope) -> dict[str, Any]:
 
 def step_text(step: Step) -> str:
     """The relation, with the ranges that are not the method's standing assumptions."""
-    ranges = [math_text(r) for r in step.where if str(r.lhs) not in ("theta", "tau", "eps", "kappa", "n")]
+    own = [r for r in step.where if str(r.lhs) not in ("theta", "tau", "eps", "kappa", "n")]
+    ranges = [math_text(r) for r in own]
+    if len(own) == 2:  # The two ends of one variable.
+        ranges = [f"{math_text(own[0].reversed)} {ranges[1].partition(' ')[2]}"]
     return math_text(step.relation) + (f"   ({', '.join(ranges)})" if ranges else "")
 
 

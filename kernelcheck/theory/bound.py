@@ -1,5 +1,6 @@
-"""The iteration bound of the generic primal-dual method, for LO, convex QP, monotone LCP and P*(kappa)-HLCP."""
+"""The iteration bound of the primal-dual method, for LO, convex QP, monotone LCP and P*(kappa)-HLCP."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -7,14 +8,15 @@ from typing import Any
 
 import sympy as sp
 
-from kernelcheck.constraints import put
 from kernelcheck.display import Displayed
 from kernelcheck.errors import InputError
 from kernelcheck.kernel import Kernel
+from kernelcheck.proving.balls import value_at
 from kernelcheck.proving.budget import time_limit
 from kernelcheck.proving.decide import Status
 from kernelcheck.proving.domain import Point
 from kernelcheck.proving.expressions import exact
+from kernelcheck.proving.functions import unknown_part
 from kernelcheck.theory.complexity.best import Choice, search
 from kernelcheck.theory.complexity.formula import Constants, Formula, unfit
 from kernelcheck.theory.complexity.grounds import NEEDED, Grounds, grounds, pick_values, within
@@ -29,8 +31,8 @@ from kernelcheck.theory.complexity.theorem import Theorem, most_general_formula,
 class Bound(Displayed):
     """The bound as a number, a formula and an order.
 
-    Unless ``status`` is proved there is none of them, and ``reason`` names the condition at fault; otherwise it is empty or a remark. The number is
-    computed at once, and the rest when it is first asked for.
+    Unless ``status`` is proved there is none, and ``reason`` names the condition at fault;
+    otherwise it is empty or a remark. The number is computed at once, and the rest on first use.
     """
 
     #: The kernel, with n put into any value that mentions it.
@@ -97,7 +99,7 @@ class Bound(Displayed):
 
     @cached_property
     def minimiser(self) -> "Bound | None":
-        """The bound at the parameter values, found by a numerical search, that make it least in this setting."""
+        """The bound at the parameter values that a numerical search finds best in this setting."""
         if self.total is None or not self.values:
             return None
         point = within(self._timeout / 2, lambda: search(self.kernel, self.values, self.setting))
@@ -127,9 +129,9 @@ def bound(
 ) -> Bound:
     """Bound the iterations from a feasible start with mu = 1 and Psi <= tau, under the default step.
 
-    ``theta``, ``tau`` (n unless given), ``eps`` and ``kappa`` are numbers or SymPy expressions in n. ``at`` gives
-    values for open parameters, and simple ones are picked for the rest; unlike ``kernel.at``, it lets a sweep
-    share one check and one formula. ``paper`` is a published bound to evaluate beside ours.
+    ``theta``, ``tau`` (n unless given), ``eps`` and ``kappa`` are numbers or SymPy expressions in n.
+    ``at`` gives values for open parameters, and simple ones are picked for the rest; unlike ``kernel.at``,
+    it lets a sweep share one check and one formula. ``paper`` is a published bound to evaluate beside ours.
     """
     if not isinstance(kernel, Kernel):
         raise InputError("bound takes a Kernel; read_kernel makes one from text")
@@ -166,8 +168,12 @@ def _bound(given: Kernel, setting: Setting, point: Point, timeout: float) -> Bou
 
 def _quoted(total: sp.Expr, values: Point, setting: Setting) -> float | None:
     """A published bound, or None where it has no value."""
-    try:
-        value = sp.N(put(total, dict(values) | setting.point).doit())
-    except InputError:
+    known = dict(values) | setting.point
+    if unknown_part(total) is not None or not total.free_symbols <= known.keys():
+        raise InputError(
+            f"cannot evaluate {total}: a paper's bound is a formula in n, theta, tau, eps and kappa"
+        )
+    if setting.kappa != 0 and not total.has(sp.Symbol("kappa")):  # The paper is about kappa = 0.
         return None
-    return float(value) if value.is_Float and 0 < value < 1e308 else None
+    value = float(value_at(total, {name: known[name] for name in total.free_symbols}, bits=53))
+    return value if 0 < value < math.inf else None

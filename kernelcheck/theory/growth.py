@@ -1,7 +1,8 @@
-"""The growth lemmas of a kernel: bounds on psi, varrho, rho, delta and Psi0, its degrees, and self-regularity."""
+"""The growth lemmas: bounds on psi, varrho, rho, delta and Psi0, its degrees, and self-regularity."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 import sympy as sp
@@ -27,7 +28,7 @@ _Part = TypeVar("_Part", Rising, Barrier)
 
 @dataclass(frozen=True)
 class Degree:
-    """|psi'| is of order X^value (log X)^log_power, for X = t at infinity or X = 1/t at 0, throughout ``scope``.
+    """|psi'| is of order X^value (log X)^log_power, for X = t at infinity or X = 1/t at 0, in ``scope``.
 
     This is the convention of Peng, Roos and Terlaky: the logarithmic kernel has both degrees 1. The value is
     infinite for an exponential.
@@ -83,7 +84,7 @@ def growth(kernel: Kernel, *, timeout: float = 60.0) -> Growth:
             Regularity(status, reason, witness=point if status == "refuted" else {}),
         )
 
-    rise, wall = (_most_general(part, known, timeout) for part in (rising, barrier))
+    rise, wall = _most_general(rising, known, timeout), _most_general(barrier, known, timeout)
     regular = within(timeout / 4, lambda: regularity(known.scopes, point, rise, wall))
     regular = regular or Regularity(Status.UNDECIDED, "the time ran out")
     degrees = within(timeout / 8, lambda: _degrees(known, rise, wall, regular)) or (None, None)
@@ -98,7 +99,7 @@ def growth(kernel: Kernel, *, timeout: float = 60.0) -> Growth:
 
 def _most_general(part: Callable[[Scope], _Part | None], known: Grounds, timeout: float) -> _Part | None:
     for scope in known.scopes:
-        if found := within(timeout / 5, lambda scope=scope: part(scope)):  # type: ignore[misc]
+        if found := within(timeout / 5, partial(part, scope)):
             return found
     return None
 

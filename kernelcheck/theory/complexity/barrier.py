@@ -1,7 +1,7 @@
 """The side t <= 1: a lower bound on rho, and an upper bound on psi''(rho(z)).
 
-Two inequalities do it. One bounds psi'' from below and integrates to the bound on rho. The other bounds psi'' by
-a multiple of offset - psi', which is offset + 2z at t = rho(z), and so never compares two exponentials.
+Two inequalities do it. One bounds psi'' from below and integrates to the bound on rho. The other bounds psi''
+by a multiple of offset - psi', which is offset + 2z at t = rho(z), and so never compares two exponentials.
 """
 
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ class Barrier:
     rho: sp.Expr
     constant: sp.Expr
     offset: sp.Expr
-    #: Increasing in z. It grows like z^(1/q) (log z)^log_power (log log z)^loglog_power, and z/factor increases.
+    #: It grows like z^(1/q) (log z)^log_power (log log z)^loglog_power. Both it and z/factor increase.
     factor: sp.Expr
     log_power: sp.Expr
     loglog_power: sp.Expr
@@ -170,8 +170,8 @@ def _steps(
             "integrate the lower bound on the barrier from t to 1, and invert", ("barrier-lower", *uses),
         ),
         Step(
-            "barrier-upper", "barrier, from above", le(d2psi, sp.Mul(upper.constant, most, offset - dpsi)), _BELOW,
-            scope, "proved", (), upper.outcome,
+            "barrier-upper", "barrier, from above", le(d2psi, sp.Mul(upper.constant, most, offset - dpsi)),
+            _BELOW, scope, "proved", (), upper.outcome,
         ),
         Step(
             "curvature-at-rho", "curvature at the inverse",

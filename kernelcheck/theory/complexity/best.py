@@ -14,7 +14,7 @@ from kernelcheck.proving.domain import Domain, Point
 from kernelcheck.theory.complexity.formula import Formula
 from kernelcheck.theory.complexity.number import estimate
 from kernelcheck.theory.complexity.orders import Order, along, unbounded
-from kernelcheck.theory.complexity.setting import Setting
+from kernelcheck.theory.complexity.setting import Setting, eps
 
 _LOG = sp.log(n)
 #: An unbounded parameter is searched this far from the end of its range.
@@ -34,8 +34,8 @@ class Choice:
 def best_choice(formula: Formula) -> Choice | None:
     """Try barrier exponents that grow like log n, and keep a choice whose order comes out right.
 
-    A power barrier costs q n^(1/(2q)), least at q = log(n)/2. An exponential one costs a (1 + log(n)/a)^k, least
-    for a of the order of log n.
+    A power barrier costs q n^(1/(2q)), least at q = log(n)/2. An exponential one costs a (1 + log(n)/a)^k,
+    least for a of the order of log n.
     """
     domain, q = formula.scope.domain, formula.barrier.q
     free = unbounded(domain)
@@ -47,14 +47,13 @@ def best_choice(formula: Formula) -> Choice | None:
             for value in solved or (_LOG, n):
                 values = {name: fixed.get(name, value) for name in domain.symbols}
                 order = None if value.has(x) else along(formula, values)
-                if (
-                    order
-                    and order.expression.has(_LOG)
-                    and (order.n_exponent, order.log_power) == (sp.S.Half, 1)
-                ):
-                    if least := _least_size(domain, values):
-                        return Choice(values, order, least)
+                if order and _is_best(order) and (least := _least_size(domain, values)):
+                    return Choice(values, order, least)
     return None
+
+
+def _is_best(order: Order) -> bool:
+    return bool(order.expression == sp.sqrt(n) * _LOG * sp.log(n / eps))
 
 
 def _fixed_values(domain: Domain, growing: Sequence[sp.Symbol]) -> list[dict[sp.Symbol, sp.Expr]]:

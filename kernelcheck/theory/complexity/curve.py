@@ -1,6 +1,6 @@
 """A kernel at given values in ball arithmetic, with certified sides of varrho and rho.
 
-Every method works at the caller's ``ctx.workprec``.
+Every method works at the caller's ``ctx.workprec``, and takes convexity and (c) for granted.
 """
 
 import math
@@ -16,6 +16,7 @@ from kernelcheck.proving.domain import Point
 
 _START, _END = sp.Dummy("start"), sp.Dummy("end")
 _LOG_RANGE = 700.0
+_QUADRATURE_ENDS = 100
 
 
 class ImpreciseError(ArithmeticError):
@@ -58,9 +59,23 @@ class Curve:
         pieces = max(1, math.ceil(abs(length) / 1.5))
         ends = [start, *((start * math.exp(length * k / pieces)).mid() for k in range(1, pieces)), x]
         for low, high in pairwise(ends):
-            value = finite(value + self._rise(low, high))
+            value = finite(value + self._rise_over(low, high))
             self._known.append((high, value))
         return value
+
+    def _rise_over(self, low: arb, high: arb) -> arb:
+        """Quadrature needs wide complex balls, which far out can be useless, as for 1/(exp(x) - 1)."""
+        if high < _QUADRATURE_ENDS and (rise := self._rise(low, high)).rad() < 1e-9 * abs(high - low):
+            return rise
+        # psi' is concave by (c), so the integral lies between the trapezoid and the midpoint rule.
+        length = float((high / low).log())
+        cells = 1 + int(100 * abs(length))
+        ends = [low, *((low * math.exp(length * k / cells)).mid() for k in range(1, cells)), high]
+        slopes = pairwise(map(self.dpsi, ends))
+        return sum(
+            finite(self.dpsi((a + b) / 2)).union(finite(sum(pair)) / 2) * (b - a)
+            for (a, b), pair in zip(pairwise(ends), slopes, strict=True)
+        )
 
     def beside_varrho(self, s: arb, side: int) -> float:
         """A y such that 1 + y is just above (side 1) or just below (side -1) varrho(s)."""
@@ -100,10 +115,11 @@ def _beside_root(
         y = arb(math.exp(w))
         value = f(y)
         if value > 0:
-            miss = float((value / target).log()) - side * gap / 2
+            room = gap / 2 + min(1e-4, 4 * float(value.rad() / value))
+            miss = float((value / target).log()) - side * room
             if value > target if side > 0 else value < target:
                 closest = float(y)
-                if abs(miss) < gap / 2:
+                if abs(miss) < room:
                     return closest
             rate = float(y * slope(y) / value)
             step = -miss / rate if 0 < rate < math.inf else math.nan

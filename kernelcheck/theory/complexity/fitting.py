@@ -10,10 +10,11 @@ import sympy as sp
 from flint import arb, ctx
 
 from kernelcheck.kernel import t
-from kernelcheck.proving.balls import ball_function
+from kernelcheck.proving.balls import ball_function, value_at
 from kernelcheck.proving.decide import MAX_EFFORT, Outcome, Statement, decide
 from kernelcheck.proving.domain import Point, Range, constant_sign
 from kernelcheck.proving.expressions import substitute
+from kernelcheck.proving.proofs import Relation
 from kernelcheck.theory.complexity.leading import limit
 from kernelcheck.theory.complexity.scope import Scope, neat
 
@@ -68,18 +69,18 @@ def fit(
 
 @lru_cache(maxsize=1024)
 def prove(
-    scope: Scope, expr: sp.Expr, relation: str, span: Range, effort: int = 1, refute: bool = False
+    scope: Scope, expr: sp.Expr, relation: Relation, span: Range, effort: int = 1, refute: bool = False
 ) -> Outcome:
     statement = Statement(expr, relation, scope.domain.extended(span))
     return decide(statement, timeout=scope.seconds, refute=refute, effort=effort)
 
 
-def holds(scope: Scope, expr: sp.Expr, relation: str) -> bool:
+def holds(scope: Scope, expr: sp.Expr, relation: Relation) -> bool:
     """Whether a constant is positive (">") or nonnegative (">=") throughout the scope."""
     signs = (1,) if relation == ">" else (0, 1)
     if not expr.free_symbols:
         return constant_sign(expr) in signs
-    if any(constant_sign(substitute(expr, point)) not in (*signs, None) for point in scope.samples):
+    if any(value_at(expr, point, bits=1) < 0 for point in scope.samples):
         return False
     return not scope.seconds or bool(prove(scope, expr, relation, ABOVE_ONE).status == "proved")
 
@@ -124,6 +125,18 @@ def _guesses(
         with ctx.workprec(64):
             if abs(digits := float(extremes[0].log()) / math.log(10)) < 300:
                 yield _rounded(10**digits * margin**side, side)
+
+
+def power(base: sp.Expr, exponent: sp.Expr, side: int) -> sp.Expr:
+    """base^exponent for a positive base, or a bound on one side of it where SymPy would take a high root."""
+    if not (base.is_number and exponent.is_Rational and exponent.q > 12) or base == 1:
+        return base**exponent
+    with ctx.workprec(96):
+        value = ball_function(base, ())() ** ball_function(exponent, ())()
+        unit = sp.Integer(10) ** (math.floor(float(value.log()) / math.log(10)) - 2)
+        digits = value / ball_function(unit, ())()
+        whole = digits.upper().ceil() if side == UPPER else digits.lower().floor()
+    return int(whole.unique_fmpz()) * unit
 
 
 def _rounded(number: float, side: int) -> sp.Rational:

@@ -1,5 +1,6 @@
 """The iteration bound in closed form: a step, its decrease beta Psi^(1 - gamma), and their sum."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -11,6 +12,7 @@ from kernelcheck.kernel import PSI, RHO, n
 from kernelcheck.proving.balls import value_at
 from kernelcheck.proving.domain import Point, constant_sign
 from kernelcheck.theory.complexity.barrier import Barrier, barrier
+from kernelcheck.theory.complexity.fitting import UPPER, power
 from kernelcheck.theory.complexity.rising import Rising, rising
 from kernelcheck.theory.complexity.scope import Scope, fraction, merged, neat
 from kernelcheck.theory.complexity.setting import Psi, Psi0, Setting, delta, eps, kappa, tau, theta
@@ -66,12 +68,14 @@ class Formula:
         if fault := unfit(setting):
             raise InputError(fault)
         values = {name: point[name] for name in self.scope.domain.symbols} | setting.point
-        psi0 = min((self.psi0_large, self.psi0_small), key=lambda bound: value_at(bound, values).mid())
-        decrease, gamma, start, inner, outer = (
-            float(value_at(part.xreplace({Psi0: psi0}), values, bits=53))
-            for part in (self.decrease, self.gamma, Psi0, self.inner, self.outer.args[0])
+        psi0 = min(float(value_at(bound, values, bits=53)) for bound in (self.psi0_large, self.psi0_small))
+        if not math.isfinite(psi0):
+            raise InputError("these values are too extreme for the formula: try milder ones")
+        decrease, gamma, inner, outer = (
+            float(value_at(part, values | {Psi0: sp.Rational(psi0)}, bits=53))
+            for part in (self.decrease, self.gamma, self.inner, self.outer.args[0])
         )
-        return Constants(decrease, gamma, start, inner, inner * -(-outer // 1))
+        return Constants(decrease, gamma, psi0, inner, inner * math.ceil(outer))
 
 
 def unfit(setting: Setting) -> str:
@@ -83,7 +87,7 @@ def unfit(setting: Setting) -> str:
 
 @lru_cache(maxsize=256)
 def formula(scope: Scope) -> Formula | None:
-    """The formula on as much of ``scope`` as both sides of psi allow. It needs (a), (c) and (e), but not (d)."""
+    """The formula on as much of ``scope`` as both sides of psi allow. It needs (a), (c) and (e)."""
     if not ((rise := rising(scope)) and (wall := barrier(scope)) and rise.proximity):
         return None
     if rise.psi0_large is None or rise.psi0_small is None:
@@ -95,13 +99,14 @@ def formula(scope: Scope) -> Formula | None:
     d, sigma = rise.proximity
 
     def factor(at: sp.Expr) -> sp.Expr:
-        return wall.factor.xreplace({wall.z: 2 * at})
+        base, exponent = wall.factor.as_base_exp()
+        return power(base.xreplace({wall.z: 2 * at}), exponent, UPPER)
 
     step = 1 / merged(sp.Mul(1 + 2 * kappa, wall.constant, wall.offset + 4 * delta, factor(delta)))
     gamma = fraction(1 - sigma * (1 - 1 / wall.q))
 
     def cost(least: sp.Expr) -> sp.Expr:
-        """1/beta, where Psi >= ``least``. A power is paid with a share of Psi, and a logarithm taken at Psi_0."""
+        """1/beta for Psi >= ``least``. A root takes a share of Psi, and a logarithm is taken at Psi_0."""
         rest = factor(d * (Psi0 if wall.q == sp.oo else least) ** sigma)
         start = wall.offset + 4 * d * least**sigma
         scale = neat(wall.constant / d**2) * least ** (1 - gamma - 2 * sigma)
@@ -119,14 +124,15 @@ def formula(scope: Scope) -> Formula | None:
 def _steps(f: Formula) -> Iterator[Step]:
     handicap, method = ge(kappa, 0), (ge(tau, 1), gt(theta, 0), sp.Lt(theta, 1), gt(eps, 0), gt(n, eps))
     yield Step(
-        "step", "step size", ge(1 / ((1 + 2 * kappa) * PSI[2](RHO(2 * delta))), f.step), (ge(delta, 0), handicap),
-        f.scope, "the left side is the default step; put z = 2 delta in the curvature at the inverse",
+        "step", "step size", ge(1 / ((1 + 2 * kappa) * PSI[2](RHO(2 * delta))), f.step),
+        (ge(delta, 0), handicap), f.scope,
+        "the left side is the default step; put z = 2 delta in the curvature at the inverse",
         ("curvature-at-rho",),
     )  # fmt: skip
     yield Step(
         "decrease", "decrease per step", ge(Psi - Psi_next, f.decrease * Psi ** fraction(1 - f.gamma)),
         (ge(Psi, 1), le(Psi, Psi0), handicap), f.scope,
-        "a step alpha between these two lowers Psi by alpha delta^2, and the bound on that increases with delta",
+        "a step alpha between these two lowers Psi by alpha delta^2, whose bound increases with delta",
         ("a", "c", "step", "proximity"),
     )  # fmt: skip
     yield Step(

@@ -29,12 +29,12 @@ class Basis(StrEnum):
 
 @dataclass(frozen=True)
 class Order:
-    """O(n^n_exponent (log n)^log_power log(n/eps)) at fixed parameter values in ``scope``, times 1 + 2 kappa."""
+    """O(n^n_exponent (log n)^log_power log(n/eps)) at fixed parameter values, times 1 + 2 kappa."""
 
     n_exponent: sp.Expr
     #: A power of log log n counts as one more power of log n here, and stands as it is in ``expression``.
     log_power: sp.Expr
-    #: What goes inside O(...), with the way the constant grows when the unbounded parameters grow in proportion.
+    #: What goes inside O(...), with the growth of the constant when the parameters grow in proportion.
     expression: sp.Expr
     basis: Basis
     scope: Scope
@@ -65,21 +65,22 @@ def large_update(formula: Formula) -> Order:
         varying = (
             outer ** logs[0] * (sp.log(outer) if sizes[-1] == 1 else 1 + sp.log(outer) / sizes[-1]) ** logs[1]
         )
-    count = inner.xreplace({Psi0: formula.psi0_large}).xreplace({kappa: sp.S.Zero, theta: _HALF, tau: n})
-    term = (
-        leading_term(count, n, sp.oo, formula.scope.samples[0]) if unbounded(formula.scope.domain) else None
-    )
-    growth = _growth_in_parameters(term.coefficient.expr, formula.scope) if term else sp.S.One
-    return _order(formula.gamma, logs, _basis(formula), formula.scope, growth * varying)
+    if unbounded(formula.scope.domain):
+        count = inner.xreplace({Psi0: formula.psi0_large}).xreplace({kappa: sp.S.Zero, theta: _HALF, tau: n})
+        if term := leading_term(count, n, sp.oo, formula.scope.samples[0]):
+            varying *= _growth_in_parameters(term.coefficient.expr, formula.scope)
+    return _order(formula.gamma, logs, _basis(formula), formula.scope, varying)
 
 
 def small_update(scope: Scope, formula: Formula | None) -> Order:
     """Psi_0 = O(1) by (c) and (e), and a step lowers Psi >= tau by a constant: this needs no formula."""
     growth = sp.S.One
     if formula and formula.scope.seconds:
+        scope = formula.scope
+    if formula and formula.scope.seconds and unbounded(scope.domain):
         start = formula.psi0_small.xreplace({theta: _HALF, tau: sp.S.One, n: sp.Integer(4)})
         inner = formula.inner.xreplace({kappa: sp.S.Zero, Psi0: start})
-        growth, scope = _growth_in_parameters(inner, formula.scope), formula.scope
+        growth = _growth_in_parameters(inner, scope)
     return _order(_HALF, (sp.S.Zero, sp.S.Zero), Basis.PROVED, scope, growth)
 
 
@@ -91,9 +92,9 @@ def any_kernel(scope: Scope) -> Order:
 def from_leading_terms(scope: Scope) -> Order | None:
     """The large-update order that the leading terms of psi' suggest.
 
-    With psi' ~ t^p (log t)^j, delta is of order Psi^sigma (log Psi)^(j (1 - sigma)) for sigma = p/(p + 1). With
-    -psi' ~ t^(-q) |log t|^s, the decrease is of order delta^(1 - 1/q) (log delta)^(s/q); with -psi' ~ exp(t^(-r)),
-    of order delta/(log delta)^(1 + 1/r).
+    With psi' ~ t^p (log t)^j, delta is of order Psi^sigma (log Psi)^(j (1 - sigma)) for sigma = p/(p + 1).
+    With -psi' ~ t^(-q) |log t|^s, the decrease is of order delta^(1 - 1/q) (log delta)^(s/q); with
+    -psi' ~ exp(t^(-r)), of order delta/(log delta)^(1 + 1/r).
     """
     near = shape_at(scope, sp.S.Zero)
     far = near and shape_at(near.scope, sp.oo)

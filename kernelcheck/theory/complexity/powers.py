@@ -1,7 +1,7 @@
 """Bounds on psi'' by a multiple of t^(-q - 1) on t <= 1.
 
-A barrier such as tan(h)^p with p symbolic or large is compared with its own base first, and the base with 1/t. Neither
-inequality then sets two such powers against each other.
+A barrier such as tan(h)^p with p symbolic or large is compared with its own base first, and the base with
+1/t. Neither inequality then sets two such powers against each other.
 """
 
 from functools import lru_cache
@@ -10,7 +10,7 @@ import sympy as sp
 
 from kernelcheck.kernel import PSI, t
 from kernelcheck.proving.expressions import substitute
-from kernelcheck.theory.complexity.fitting import BELOW_ONE, LOWER, UPPER, fit
+from kernelcheck.theory.complexity.fitting import BELOW_ONE, LOWER, UPPER, fit, power
 from kernelcheck.theory.complexity.leading import leading_term
 from kernelcheck.theory.complexity.scope import Scope
 from kernelcheck.theory.complexity.shapes import Shape
@@ -39,16 +39,16 @@ def power_bound(scope: Scope, q: sp.Expr, side: int) -> tuple[sp.Expr, tuple[Ste
 def _by_base(scope: Scope, q: sp.Expr, side: int, key: str) -> tuple[sp.Expr, tuple[Step, ...]] | None:
     if (own := _own_base(scope.derivatives[1], q)) is None:
         return None
-    base, power, degree = own  # base^power is of order t^(-q - 1), and base of order t^(-degree).
+    base, high, degree = own  # base^high is of order t^(-q - 1), and base of order t^(-degree).
     start, base_side = substitute(base, {t: sp.S.One}), side if degree > 0 else -side
-    weight = base**power / start**power
+    weight = base**high / start**high
     outer = fit(scope, scope.derivatives[1], side, weight, BELOW_ONE)
     inner = outer and fit(scope.without_parameters, base / start, base_side, t**-degree, BELOW_ONE)
     if not (outer and inner):
         return None
     by_base = _COMPARE[side](PSI[2](t), outer.constant * weight)
     of_base = _COMPARE[base_side](base / start, inner.constant * t**-degree)
-    return outer.constant * inner.constant**power, (
+    return outer.constant * power(inner.constant, high, side), (
         Step(f"{key}-own", "barrier, by its base", by_base, _BELOW, scope, "proved", (), outer.outcome),
         Step(f"{key}-base", "the base", of_base, _BELOW, scope, "proved", (), inner.outcome),
     )
@@ -63,7 +63,7 @@ def _own_base(second: sp.Expr, q: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr] |
         term = leading_term(node.base, t, sp.S.Zero, {})
         shape = term and Shape.of(term)
         if shape and shape.is_power and shape.power.is_Rational and shape.power != 0:
-            power = sp.expand((q + 1) / shape.power)
-            if sp.expand(power - node.exp).is_number:
-                return node.base, power, shape.power
+            high = sp.expand((q + 1) / shape.power)
+            if sp.expand(high - node.exp).is_number:
+                return node.base, high, shape.power
     return None

@@ -25,7 +25,7 @@ from kernelcheck.theory.complexity.steps import Step, ge, gt, le
 
 @dataclass(frozen=True)
 class Regularity:
-    """The verdict for the kernel's whole range. ``steps`` may prove it on a part even when that is undecided."""
+    """The verdict for the kernel's whole range. If it is undecided, ``steps`` may prove a part."""
 
     status: Status
     reason: str

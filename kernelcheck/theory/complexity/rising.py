@@ -7,7 +7,7 @@ from functools import lru_cache
 import sympy as sp
 
 from kernelcheck.kernel import PSI, VARRHO, n, t
-from kernelcheck.theory.complexity.fitting import ABOVE_ONE, EVERYWHERE, LOWER, UPPER, Fit, fit, holds
+from kernelcheck.theory.complexity.fitting import ABOVE_ONE, EVERYWHERE, LOWER, UPPER, Fit, fit, holds, power
 from kernelcheck.theory.complexity.scope import Scope, neat
 from kernelcheck.theory.complexity.setting import Psi, delta, tau, theta
 from kernelcheck.theory.complexity.shapes import Shape, shape_at
@@ -20,7 +20,7 @@ _UPDATE = (gt(theta, 0), sp.Lt(theta, 1), gt(tau, 0), ge(n, 1))
 
 @dataclass(frozen=True)
 class Rising:
-    """What holds of psi on t >= 1 throughout ``scope``. A bound is None if a condition that it needs is not proved."""
+    """What holds of psi on t >= 1 in ``scope``. A bound is None if it lacks a condition."""
 
     scope: Scope
     #: psi' lies between multiples of t^p for these two exponents, which are equal unless it has a logarithm.
@@ -64,8 +64,8 @@ def rising(scope: Scope) -> Rising | None:
         proximity = sp.sqrt(neat(c / 2)), _HALF
     elif "c" in known:
         sigma = neat(p / (P + 1))
-        share = neat(1 - (g / (g + P + 1)) ** ((p + 1) / (P + 1)))
-        proximity = neat(c / 2) * neat((P + 1) / g) ** sigma * share, sigma
+        share = neat(1 - power(g / (g + P + 1), (p + 1) / (P + 1), UPPER))
+        proximity = neat(c / 2) * power(neat((P + 1) / g), sigma, LOWER) * share, sigma
     if "e" in known:
         reach, excess = envelope.above_varrho(tau / n), neat(2 / c) * tau
         large = neat(g / (P + 1)) * n * (reach ** (P + 1) / (1 - theta) ** ((P + 1) / 2) - 1)
@@ -123,8 +123,8 @@ def _envelope_steps(scope: Scope, envelope: _Envelope) -> Iterator[Step]:
             "slope-lower", "least slope", ge(dpsi, c * (t**p - 1 / t)), above, scope, "proved", (), outcome
         )
         yield Step(
-            "psi-lower", "lower bound", ge(psi, (t ** ((p + 1) / 2) - 1) ** 2 * neat(c / (p + 1))), above, scope,
-            "integrate the least slope from 1, and use log x <= x - 1", ("slope-lower",),
+            "psi-lower", "lower bound", ge(psi, (t ** ((p + 1) / 2) - 1) ** 2 * neat(c / (p + 1))),
+            above, scope, "integrate the least slope from 1, and use log x <= x - 1", ("slope-lower",),
         )  # fmt: skip
     yield Step(
         "slope-upper",

@@ -19,7 +19,7 @@ _OFFSETS = [sp.Rational(k, 1013) for k in (0, 13, 277, 1321, 7121, 53_003, 311_1
 
 @dataclass(frozen=True)
 class Scope:
-    """Ranges for some of a kernel's open parameters and values for the rest, with the conditions proved there."""
+    """A range or a value for each of a kernel's open parameters, with the conditions proved there."""
 
     kernel: Kernel
     domain: Domain

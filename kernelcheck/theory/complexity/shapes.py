@@ -43,7 +43,7 @@ class Shape:
 
 @dataclass(frozen=True)
 class End:
-    """The shape of |psi'| at one end throughout ``scope``. ``rest`` are the cases that the scope leaves out."""
+    """The shape of |psi'| at one end throughout ``scope``. ``rest`` are the cases left out."""
 
     shape: Shape
     scope: Scope

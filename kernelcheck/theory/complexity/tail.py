@@ -44,7 +44,7 @@ def find_tail(known: Grounds, setting: Setting) -> Tail | None:
     scope, point = known.at_point, dict(known.at_point.values)
     wall = next((w for w in map(barrier, known.scopes) if w and w.scope.admits(point)), None)
     enough = (setting.n + setting.tau) * (1 + scope.curvature) / (1 - setting.theta)
-    by_lemmas = wall and _by_lemmas(wall, scope, enough)
+    by_lemmas = _by_lemmas(wall, scope, enough) if wall else None
     return by_lemmas if by_lemmas and by_lemmas.floor >= enough else _by_prover(scope) or by_lemmas
 
 
@@ -67,26 +67,17 @@ def _by_lemmas(wall: Barrier, scope: Scope, enough: sp.Expr) -> Tail | None:
 
 @lru_cache(maxsize=256)
 def _by_prover(scope: Scope) -> Tail | None:
-    """Prove (d) below the last sample that violates it, or else a floor."""
+    """Prove (d) below the last sample that violates it."""
     point = dict(scope.values)
     first, second, third = (substitute(d, point) for d in scope.kernel.derivatives)
     with ctx.workprec(4 * _OCTAVES):
         curve = Curve(scope.kernel, point)
-        samples = [(k / 4, arb(2) ** (arb(-k) / 4)) for k in range(1, 4 * _OCTAVES)]
+        samples = ((k / 4, arb(2) ** (arb(-k) / 4)) for k in range(1, 4 * _OCTAVES))
         failing = [k for k, x in samples if 2 * curve.d2psi(x) ** 2 < curve.dpsi(x) * curve.d3psi(x)]
-        gains = [curve.dpsi(x) ** 2 / (16 * curve.d2psi(x)) for k, x in samples if k >= 10]
-        least = min((float(gain) for gain in gains if gain > 0), default=math.inf)
-
-    def near_zero(expr: sp.Expr, start: sp.Rational) -> Outcome:
-        return prove(scope, expr, ">=", Range(t, sp.S.Zero, start, True, start == 1), MAX_EFFORT)
-
-    if (octave := math.ceil(max(failing, default=-1)) + 1) < _OCTAVES:
-        start = sp.Rational(1, 2**octave)
-        if (outcome := near_zero(2 * second**2 - first * third, start)).status == "proved":
-            return Tail(start, None, outcome)
-    start, floor = sp.Rational(1, 2**10), sp.Rational(f"{0.998 * min(least, 1e100):.4g}")
-    outcome = near_zero(first**2 - 16 * floor * second, start)
-    return Tail(start, floor, outcome) if outcome.status == "proved" and floor > 0 else None
+    start = sp.S.Half ** (math.ceil(max(failing, default=-1)) + 1)
+    span = Range(t, sp.S.Zero, start, True, start == 1)
+    outcome = prove(scope, 2 * second**2 - first * third, ">=", span, MAX_EFFORT)
+    return Tail(start, None, outcome) if outcome.status == "proved" else None
 
 
 class LeastGain:

@@ -1,6 +1,7 @@
-"""The complexity theorem of a kernel: its formula, its orders and its best parameter, as general as can be proved."""
+"""A kernel's formula, orders and best parameter, each as general as can be proved."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import sympy as sp
 
@@ -29,7 +30,7 @@ class Theorem:
 def most_general_formula(known: Grounds, timeout: float) -> Formula | None:
     point = dict(known.at_point.values)
     for scope in known.scopes:
-        found = within(timeout / 3, lambda scope=scope: formula(scope))  # type: ignore[misc]
+        found = within(timeout / 3, partial(formula, scope))
         if found and found.scope.admits(point):
             return found
     return None
@@ -46,19 +47,18 @@ def theorem(known: Grounds, proved: Formula | None, timeout: float) -> Theorem:
 def _theorem(known: Grounds, proved: Formula | None, widest: Scope) -> Theorem:
     general, point = known.scopes[0], dict(known.at_point.values)
     certain = orders.large_update(proved) if proved else orders.any_kernel(widest)
-    symbolic = bool(proved and proved.scope.domain.ranges)
-    small = orders.small_update(widest, proved if symbolic or not widest.domain.ranges else None)
-    model = proved if symbolic or not general.domain.ranges else _guessed_formula(general)
-    suggested = orders.from_leading_terms(general) or orders.from_leading_terms(known.at_point)
-    choice = best_choice(model) if model else None
-    if model and model is proved:
+    suggested = orders.from_leading_terms(general)
+    if not (suggested and suggested.scope.admits(point)):
+        suggested = orders.from_leading_terms(known.at_point)
+    if proved and (proved.scope.domain.ranges or not general.domain.ranges):  # It is as general as can be.
         sharper = suggested if suggested and not _same(suggested, certain) else None
-        return Theorem(certain, small, None, sharper, choice)
-    large = orders.large_update(model) if model and model.scope.admits(point) else suggested
-    if large is None or not large.scope.admits(point) or (not proved and _same(large, certain)):
+        return Theorem(certain, orders.small_update(widest, proved), None, sharper, best_choice(proved))
+
+    small, guessed = orders.small_update(widest, None), _guessed_formula(general)
+    choice = best_choice(guessed) if guessed else None
+    large = orders.large_update(guessed) if guessed and guessed.scope.admits(point) else suggested
+    if large is None or (_same(large, certain) and large.scope.domain == certain.scope.domain):
         return Theorem(certain, small, best_choice=choice)
-    if proved and not (large.n_exponent.free_symbols or large.log_power.free_symbols or model):
-        return Theorem(certain, small, None, None if _same(large, certain) else large)
     return Theorem(large, small, certain, None, choice)
 
 
@@ -67,7 +67,7 @@ def _same(a: Order, b: Order) -> bool:
 
 
 def _guessed_formula(scope: Scope) -> Formula | None:
-    """The formula whose constants only samples support. It yields orders that are labelled so, and no bound."""
+    """The formula with constants that only samples support. It yields unproved orders, and no bound."""
     return formula(replace(scope, seconds=0.0))
 
 
