@@ -2,7 +2,7 @@
 
     python benchmarks/solver_robustness.py FOLDER...
 
-Each folder holds MPS or QPS files, and optima.csv with the columns name and optimum (a number, or "infeasible").
+Each folder holds MPS or QPS files, and optima.csv with a name and an optimum (or "infeasible") for each.
 """
 
 import csv
@@ -12,7 +12,8 @@ from pathlib import Path
 from kernelcheck import compare
 
 KERNELS = (
-    "logarithmic", "base-a-integral", "hyperbolic-log", "multi-parametric", "double-barrier", "polynomial-barrier",
+    "logarithmic", "base-a-integral", "hyperbolic-log", "multi-parametric", "double-barrier",
+    "polynomial-barrier",
 )  # fmt: skip
 
 

@@ -155,8 +155,12 @@ def _attempt(
         not problem.is_monotone and route == Route.FEASIBLE_START,
     )
     status, reason = Status.INEXACT, "the loop ended, but the residuals or the gap are too large"
+
+    def is_decided(point: Array, mu: float) -> bool:
+        # With a given eps the judge only watches, in case rounding spoils the last iterates.
+        return judge.is_decided(point, mu) and not eps
+
     try:
-        is_decided = (lambda point, mu: False) if eps else judge.is_decided
         follow_central_path(system, barrier, step, theta, tau, eps, point, log, is_decided)
     except Breakdown as error:
         status = Status.ITERATION_LIMIT if isinstance(error, IterationLimit) else Status.STALLED

@@ -52,7 +52,7 @@ class Log:
         #: The least kappa for which all directions so far obey the P*(kappa) inequality.
         self.handicap = 0.0
         # The theory's steps are short by design; a practical rule that creeps has jammed.
-        self._limit, self._progress = max_iterations, 0.98 if is_practical else 1.0
+        self._limit, self._progress = max_iterations, 0.02 if is_practical else 0.0
         self._measures_handicap = measures_handicap
         self._rows = array("d")
 
@@ -82,7 +82,8 @@ class Log:
             self._measure_handicap(direction)
         if not is_inside:
             raise Breakdown(f"the step α = {alpha:.4g} at δ = {delta:.4g} leaves the positive orthant")
-        if Psi < self._progress * self._lowest:
+        # With linear growth, delta stays small however large Psi is, and so does each decrease.
+        if Psi < self._lowest - min(self._progress * self._lowest, delta * delta):
             self._lowest, self._lowest_at = Psi, self.inner
 
     def _measure_handicap(self, direction: Array) -> None:

@@ -1,6 +1,7 @@
 """MPS and QPS files. Whatever is not understood is an error, and whatever had to be decided is a warning."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -21,7 +22,7 @@ def read_mps(text: str, name: str) -> QP:
     """Read free format, and failing that fixed format, in which names may hold spaces."""
     if not text.strip():
         raise InputError("the file is empty")
-    failures = []
+    text, failures = unicodedata.normalize("NFC", text), []
     for split in (str.split, fixed_fields):
         reader = _Reader()
         try:

@@ -93,7 +93,7 @@ class QP(Problem):
         return ""
 
     def _is_standard(self) -> bool:
-        return np.array_equal(self.b, self.b_upper) and not self.lower.any() and np.isinf(self.upper).all()
+        return bool((self.b == self.b_upper).all() and not self.lower.any() and np.isinf(self.upper).all())
 
     def _convex(self, Q: Matrix) -> Matrix:
         excess = sparse.coo_array(abs(Q - Q.T) - 1e-10 * (abs(Q) + abs(Q.T)))

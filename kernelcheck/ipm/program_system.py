@@ -10,6 +10,8 @@ A point is (x, -y, z, w), whose pairs are the multipliers z and the distances w,
     Qx - A'y - B'z + c = 0,        b - Ax = 0,        Bx - l - w = 0.
 """
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -77,7 +79,7 @@ class ProgramSystem(ProblemSystem):
             self.start = np.concatenate([x, -start.y / d[columns:], start.s * d[:columns], x])
         self.T = self._equations(i, j, entries)
 
-    def _equations(self, i: Array, j: Array, entries: Array) -> sparse.csr_array:
+    def _equations(self, i: Any, j: Any, entries: Array) -> sparse.csr_array:
         off, pair, size = i != j, self.free + np.arange(self.n), self.free + self.n
         rows = np.concatenate([i, j[off], self._bounded, pair, pair])
         columns = np.concatenate([j, i[off], pair, self._bounded, pair + self.n])
@@ -129,7 +131,8 @@ class ProgramSystem(ProblemSystem):
         """B' values, or |B'| values."""
         if self._is_plain:
             return values
-        return np.bincount(self._bounded, self._sign * values if signed else values, self._columns)
+        sums: Any = np.bincount(self._bounded, self._sign * values if signed else values, self._columns)
+        return sums
 
     def to_user(self, point: Array) -> Point:
         problem, columns, kept = self._problem, self._columns, len(self._kept)

@@ -47,7 +47,7 @@ def test_a_worker_that_dies_costs_only_its_own_cell():
 
 def test_joblibs_dask_backend_takes_the_work_to_a_cluster():
     distributed = pytest.importorskip("distributed")
-    local = {"n_workers": 1, "threads_per_worker": 1, "processes": False, "dashboard_address": None}
+    local = {"n_workers": 1, "threads_per_worker": 2, "processes": False, "dashboard_address": None}
     with (
         distributed.LocalCluster(host="127.0.0.1", protocol="tcp://", **local) as cluster,
         distributed.Client(cluster),

@@ -77,8 +77,9 @@ EXPECTED = [
         SAMPLE.replace("ROWS", "* a comment\n\nOBJNAME cost\nROWS"),
         SAMPLE.replace(" MI bnd y", " LO bnd y -1e30\n UP bnd y Inf"),
         SAMPLE.replace("more", "1").replace("less", "2").replace(" rhs", " 1"),
+        SAMPLE.replace("cost", "co\u00fbt", 1).replace("cost", "cou\u0302t"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_every_spelling_of_the_sample_gives_the_same_problem(text):
     problem = read_mps(text, "sample")

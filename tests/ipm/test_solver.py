@@ -173,6 +173,15 @@ def test_the_iteration_limit_ends_a_run():
     assert (run.status, run.inner_iterations) == ("iteration-limit", 7)
 
 
+def test_an_eps_beyond_doubles_does_not_lose_the_answer():
+    assert solve("bounibane-2", LOG, eps=1e-60).objective == pytest.approx(24, rel=1e-9)
+
+
+def test_the_slow_progress_of_linear_growth_is_no_stall():
+    far = LO([[1, 1]], [2], [1e4, 2e4], start={"x": [1, 1], "y": [0]})
+    assert solve(far, read_kernel("linear-growth", ["q = 2"]), theta=0.999).status == "optimal"
+
+
 def test_a_loose_eps_is_never_optimal():
     assert solve("pairs-10", LOG, eps=30).status == "inexact"
 
