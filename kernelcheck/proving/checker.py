@@ -102,8 +102,25 @@ def obligations(goal: Goal, analytic: bool, step: p.Step) -> list[Obligation]:
         return _wedges(goal, step)
     if isinstance(step, p.Exponential):
         return _exponential(goal, step.symbol)
-    terms = step.factors if isinstance(step, p.Product) else (step.left, step.right, step.power or sp.S.One)
-    _require(sp.Tuple(*terms).free_symbols <= set(goal.symbols), "a variable has no range")
+    formulas = [value for value in vars(step).values() if isinstance(value, sp.Expr)]
+    formulas += step.factors if isinstance(step, p.Product) else []
+    _require(sp.Tuple(*formulas).free_symbols <= set(goal.symbols), "a variable has no range")
+    if isinstance(step, p.Through):
+        lower = replace(goal, expr=step.lower, cuts=())
+        return [
+            (goal.about(goal.expr - step.lower, ">="), False),
+            (lower, False),
+            *_all_defined(goal, formulas),
+        ]
+    if isinstance(step, p.Assume):
+        _require(0 <= step.index < len(goal.given), "no such hypothesis")
+        hypothesis = goal.given[step.index][0]
+        rest = goal.about(goal.expr - step.weight * hypothesis)
+        return [
+            (goal.about(step.weight, ">="), False),
+            (rest, False),
+            *_all_defined(goal, [step.weight, hypothesis]),
+        ]
     if isinstance(step, p.Product):
         # Each factor's own proof shows that it is analytic, which the identity relies on.
         _require(is_zero(goal.expr - sp.Mul(*step.factors)), "the factors do not give the formula")

@@ -189,6 +189,8 @@ _FIELDS: dict[str, tuple[Any, Any]] = {
     "side": (str, _side),
     "at": (str, _decode_number),
     "symbol": (lambda s: s.name, lambda v: decode_expr(["symbol", v])),
+    "lower": (encode_expr, decode_expr),
+    "weight": (encode_expr, decode_expr),
     "left": (encode_expr, decode_expr),
     "right": (encode_expr, decode_expr),
     "power": (

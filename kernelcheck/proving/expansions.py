@@ -69,6 +69,7 @@ class Expansion:
         span *= point(side)
         if span.low > 0 and span.high == INF:
             return self._outgrowing(self.model.apply(atom.args[0]) * side, span.low, point(1)) ** side
+        span = _reaching(span, Fraction(0)) if span.high <= 1 else span
         centre = _short(min(span.low, 100))
         derivatives = [iv.exp_range(point(centre))] * self.order + [iv.exp_range(Interval(centre, span.high))]
         return self._taylor(self.model.apply(atom.args[0]) * side - centre, derivatives) ** side
@@ -78,7 +79,8 @@ class Expansion:
         if self.order < 1 or span == iv.POSITIVE or span.high <= 0:
             return self.model.whole(atom, iv.log_range(span))
         side = -1 if span.high <= 1 or span.low == 0 else 1  # log g = -log(1/g)
-        centre = _short((span if side == 1 else span.reciprocal()).low)
+        span = span if side == 1 else span.reciprocal()
+        centre = _short((_reaching(span, Fraction(1)) if span.high <= 2 else span).low)
         # With w = y/(1 + y), log(1 + y) is the sum of w^j/j, whose tail is below a geometric series.
         y = self.model.apply(atom.args[0]) ** side / centre - 1
         w, start = y / (y + 1), self.model.bound(iv.log_range(point(centre)))
@@ -171,7 +173,9 @@ class Expansion:
         phase = _HALF if atom.kind == "cos" else Fraction(0)
         if self.order < 1 or not span.bounded or span.high - span.low > 1:
             return self.model.whole(atom, iv.sin_pi_range(span + point(phase)))
-        # Centre on a zero if an end is one, else on a peak.
+        # Centre on a zero if an end is one or is near one, else on a peak.
+        if span.high - span.low < _HALF / 2:
+            span = _reaching(span, round(Fraction(span.low) + phase) - phase)
         centre = min(span.low, span.high, key=lambda end: ((end + phase) % 1 != 0, (2 * end) % 1 != 0))
         where = [point(centre)] * self.order + [span]
         derivatives = [iv.sin_pi_range(at + point(phase + j * _HALF)) for j, at in enumerate(where)]
@@ -186,7 +190,7 @@ class Expansion:
             # tan(x) is ±tan(h) or ∓1/tan(h), for h = |x - k pi/2| below a quarter turn.
             k = round(span.low + span.high)
             side = 1 if span.low >= k * _HALF else -1
-            h = (span + point(-k * _HALF)) * point(side)
+            h = _reaching((span + point(-k * _HALF)) * point(side), Fraction(0))
             if h in Interval(0, _HALF, high_open=True):
                 centre = h.high if h.low > 0 and h.high == Fraction(1, 4) else h.low
                 direction = 1 if centre == h.low else -1
@@ -223,6 +227,12 @@ class Expansion:
         return (self.model.apply(self._turns(atom)[0]) / 2 - value if far else value) * side
 
     cos = sin
+
+
+def _reaching(span: Interval, special: Fraction) -> Interval:
+    """The span, stretched to a zero or pole that is near it against its width: expansions there are sparse."""
+    gap = max(span.low - special, special - span.high)
+    return iv.hull([*span.ends, (special, False)]) if 0 < gap <= 2 * (span.high - span.low) else span
 
 
 def _short(end: iv.End) -> Fraction:

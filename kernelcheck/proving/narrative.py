@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import sympy as sp
 
+from kernelcheck.proving.algebra import is_zero
 from kernelcheck.proving.budget import OutOfTime, remaining, time_limit
 from kernelcheck.proving.checker import obligations
 from kernelcheck.proving.decide import Outcome, Status
@@ -75,16 +76,23 @@ def unfold(outcome: Outcome) -> tuple[Node, ...]:
     return tuple(node(goal, False, step) for goal, step in pairs)
 
 
-def explain(outcome: Outcome) -> Account:
-    """The account of a proved outcome. For a sign, it leaves out the steps that show the formula defined."""
-    return _explain(outcome.statement, outcome.proof)
+def explain(outcome: Outcome, equal: sp.Expr | None = None) -> Account:
+    """The account of a proved outcome. For a sign, it leaves out the steps that show the formula defined.
+
+    ``equal`` is another way to write the formula, which may give a shorter identity.
+    """
+    return _explain(outcome.statement, outcome.proof, equal)
 
 
 @lru_cache(maxsize=256)
-def _explain(statement: Statement, proof: tuple[Proof, ...]) -> Account:
-    if statement.relation != "defined" and (found := _attempt(lambda: by_terms(statement))):
-        if statement.relation != "==" or found.form == 0:
-            return Account(statement, found)
+def _explain(statement: Statement, proof: tuple[Proof, ...], equal: sp.Expr | None) -> Account:
+    forms = [] if statement.relation == "defined" else [statement.expr]
+    if forms and equal is not None and equal != statement.expr and is_zero(equal - statement.expr):
+        forms.insert(0, equal)
+    found = filter(None, (_attempt(partial(by_terms, replace(statement, expr=form))) for form in forms))
+    best = min(found, key=lambda identity: sp.count_ops(identity.form), default=None)
+    if best and (statement.relation != "==" or best.form == 0):
+        return Account(statement, best)
     nodes = tuple(map(_signs_only, unfold(Outcome(statement, Status.PROVED, proof))))
     if statement.relation != "defined" and sum(1 for node in nodes for _ in node.walk()) <= _MAX_STEPS:
         nodes = tuple(map(_with_identities, nodes))

@@ -142,6 +142,23 @@ class Product:
 
 
 @dataclass(frozen=True)
+class Through:
+    """The formula is at least ``lower``, which has the sign."""
+
+    lower: sp.Expr
+    parts: tuple["Proof", ...]
+
+
+@dataclass(frozen=True)
+class Assume:
+    """The formula has the sign even after ``weight`` >= 0 times one of the hypotheses is taken from it."""
+
+    index: int
+    weight: sp.Expr
+    parts: tuple["Proof", ...]
+
+
+@dataclass(frozen=True)
 class Compare:
     """The formula is left - right. Raise both to ``power``; without one, take exp of both."""
 
@@ -187,7 +204,21 @@ class Wedges:
     parts: tuple["Proof", ...]
 
 
-Step = Guarded | Split | Face | Vacuous | Monotone | Product | Compare | Exponential | Widen | Cut | Wedges
+Step = (
+    Through
+    | Assume
+    | Guarded
+    | Split
+    | Face
+    | Vacuous
+    | Monotone
+    | Product
+    | Compare
+    | Exponential
+    | Widen
+    | Cut
+    | Wedges
+)
 Proof = Leaf | Step
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import chain
 from operator import ge
 
 import sympy as sp
@@ -16,7 +17,7 @@ from kernelcheck.proving.rational import NoProofError, TooManyTermsError
 from kernelcheck.proving.sampling import Sample, sign_inside, violation
 
 #: For each effort: how many boxes may be tried, how many coefficients one may have, and how far out it may lie.
-EFFORTS = ((200, 20_000, 2**8), (1_500, 40_000, 2**16), (15_000, 200_000, 2**128))
+EFFORTS = ((200, 12_000, 2**8), (1_500, 50_000, 2**16), (15_000, 200_000, 2**128))
 _MAX_STEPS_DEEP = 5
 _MAX_SPLITS = 80
 _COARSE, _PLAIN = p.Leaf(0), p.Leaf(1)
@@ -41,11 +42,11 @@ class Search:
         self._proofs: dict[Obligation, Proof] = {}
         self._failed_leaves: dict[tuple[Goal, p.Leaf], float] = {}
         self._violations: dict[Goal, bool] = {}
-        self._spent = self._limit = self._max_terms = self._farthest = 0
+        self._spent = self._limit = self._max_terms = self._farthest = self._effort = 0
 
     def run(self, goal: Goal, effort: int) -> Proof | None:
         boxes, self._max_terms, self._farthest = EFFORTS[effort]
-        self._limit = self._spent + boxes
+        self._limit, self._effort = self._spent + boxes, effort
         return self._prove(goal, False, _Path())
 
     def _prove(self, goal: Goal, analytic: bool, path: _Path) -> Proof | None:
@@ -146,7 +147,10 @@ class Search:
         may_step = path.steps < _MAX_STEPS_DEEP
         tight = [end for end in tactics.tight_ends(goal) if end not in path.tried] if may_step else []
         if may_step and not path.splits and not path.tried:
-            if proof := self._first(goal, tactics.root_removals(goal), path):
+            plans = chain(
+                tactics.dominant_terms(goal), tactics.assumptions(goal), tactics.root_removals(goal)
+            )
+            if proof := self._first(goal, plans, path):
                 return proof
             for plan in () if tight else tactics.widening(goal):
                 wider = obligations(goal, True, plan[0])[0][0]
@@ -161,6 +165,14 @@ class Search:
             if self._spent > spent:  # It was no sample that stopped them, so a smaller box will hardly help.
                 path = replace(path, tried=path.tried | set(tight))
         if proof := self._expanded(goal, path.splits.count(goal.symbols[-1])):
+            return proof
+        # Where two exponents both run to infinity, no box tells which exponential is the greater.
+        if (
+            self._effort
+            and not path.splits
+            and path.steps < 2
+            and (proof := self._first(goal, tactics.wedges(goal), path))
+        ):
             return proof
         limit = self._limit
         if last_word := may_step and not path.splits and path.steps < 3:

@@ -77,7 +77,7 @@ def sign(
             return weak
     narrow = [i for i in loose if (ranges[i].high - ranges[i].low) * 2**24 < ranges[i].low]
     try:
-        return _mapped_sign(poly, ranges, narrow, max_terms // 4)
+        return _mapped_sign(poly, ranges, narrow, max_terms)
     except NoProofError:
         if weak is None:
             raise
@@ -102,7 +102,7 @@ def _mapped_sign(poly: Poly, ranges: Ranges, loose: Collection[int], max_terms: 
     if _size(poly, ranges, degrees) > max_terms:
         raise TooManyTermsError
     if loose:
-        lower, upper = between(poly, ranges, loose, degrees, 8 * max_terms)
+        lower, upper = between(poly, ranges, loose, degrees, 2 * max_terms)
     else:
         _reject_by_corners(poly, ranges, degrees)
         lower = upper = on_orthant(poly, ranges, degrees)

@@ -11,11 +11,12 @@ import sympy as sp
 from kernelcheck.proving import proofs as p
 from kernelcheck.proving.algebra import Algebra, Atom, algebra_of
 from kernelcheck.proving.encoding import stable
+from kernelcheck.proving.expressions import fresh_symbol, substitute
 from kernelcheck.proving.intervals import INF, POSITIVE, EmptyCaseError, Interval
 from kernelcheck.proving.models import Knowledge, Model
 from kernelcheck.proving.proofs import Goal
 from kernelcheck.proving.rational import NoProofError, Ratio, coefficients, variables
-from kernelcheck.proving.sampling import sign_inside, vanishes_at
+from kernelcheck.proving.sampling import ball, generic, sign_inside, vanishes_at
 
 #: A step, and the step to try first on its last formula.
 Plan = tuple[p.Step, "p.Step | None"]
@@ -72,18 +73,21 @@ def expansions(goal: Goal, splits: int) -> list[tuple[int, ...]]:
 
 def _behaviour(atom: Atom, span: Interval) -> int:
     """The atom's column in ``_ORDERS``."""
-    ends = {span.low, span.high}
+    size = span if span.low >= 0 else -span
+    wide = size.low < 0 or size.high >= size.low * Fraction(3, 2)
     if atom.kind == "log":
-        return 2 if ends & {INF, -INF} else 0 if 0 in ends else 3
-    if atom.kind == "exp" or (atom.kind in ("pow", "high") and atom.args[1].constant is None):
-        return (1 if atom.kind == "exp" else 2) if ends & {0, INF} else 0 if 1 in ends else 3
-    if (
-        atom.kind == "pow"
-        and len(atom.args[0].num) * len(atom.args[0].den) == 1
-        and int(atom.args[1].den.leading_coefficient()) > 1
-    ):
-        return 2 if ends & {0, INF} else 3
-    return 0 if ends & {0, INF, -INF} or atom.kind == "atan" else 3
+        return 2 if not span.bounded else 0 if wide and size.high <= 1 else 3
+    if atom.kind == "exp" or (atom.kind in ("pow", "high") and _is_general_power(atom)):
+        if span.low == 0 or span.high == INF:
+            return 1 if atom.kind == "exp" else 2
+        gaps = sorted(abs(end - 1) for end in (span.low, span.high))
+        return 0 if atom.kind == "exp" and gaps[0] * Fraction(3, 2) <= gaps[1] <= 2 else 3
+    return 0 if wide or atom.kind == "atan" else 3
+
+
+def _is_general_power(atom: Atom) -> bool:
+    """As against a root such as sqrt(1 + t^2), which behaves like a whole power of t."""
+    return atom.args[1].constant is None or len(atom.args[0].num) * len(atom.args[0].den) == 1
 
 
 def has_rivals(goal: Goal) -> bool:
@@ -96,23 +100,60 @@ def has_rivals(goal: Goal) -> bool:
 
 def root_removals(goal: Goal) -> Iterator[Plan]:
     """Where one term has a root of something transcendental, compare powers of that term and of the rest."""
-    terms = sp.Add.make_args(goal.expr)
+    terms, main = sp.Add.make_args(goal.expr), goal.symbols[-1]
     for term in terms if len(terms) > 1 else ():
         roots = [
-            f
-            for f in sp.Mul.make_args(term)
-            if f.is_Pow and f.base.free_symbols and not f.base.is_Symbol and sp.denom(f.exp) != 1
+            f for f in sp.Mul.make_args(term) if f.is_Pow and sp.denom(f.exp) != 1 and not f.exp.has(main)
         ]
-        if (
-            roots
-            and not (goal.expr - term).has(roots[0].base)
-            and goal.symbols[-1] not in roots[0].exp.free_symbols
-        ):
-            power = sp.lcm_list([sp.denom(root.exp) for root in roots])
-            left, right = (
-                (term, term - goal.expr) if sign_inside(goal, term) > 0 else (goal.expr - term, -term)
+        moving = [root for root in roots if root.base.free_symbols and not root.base.is_Symbol]
+        if not moving or (goal.expr - term).has(moving[0].base):
+            continue
+        side, rest = sign_inside(goal, term), term - goal.expr
+        if all(root.exp.is_Rational for root in roots):
+            left, right = (term, rest) if side > 0 else (-rest, -term)
+            yield (
+                p.Compare(stable(left), stable(right), sp.lcm_list([root.exp.q for root in moving]), ()),
+                None,
             )
-            yield p.Compare(stable(left), stable(right), stable(power * sign_inside(goal, power)), ()), None
+            continue
+        root, factor = moving[0], term / moving[0]
+        left, right = (stable(e) for e in (root, rest / factor)[::side])
+        compare = p.Compare(left, right, stable(sign_inside(goal, root.exp) / root.exp), ())
+        yield (
+            (compare, None)
+            if factor == side
+            else (p.Product((stable(factor * side), stable(left - right)), ()), compare)
+        )
+
+
+def dominant_terms(goal: Goal) -> Iterator[Plan]:
+    """Under a root or a logarithm, keep only one term of a sum: (1 - t + t^-q)^(1/q) is at least 1/t."""
+    main = goal.symbols[-1]
+    nodes = [n for n in goal.expr.atoms(sp.Pow, sp.log) if isinstance(n, sp.log) or sp.denom(n.exp) != 1]
+    for node in sorted(nodes, key=sp.default_sort_key):
+        inner = node.args[0]
+        terms = sp.Add.make_args(sp.expand_mul(inner)) if sp.count_ops(inner) < 200 else ()
+        pieces = {term.as_independent(main, as_Add=False)[1] for term in terms} - {1}
+        if len(terms) < 2 or not any(
+            piece.atoms(sp.exp) or not piece.is_rational_function(main) for piece in pieces
+        ):
+            continue
+        at = generic(goal)
+        for piece in sorted(pieces, key=lambda e: (-float(ball(e, goal.symbols, at).mid()), str(e)))[:1]:
+            yield p.Through(stable(substitute(goal.expr, {node: node.func(piece, *node.args[1:])})), ()), None
+
+
+def assumptions(goal: Goal) -> Iterator[Plan]:
+    """Take from the formula the multiple of a hypothesis that cancels an exponential."""
+    for index, (hypothesis, _) in enumerate(goal.given):
+        marker = fresh_symbol("_weight", goal.expr, hypothesis)
+        algebra = algebra_of(goal.expr + marker * hypothesis, (marker, *goal.symbols))
+        parts = coefficients(algebra.ratio.num, 0)
+        for atom in algebra.logarithms if len(parts) == 2 else ():
+            own, other = (coefficients(part, atom) for part in parts)
+            for k in {0, 1} if len(own) == len(other) == 2 else ():
+                if not (own[k].is_zero() or other[k].is_zero()):
+                    yield p.Assume(index, stable(algebra.to_expr(Ratio(own[k], other[k]))), ()), None
 
 
 def widening(goal: Goal) -> Iterator[Plan]:
@@ -222,6 +263,14 @@ def isolations(goal: Goal, kinds: tuple[str, ...], tight: list[tuple[sp.Symbol, 
                 yield p.Product((stable(algebra.to_expr(outer * side)), stable(left - right)), ()), step
 
 
+def wedges(goal: Goal) -> Iterator[Plan]:
+    pairs = itertools.combinations(wedge_variables(goal), 2) if has_rivals(goal) else iter(())
+    for x, y in itertools.islice(pairs, 3):
+        # The first wedge has the corner, which must not bring in an open end.
+        x, y = (y, x) if goal.box[x].low_open and not goal.box[y].low_open else (x, y)
+        yield p.Wedges(x, y, Fraction(1), ()), None
+
+
 def last_resorts(goal: Goal) -> Iterator[Plan]:
     """What to try when boxes alone do not close."""
     main = goal.symbols[-1]
@@ -231,12 +280,7 @@ def last_resorts(goal: Goal) -> Iterator[Plan]:
         span.high,
     ) in ((0, 1), (1, INF)):
         yield p.Exponential(main, ()), None
-    pairs = itertools.combinations(wedge_variables(goal), 2)
-    for x, y in itertools.islice(
-        sorted(pairs, key=lambda pair: goal.box[pair[0]].low_open <= goal.box[pair[1]].low_open), 3
-    ):
-        x, y = (y, x) if goal.box[x].low_open and not goal.box[y].low_open else (x, y)
-        yield p.Wedges(x, y, Fraction(1), ()), None
+    yield from wedges(goal)
     yield from factorisation(goal)
     yield from isolations(goal, ("pow", "log"), [])
     for symbol, span in reversed(goal.ranges):
