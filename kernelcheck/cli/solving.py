@@ -56,7 +56,7 @@ def solve(
     timeout: Timeout = DEFAULT_TIMEOUT,
     as_json: AsJson = False,
 ) -> None:
-    """Solve an LO, QP, LCP or HLCP problem with a kernel, and monitor the theory.
+    """Solve an LO, QP, LCP or HLCP problem, and monitor the theory.
 
     \b
     Example:
@@ -102,7 +102,7 @@ def compare(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Tabulate iterations and time for kernels, problems and values of theta.
+    """Tabulate iterations and time by kernel, problem and theta.
 
     A --where holds for every kernel that has its parameter. Ctrl-C shows and saves the finished runs.
 
@@ -126,7 +126,7 @@ def compare(
         check_writable(path)
         if Path(path).resolve() in inputs + [Path(other).resolve() for other in outputs[:k]]:
             raise InputError(f"{path} is named twice, and would be overwritten")
-    specs = _read_kernels(kernels, where or [])
+    specs = read_kernels(kernels, where or [])
     thetas = [value for text in theta or () for value in text.split(",")] or None
     method: dict[str, Any] = {"theta": thetas, "tau": tau, "eps": eps, "step": step, "damping": damping}
     errors = console(stderr=True)
@@ -164,7 +164,7 @@ def compare(
             write_files(files)
 
 
-def _read_kernels(texts: list[str], shared: list[str]) -> list["Spec"]:
+def read_kernels(texts: list[str], shared: list[str]) -> list["Spec"]:
     """Each kernel with the ranges after its semicolons, and the shared ones about its parameters."""
     from kernelcheck.reading import read_ranges, read_spec
 

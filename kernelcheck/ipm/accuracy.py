@@ -26,6 +26,9 @@ class Residuals:
             max(self.primal, self.dual, self.gap) if self.primal + self.dual + self.gap < np.inf else np.inf
         )
 
+    def within(self, limits: "Residuals") -> bool:
+        return self.primal <= limits.primal and self.dual <= limits.dual and self.gap <= limits.gap
+
 
 class ProgramCheck:
     """Each equation is measured against the size of its own terms, so that no large row hides a small one."""
@@ -40,6 +43,10 @@ class ProgramCheck:
         row_sizes = self._absolute.sum(axis=1)
         self._row_unit = self._primal_unit * np.where(row_sizes > 0, np.minimum(row_sizes, 1.0), 1.0)
         self._cost_unit = min(1.0, largest(problem.c) or largest(problem.Q.data) or 1.0)
+        column_sizes = (
+            self._absolute_transposed @ np.ones(len(row_sizes)) + np.abs(problem.c) / self._cost_unit
+        )
+        self._column_unit = self._cost_unit * np.where(column_sizes > 0, np.minimum(column_sizes, 1.0), 1.0)
 
     def violations(self, point: Point) -> tuple[Array, Array]:
         """By how much each row, and each dual equation, is missed."""
@@ -52,7 +59,7 @@ class ProgramCheck:
         """For x within its bounds. The gap includes what the residuals can add to the objective."""
         p, x, y, s = self._problem, point.x, point.y, point.s
         primal, dual = self.violations(point)
-        size = np.abs(x)
+        size, objective = np.abs(x), p.objective(x)
         dual_terms = np.abs(p.c) + self._absolute_q @ size + self._absolute_transposed @ np.abs(y)
         gap = size @ np.abs(dual)
         for multipliers, values, low, high in ((s, x, p.lower, p.upper), (y, self._A @ x, p.b, p.b_upper)):
@@ -62,8 +69,14 @@ class ProgramCheck:
             )
         return Residuals(
             largest(primal / (self._row_unit + self._absolute @ size)),
-            largest(dual / (self._cost_unit + dual_terms)),
-            float(gap / (abs(p.objective(x)) + 0.1 * self._cost_unit * self._primal_unit)),
+            largest(dual / (self._column_unit + dual_terms)),
+            float(
+                gap
+                / (
+                    min(abs(objective), abs(objective - p.constant))
+                    + 0.1 * self._cost_unit * self._primal_unit
+                )
+            ),
         )
 
     def proves_infeasible(self, y: Array) -> bool:

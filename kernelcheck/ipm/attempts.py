@@ -4,31 +4,27 @@ import time
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-import numpy as np
 import sympy as sp
 
-from kernelcheck.ipm.accuracy import Check, check_of
+from kernelcheck.ipm.accuracy import Check, Residuals, check_of
 from kernelcheck.ipm.auxiliary import feasibility_problem, ray_problem
 from kernelcheck.ipm.barrier import barrier_of
-from kernelcheck.ipm.complementarity_system import ComplementaritySystem
-from kernelcheck.ipm.embedding import Embedding
 from kernelcheck.ipm.factors import Breakdown
 from kernelcheck.ipm.judge import TOLERANCE, Findings, Judge
 from kernelcheck.ipm.log import IterationLimit, Log
 from kernelcheck.ipm.loop import follow_central_path
-from kernelcheck.ipm.newton import NewtonSystem, ProblemSystem
 from kernelcheck.ipm.options import Options, read_options, with_values
-from kernelcheck.ipm.problems import HLCP, LCP, QP, Problem
-from kernelcheck.ipm.program_system import ProgramSystem
+from kernelcheck.ipm.problems import QP, Problem
+from kernelcheck.ipm.routes import Route, first_route, route_without_start, system_for
 from kernelcheck.kernel import Kernel, t
 from kernelcheck.numeric import Array
 from kernelcheck.reading import Spec
 from kernelcheck.theory.complexity.setting import Setting
 
-#: A start is feasible if its relative residuals are within this.
-_FEASIBLE = 1e-11
 #: However large eps is, "optimal" never stands for relative errors above this.
 _LOOSEST = 1e-2
+_FARKAS = "a combination of the constraints, checked against the original data, is contradictory"
+_RAY = "a feasible point and a ray along which the objective improves were checked against the original data"
 
 
 class Status(StrEnum):
@@ -38,16 +34,6 @@ class Status(StrEnum):
     INEXACT = "inexact"
     ITERATION_LIMIT = "iteration-limit"
     STALLED = "stalled"
-
-
-class Route(StrEnum):
-    """Where a run starts."""
-
-    FEASIBLE_START = "feasible-start"
-    INFEASIBLE_START = "infeasible-start"
-    SELF_DUAL = "self-dual-embedding"
-    HOMOGENEOUS = "homogeneous-embedding"
-    OWN_START = "own-infeasible-start"
 
 
 @dataclass(frozen=True)
@@ -65,7 +51,8 @@ class Attempt:
     status: Status
     reason: str
     reached_end: bool
-    tolerance: float
+    #: The errors that "optimal" allows.
+    limits: Residuals
     #: The time that it took to compile the kernel and the step rule, which is no part of solving.
     compile_seconds: float
     certificate: Array | None = None
@@ -75,7 +62,7 @@ class Attempt:
 def answer(problem: Problem, spec: Spec, options: Options) -> Attempt:
     """The attempt that decided the problem, or else the first one."""
     check = check_of(problem)
-    route, warnings = _first_route(problem, check)
+    route, warnings = first_route(problem, check)
     if isinstance(problem, QP) and (crossed := problem.crossed_bounds()):
         unrun = _attempt(problem, check, route, spec, replace(options, max_iterations=0))
         return replace(unrun, status=Status.INFEASIBLE, reason=crossed)
@@ -83,7 +70,7 @@ def answer(problem: Problem, spec: Spec, options: Options) -> Attempt:
     undecided = (Status.INEXACT, Status.STALLED)
     if route == Route.INFEASIBLE_START and options.is_practical and result.status in undecided:
         warnings.append(_restart(result, "the given start"))
-        result = _attempt(problem, check, _route_without_start(problem), spec, options)
+        result = _attempt(problem, check, route_without_start(problem), spec, options)
     if result.status in undecided and result.route not in (Route.FEASIBLE_START, Route.INFEASIBLE_START):
         result = _diagnosed(problem, result)
         # A stall may come from the start alone, so try others, each further out.
@@ -97,24 +84,6 @@ def answer(problem: Problem, spec: Spec, options: Options) -> Attempt:
     return replace(result, warnings=tuple(warnings))
 
 
-def _first_route(problem: Problem, check: Check) -> tuple[Route, list[str]]:
-    if problem.start is None:
-        return _route_without_start(problem), []
-    residuals = check.residuals(problem.start)
-    if max(residuals.primal, residuals.dual) <= _FEASIBLE:
-        return Route.FEASIBLE_START, []
-    primal, dual = (np.abs(missed).max(initial=0) for missed in check.violations(problem.start))
-    sizes = f"primal residual {primal:.2g}, dual residual {dual:.2g}"
-    sizes = sizes if isinstance(problem, QP) else f"residual {primal:.2g}"
-    return Route.INFEASIBLE_START, [f"the given start is not feasible: {sizes} in the maximum norm"]
-
-
-def _route_without_start(problem: Problem) -> Route:
-    if isinstance(problem, QP):
-        return Route.HOMOGENEOUS if problem.Q.nnz else Route.SELF_DUAL
-    return Route.HOMOGENEOUS if isinstance(problem, LCP) and problem.is_monotone else Route.OWN_START
-
-
 def _restart(failed: Attempt, start: str) -> str:
     return (
         f"the run from {start} ended {failed.status} after {failed.log.inner:,} inner iterations; "
@@ -122,26 +91,10 @@ def _restart(failed: Attempt, start: str) -> str:
     )
 
 
-def _system(problem: Problem, route: Route, options: Options, reach: float) -> NewtonSystem:
-    start = problem.start if route in (Route.FEASIBLE_START, Route.INFEASIBLE_START) else None
-    system: ProblemSystem
-    if isinstance(problem, QP):
-        system = ProgramSystem(problem, start, reach)
-    else:
-        assert isinstance(problem, HLCP)
-        system = ComplementaritySystem(problem, start, reach)
-    system.haste = {Route.OWN_START: 1, Route.INFEASIBLE_START: 2 * options.is_practical}.get(route, 0)
-    is_embedded = route in (Route.SELF_DUAL, Route.HOMOGENEOUS) or system.n == 0
-    whole = Embedding(system, is_linear=route == Route.SELF_DUAL) if is_embedded else system
-    if not options.is_practical:
-        whole.looseness = 1e-6  # The theory's inequalities are for exact directions.
-    return whole
-
-
 def _attempt(
     problem: Problem, check: Check, route: Route, spec: Spec, options: Options, reach: float = 1.0
 ) -> Attempt:
-    system = _system(problem, route, options, reach * (10 if route == Route.OWN_START else 1))
+    system = system_for(problem, route, options, reach)
     started = time.perf_counter()
     setting = options.setting(system.n, problem.kappa)
     kernel, picked = with_values(spec, setting)
@@ -149,54 +102,41 @@ def _attempt(
     step, theta, tau = options.rule(kernel, barrier.forms, setting), float(setting.theta), float(setting.tau)
     compiled = time.perf_counter() - started
     eps = 0.0 if options.eps is None else float(setting.eps)
-    log = Log(
-        options.max_iterations,
-        options.is_practical,
-        not problem.is_monotone and route == Route.FEASIBLE_START,
-    )
-    status, reason = Status.INEXACT, "the loop ended, but the residuals or the gap are too large"
+    may_have_handicap = route == Route.FEASIBLE_START and not problem.is_monotone
+    log = Log(options.max_iterations, options.is_practical, may_have_handicap)
 
     def is_decided(point: Array, mu: float) -> bool:
         # With a given eps the judge only watches, in case rounding spoils the last iterates.
         return judge.is_decided(point, mu) and not eps
 
+    status, reason = Status.INEXACT, "the loop ended, but the residuals or the gap are too large"
     try:
         follow_central_path(system, barrier, step, theta, tau, eps, point, log, is_decided)
     except Breakdown as error:
         status = Status.ITERATION_LIMIT if isinstance(error, IterationLimit) else Status.STALLED
         reason = str(error)
-    reached_end = status == Status.INEXACT
     judge.look_at(point, 0.0)
-
+    reached_end = status == Status.INEXACT
     # Psi <= tau and n mu < eps give x's < eps varrho(tau / n)^2: the accuracy that a given eps asks for.
-    spread = barrier.forms.varrho_near(tau / system.n) ** 2 if eps else 0.0
-    tolerance, gap_tolerance = (max(TOLERANCE, min(_LOOSEST, eps * k)) for k in (1, 10 * spread))
-    found, certificate = judge.findings, None
-    errors = found.residuals
-    is_accurate = max(errors.primal, errors.dual) <= tolerance and errors.gap <= gap_tolerance
-    if (is_accurate and reached_end) or (errors.worst <= TOLERANCE and status == Status.STALLED):
-        status, reason = Status.OPTIMAL, ""
-    elif found.farkas is not None:
-        status, reason, certificate = Status.INFEASIBLE, _FARKAS, found.farkas
-    return Attempt(
-        route,
-        spec.kernel,
-        kernel,
-        picked,
-        setting,
-        log,
-        found,
-        status,
-        reason,
-        reached_end,
-        gap_tolerance,
-        compiled,
-        certificate,
-    )
+    asked = eps * reached_end
+    gap_asked = 10 * asked * barrier.forms.varrho_near(tau / system.n) ** 2 if asked else 0.0
+    limits = Residuals(*(max(TOLERANCE, min(_LOOSEST, size)) for size in (asked, asked, gap_asked)))
+    facts = route, spec.kernel, kernel, picked, setting, log, judge.findings
+    return _judged(Attempt(*facts, status, reason, reached_end, limits, compiled))
 
 
-_FARKAS = "a combination of the constraints, checked against the original data, is contradictory"
-_RAY = "a feasible point and a ray along which the objective improves were checked against the original data"
+def _judged(attempt: Attempt) -> Attempt:
+    """A certificate outranks a point that is accurate only to a tolerance."""
+    found = attempt.findings
+    if found.farkas is not None:
+        return replace(attempt, status=Status.INFEASIBLE, reason=_FARKAS, certificate=found.farkas)
+    if (
+        found.ray is None
+        and attempt.status != Status.ITERATION_LIMIT
+        and found.residuals.within(attempt.limits)
+    ):
+        return replace(attempt, status=Status.OPTIMAL, reason="")
+    return attempt
 
 
 def _diagnosed(problem: Problem, failed: Attempt) -> Attempt:

@@ -16,7 +16,7 @@ from kernelcheck.numeric import Array
 TOLERANCE = 1e-6
 _AIM = 1e-8
 #: At a degenerate solution of a complementarity problem, x is only as accurate as the root of the gap.
-_COMPLEMENTARITY_GAP_AIM = 1e-12
+_COMPLEMENTARITY_GAP_WEIGHT = 1e4
 _LEAST_MU = 1e-40
 
 
@@ -35,6 +35,7 @@ class Judge:
     def __init__(self, system: NewtonSystem, check: Check) -> None:
         self._system, self._check = system, check
         self.findings = Findings(system.to_user(system.start), Residuals(math.inf, math.inf, math.inf))
+        self._gap_weight = 1.0 if isinstance(check, ProgramCheck) else _COMPLEMENTARITY_GAP_WEIGHT
         self._error, self._mu_of_best, self._next_mu = math.inf, 1.0, 2e-6
 
     def is_decided(self, point: Array, mu: float) -> bool:
@@ -42,42 +43,42 @@ class Judge:
         if mu > self._next_mu:
             return False
         self.look_at(point, mu)
+        found = self.findings
         # The errors fall about as fast as mu, so most looks can be saved.
-        has_no_solution = isinstance(self._system, Embedding) and self._system.leans_to_no_solution(point)
-        self._next_mu = mu * (
-            0.5 if has_no_solution else min(0.5, max(1e-3, 10 * _AIM / max(self._error, _AIM)))
-        )
-        if self._error <= _AIM or self.findings.farkas is not None or self.findings.ray is not None:
+        still_needed = 1.0 if self._leans_to_no_solution(point) else _AIM / max(self._error, _AIM)
+        self._next_mu = mu * min(0.5, max(1e-3, 10 * still_needed))
+        if self._error <= _AIM or found.farkas is not None or found.ray is not None:
             return True
-        futile = 1e-3 if self.findings.residuals.worst <= TOLERANCE else 1e-20
+        futile = 1e-3 if found.residuals.worst <= TOLERANCE else 1e-20
         return mu < max(futile * self._mu_of_best, _LEAST_MU)
 
     def look_at(self, point: Array, mu: float) -> None:
-        system, check = self._system, self._check
-        if not (np.isfinite(point).all() and point[system.free :].min(initial=1.0) > 0):
+        if not (np.isfinite(point).all() and point[self._system.free :].min(initial=1.0) > 0):
             return
-        candidate = system.to_user(point)
-        residuals = check.residuals(candidate)
-        error = residuals.worst
-        if not isinstance(check, ProgramCheck) and error <= _AIM:
-            error = _AIM * max(
-                residuals.primal / _AIM, min(residuals.gap / _COMPLEMENTARITY_GAP_AIM, 1.01 + residuals.gap)
-            )
+        candidate = self._system.to_user(point)
+        residuals = self._check.residuals(candidate)
+        # The weight never ranks a point that is within the tolerance below one that is not.
+        error = max(residuals.worst, min(self._gap_weight * residuals.gap, TOLERANCE))
         if error <= self._error:
-            self._mu_of_best = mu if error < 0.9 * self._error else self._mu_of_best
+            if residuals.worst < 0.9 * self.findings.residuals.worst:
+                self._mu_of_best = mu
             self.findings.best, self.findings.residuals, self._error = candidate, residuals, error
-        if isinstance(system, Embedding) and system.leans_to_no_solution(point) and mu < 1e-5:
-            self._look_for_certificates(system.without_h(point))
+        if self._leans_to_no_solution(point):
+            self._look_for_certificates(point)
+
+    def _leans_to_no_solution(self, point: Array) -> bool:
+        return isinstance(self._system, Embedding) and self._system.leans_to_no_solution(point)
 
     def _look_for_certificates(self, point: Array) -> None:
         assert isinstance(self._system, Embedding)
-        system, check = self._system.inner, self._check
+        system, check, found = self._system.inner, self._check, self.findings
         if isinstance(system, ProgramSystem) and isinstance(check, ProgramCheck):
+            parts = system.in_standard_form(self._system.without_h(point))
             # Entries that tend to 0 must be exactly 0 in a certificate. Which they are is a guess, but the
             # check of each guess is not.
             for noise in (1e-4, 1e-7, 1e-10, 1e-13):
-                if check.proves_infeasible(y := system.multipliers(point, noise)):
-                    self.findings.farkas = y
+                if check.proves_infeasible(y := system.form.multipliers(parts.y, noise)):
+                    found.farkas = y
                     return
-                if self.findings.ray is None and check.proves_unbounded_ray(x := system.ray(point, noise)):
-                    self.findings.ray = x
+                if found.ray is None and check.proves_unbounded_ray(x := system.form.ray(parts.x, noise)):
+                    found.ray = x

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kernelcheck.ipm.attempts import Attempt, Route
+from kernelcheck.ipm.attempts import Attempt
 from kernelcheck.ipm.log import History
+from kernelcheck.ipm.routes import Route
 from kernelcheck.numeric import Array, NumericKernel, numeric
 from kernelcheck.proving.expressions import exact
 

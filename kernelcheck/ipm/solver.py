@@ -15,13 +15,14 @@ from kernelcheck.display import Displayed
 from kernelcheck.errors import InputError
 from kernelcheck.ipm.accuracy import Residuals
 from kernelcheck.ipm.arrays import number
-from kernelcheck.ipm.attempts import Attempt, Route, Status, answer
+from kernelcheck.ipm.attempts import Attempt, Status, answer
 from kernelcheck.ipm.barrier import HUGE
 from kernelcheck.ipm.log import History
 from kernelcheck.ipm.monitor import Monitor, psi0_of, watch
 from kernelcheck.ipm.options import Options, read_options, spec_of
 from kernelcheck.ipm.problem_files import read_problem
 from kernelcheck.ipm.problems import QP, Problem
+from kernelcheck.ipm.routes import Route
 from kernelcheck.kernel import Kernel
 from kernelcheck.numeric import Array, numeric
 from kernelcheck.reading import Spec
@@ -130,7 +131,7 @@ def run_with(problem: Problem, spec: Spec, options: Options, timeout: float = 60
         s=point.s if point else None,
         certificate=attempt.certificate,
         residuals=attempt.findings.residuals if point else None,
-        tolerance=attempt.tolerance,
+        tolerance=attempt.limits.gap,
         inner_iterations=attempt.log.inner,
         outer_iterations=attempt.log.outer,
         seconds=seconds,

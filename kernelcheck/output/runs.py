@@ -6,8 +6,8 @@ from typing import Any
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from kernelcheck.ipm.attempts import Route
 from kernelcheck.ipm.monitor import Monitor
+from kernelcheck.ipm.routes import Route
 from kernelcheck.ipm.solver import Run
 from kernelcheck.output.terminal import (
     formula,
@@ -148,7 +148,7 @@ def _solution(run: Run) -> str:
 def _monitor_text(monitor: Monitor) -> RenderableType:
     words = {
         "confirmed": "the run meets every hypothesis of the theory, and every inequality held",
-        "violated": "the run meets every hypothesis of the theory, and yet an inequality failed",
+        "violated": "the run meets every hypothesis of the theory, and yet an inequality failed in doubles",
         "not-applicable": "no confirmation is claimed, as the run is outside the theory",
     }
     lines = grid("")

@@ -130,6 +130,8 @@ def test_the_answer_is_in_the_users_variables():
         (LO([[1, 1]], [1e-9], [-1e-9, 0]), "optimal", -1e-18),
         (LO([[1, 1]], [-1e-9], [1, 1]), "infeasible", None),
         (LO([[1, -1]], [0], [-1e-10, 0]), "unbounded", None),
+        (LO([[1, 0]], [1], [1, -1e-9]), "unbounded", None),
+        (LO([[1, 1e-9]], [1], [0, -1e-9]), "optimal", -1),
         (QP([[1, 0], [0, 0]], [], [], [1, -1]), "unbounded", None),
         (QP([[1, -1], [-1, 1]], [], [], [-1, -1]), "unbounded", None),
         (QP([[1e-9]], [], [], [-1]), "optimal", -5e8),

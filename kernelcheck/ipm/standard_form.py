@@ -1,0 +1,80 @@
+"""An LO or QP problem in the form that its Newton system takes, and the way back to the user's variables.
+
+Fixed variables are removed, each inequality gets a slack, and all is equilibrated. That leaves
+
+    minimise c'x + x'Qx/2   with   Ax = b,   lower <= x <= upper.
+"""
+
+import numpy as np
+
+from kernelcheck.ipm.arrays import largest, row_indices
+from kernelcheck.ipm.problems import QP, Point
+from kernelcheck.ipm.scaling import equilibrate
+from kernelcheck.numeric import Array
+
+
+class StandardForm:
+    def __init__(self, problem: QP) -> None:
+        self._problem, sense = problem, -1.0 if problem.maximize else 1.0
+        is_kept = problem.lower != problem.upper
+        self._kept, self._fixed = np.flatnonzero(is_kept), np.where(is_kept, 0.0, problem.lower)
+        self._ranged = ranged = np.flatnonzero(problem.b != problem.b_upper)
+        self.columns = columns = len(self._kept) + len(ranged)
+
+        position = np.cumsum(is_kept) - 1
+        A, Q, q_rows = problem.A, problem.Q, row_indices(problem.Q)
+        in_a, in_q = is_kept[A.indices], is_kept[Q.indices] & is_kept[q_rows] & (q_rows <= Q.indices)
+        slacks = np.arange(len(self._kept), columns)
+        i = np.concatenate([position[q_rows[in_q]], position[A.indices[in_a]], slacks])
+        j = np.concatenate([position[Q.indices[in_q]], columns + row_indices(A)[in_a], columns + ranged])
+        entries = np.concatenate([sense * Q.data[in_q], A.data[in_a], -np.ones(len(ranged))])
+        own = len(entries) - len(ranged)
+        d = equilibrate(i[:own], j[:own], entries[:own], columns + len(problem.b))
+        d[slacks] = 1 / d[columns + ranged]  # A slack has the unit of its row.
+        #: The upper triangle of [[Q, A'], [A, 0]], as triples.
+        self.i, self.j, self.entries = i, j, entries * d[i] * d[j]
+        self._of_columns, self._of_rows = d[:columns], d[columns:]
+        self._primal_unit, self._dual_unit = 1.0, sense
+
+        shift = A @ self._fixed
+        costs = sense * (problem.c + Q @ self._fixed)[self._kept]
+        self.c = np.concatenate([costs, np.zeros(len(ranged))]) * self._of_columns
+        self.b = np.where(problem.b == problem.b_upper, problem.b - shift, 0.0) * self._of_rows
+        self.lower, self.upper = (
+            np.concatenate([of_x[self._kept], (of_rows - shift)[ranged]]) / self._of_columns
+            for of_x, of_rows in ((problem.lower, problem.b), (problem.upper, problem.b_upper))
+        )
+
+    def change_units(self, primal: float, dual: float) -> None:
+        """Measure x in units of ``primal``, and the multipliers in units of ``dual``."""
+        self._primal_unit, self._dual_unit = self._primal_unit * primal, self._dual_unit * dual
+        self.c, self.b = self.c / dual, self.b / primal
+        self.lower, self.upper = self.lower / primal, self.upper / primal
+        self.entries[self.j < self.columns] *= primal / dual
+
+    def from_user(self, start: Point) -> Point:
+        """A start, which only a problem that is already in standard form can have."""
+        return Point(start.x / self._of_columns, start.s * self._of_columns, start.y / self._of_rows)
+
+    def to_user(self, point: Point) -> Point:
+        problem, kept = self._problem, len(self._kept)
+        x, y = self.ray(point.x) + self._fixed, self.multipliers(point.y)
+        reduced = self._dual_unit * point.s / self._of_columns
+        y[self._ranged] = reduced[kept:]  # Equal at a solution, and these have the right signs exactly.
+        s = problem.c + problem.Q @ x - y @ problem.A if kept < len(x) else np.empty(kept)
+        s[self._kept] = reduced[:kept]
+        return Point(np.clip(x, problem.lower, problem.upper), s, y)
+
+    def ray(self, x: Array, noise: float = 0.0) -> Array:
+        """x in the user's units, with 0 for fixed variables and entries below ``noise`` of the largest."""
+        result, kept = np.zeros(len(self._fixed)), len(self._kept)
+        result[self._kept] = self._primal_unit * self._of_columns[:kept] * _above(x[:kept], noise)
+        return result
+
+    def multipliers(self, y: Array, noise: float = 0.0) -> Array:
+        """y in the user's units, with 0 for entries below ``noise`` of the largest."""
+        return self._dual_unit * self._of_rows * _above(y, noise)
+
+
+def _above(values: Array, noise: float) -> Array:
+    return values * (np.abs(values) > noise * largest(values)) if noise else values
