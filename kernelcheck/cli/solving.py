@@ -25,7 +25,9 @@ def _option(name: str, metavar: str, text: str) -> Any:
     return typer.Option(f"--{name}", metavar=metavar, help=text, show_default=False)
 
 
-Tau = Annotated[str | None, _option("tau", "VALUE", "The threshold on Psi, a number or a formula in n (n).")]
+Tau = Annotated[
+    str | None, _option("tau", "VALUE", "The threshold on Psi, a number or a formula in n. Default: n.")
+]
 Eps = Annotated[
     str | None, _option("eps", "VALUE", "Stop when n*mu < eps (without it: when the problem is solved).")
 ]
@@ -36,10 +38,11 @@ Step = Annotated[
     ),
 ]
 Damping = Annotated[
-    float | None, _option("damping", "VALUE", "The damped step's part of the way to the boundary (0.9).")
+    float | None,
+    _option("damping", "VALUE", "The damped step's part of the way to the boundary. Default: 0.9."),
 ]
 MaxIterations = Annotated[
-    int | None, _option("max-iterations", "COUNT", "The most inner iterations (1000000).")
+    int | None, _option("max-iterations", "COUNT", "The most inner iterations. Default: 1000000.")
 ]
 
 
@@ -47,7 +50,9 @@ def solve(
     problem: Annotated[str, typer.Argument(metavar="PROBLEM", help=_PROBLEM)],
     kernel: Annotated[str, typer.Option("--kernel", "-k", metavar="KERNEL", help=_KERNEL)] = "logarithmic",
     where: Where = None,
-    theta: Annotated[str | None, _option("theta", "VALUE", "The update of mu, in (0, 1) (0.9).")] = None,
+    theta: Annotated[
+        str | None, _option("theta", "VALUE", "The update of mu, in (0, 1). Default: 0.9.")
+    ] = None,
     tau: Tau = None,
     eps: Eps = None,
     step: Step = None,
@@ -62,14 +67,15 @@ def solve(
     Example:
       kernelcheck solve pairs-10 --kernel polynomial-barrier --where "p = 1" --step default --eps 1e-6
     """
-    from kernelcheck.ipm.solver import solve
-    from kernelcheck.output.runs import run_json, run_text
     from kernelcheck.reading import read_spec
 
+    spec = read_spec(kernel, where or ())
+
+    from kernelcheck.ipm.solver import solve
+    from kernelcheck.output.runs import run_json, run_text
+
     method: dict[str, Any] = {"theta": theta, "tau": tau, "eps": eps, "step": step, "damping": damping}
-    run = solve(
-        problem, read_spec(kernel, where or ()), max_iterations=max_iterations, timeout=timeout, **method
-    )
+    run = solve(problem, spec, max_iterations=max_iterations, timeout=timeout, **method)
     finish(_EXITS.get(run.status, Exit.UNDECIDED), as_json, lambda: run_json(run), lambda: run_text(run))
 
 
@@ -94,7 +100,7 @@ def compare(
     step: Step = None,
     damping: Damping = None,
     max_iterations: MaxIterations = None,
-    jobs: Annotated[int, _option("jobs", "COUNT", "The number of processes (all cores).")] = -1,
+    jobs: Annotated[int, _option("jobs", "COUNT", "The number of processes. Default: all cores.")] = -1,
     csv: Annotated[str | None, _option("csv", "FILE", "Write one line for each run.")] = None,
     latex: Annotated[str | None, _option("latex", "FILE", "Write the table for \\input.")] = None,
     profile: Annotated[

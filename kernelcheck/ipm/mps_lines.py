@@ -1,5 +1,6 @@
 """The lines of an MPS file: section headers, and data split into fields in free or fixed format."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
@@ -45,8 +46,8 @@ def fixed_fields(line: str) -> list[str]:
 
 def numbered(text: str) -> Iterator[tuple[int, str]]:
     """The lines that are neither blank nor comments, with their numbers."""
-    for number, line in enumerate(text.rstrip("\x1a\n").split("\n"), 1):
-        if line and line[0] != "*" and not line.isspace():
+    for number, match in enumerate(re.finditer(r"(?m)^.*$", text), 1):
+        if (line := match[0]) and line[0] != "*" and not line.isspace():
             yield number, line
 
 
