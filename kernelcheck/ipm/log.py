@@ -67,7 +67,9 @@ class Log:
         self._mu, self._lowest, self._lowest_at = mu, Psi, self.inner
         self._rows.extend((mu, Psi, self._gap, math.nan, math.nan))
 
-    def allow_step(self) -> None:
+    def allow_step(self, Psi: float) -> None:
+        if math.isnan(Psi):
+            raise Breakdown("ψ has no real value at some entry of v")
         if self.inner == self._limit:
             raise IterationLimit(f"the limit of {self._limit:,} inner iterations was reached")
         if self.inner - self._lowest_at >= _PATIENCE:

@@ -37,7 +37,7 @@ def follow_central_path(
         v, Psi = proximity()
         log.update(mu, Psi)
         while not Psi <= tau:
-            log.allow_step()
+            log.allow_step(Psi)
             gradient = barrier.gradient(v)
             delta = norm(gradient) / 2
             direction, full_step = system.direction(point, -mu * v * gradient)

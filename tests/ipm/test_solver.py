@@ -193,6 +193,11 @@ def test_a_function_that_is_no_kernel_is_named_as_such():
     assert "not a kernel function" in run.warnings[0]
 
 
+def test_a_kernel_without_a_value_stalls_at_once():
+    run = solve("boudjellal-1", Kernel(sp.sqrt(t - 5)), step="default")
+    assert (run.status, run.inner_iterations) == ("stalled", 0) and "no real value" in run.reason
+
+
 def test_the_history_has_the_start_each_update_and_each_step():
     run = solve("centred-8", LOG, theta=0.5, eps=1e-3)
     history = run.history
