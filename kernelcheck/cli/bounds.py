@@ -22,7 +22,11 @@ _EXITS = {"proved": Exit.PROVED, "refuted": Exit.REFUTED, "undecided": Exit.UNDE
 
 
 def growth(
-    kernel: KernelArgument, where: Where = None, timeout: Timeout = DEFAULT_TIMEOUT, as_json: AsJson = False
+    kernel: KernelArgument,
+    where: Where = None,
+    n: Annotated[str | None, number_option("n", "The size, for a value that mentions n.")] = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+    as_json: AsJson = False,
 ) -> None:
     """Prove the growth lemmas, and decide self-regularity.
 
@@ -35,8 +39,10 @@ def growth(
     read = read_kernel(kernel, where or ())
 
     from kernelcheck.output.bounds_growth import growth_json, growth_text
+    from kernelcheck.theory.complexity.setting import read_size
     from kernelcheck.theory.growth import growth
 
+    read = read if n is None else read.for_size(read_size(read_numbers(n=n)["n"]))
     result = growth(read, timeout=timeout)
     finish(_EXITS[result.status], as_json, lambda: growth_json(result), lambda: growth_text(result))
 

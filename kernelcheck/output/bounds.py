@@ -8,6 +8,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from kernelcheck.kernel import n
 from kernelcheck.output.bounds_steps import math_text, scope_json, scope_text, step_json, steps_table
 from kernelcheck.output.terminal import grid, heading, kernel_json, kernel_text, point_json, point_text
 from kernelcheck.theory.bound import Bound
@@ -147,6 +148,8 @@ def _number_table(result: Bound) -> Table:
 def _order_text(order: Order, result: Bound) -> str:
     handicap = "" if result.setting.kappa == 0 else "(1 + 2*κ)*"
     basis = "" if order.basis == Basis.PROVED else f"({order.basis})"
+    if not basis and n in result.kernel.values:
+        basis = "(with the values held as they are at this n)"
     return " ".join(
         filter(None, [f"O({handicap}{math_text(order.expression)})", scope_text(order.scope), basis])
     )

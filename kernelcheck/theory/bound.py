@@ -12,14 +12,14 @@ from kernelcheck.display import Displayed
 from kernelcheck.errors import InputError
 from kernelcheck.kernel import Kernel
 from kernelcheck.proving.balls import value_at
-from kernelcheck.proving.budget import time_limit
 from kernelcheck.proving.decide import Status
 from kernelcheck.proving.domain import Point
 from kernelcheck.proving.expressions import exact
 from kernelcheck.proving.functions import unknown_part
+from kernelcheck.theory.complexity.allowance import Allowance
 from kernelcheck.theory.complexity.best import Choice, search
 from kernelcheck.theory.complexity.formula import Constants, Formula, unfit
-from kernelcheck.theory.complexity.grounds import NEEDED, Grounds, grounds, pick_values, within
+from kernelcheck.theory.complexity.grounds import NEEDED, Grounds, grounds, pick_values
 from kernelcheck.theory.complexity.number import Number, number
 from kernelcheck.theory.complexity.orders import Order
 from kernelcheck.theory.complexity.setting import Setting, read_setting
@@ -52,20 +52,20 @@ class Bound(Displayed):
     #: The paper's own formula in this setting. It is quoted, not checked.
     paper_total: float | None = None
     _given: Kernel = field(kw_only=True, repr=False)
-    _grounds: Grounds = field(kw_only=True, repr=False)
-    _timeout: float = field(kw_only=True, repr=False)
+    _grounds: Grounds = field(kw_only=True, repr=False, compare=False)
+    _time: Allowance = field(kw_only=True, repr=False, compare=False)
 
     @cached_property
     def formula(self) -> Formula | None:
         """The closed form for tau >= 1, with the parameters symbolic if that can be proved."""
-        return most_general_formula(self._grounds, self._timeout) if self.status == "proved" else None
+        return most_general_formula(self._grounds, self._time) if self.status == "proved" else None
 
     @property
     def formula_fault(self) -> str:
         """Why the formula gives no figure in this setting; empty if it does."""
         if self.status != "proved":
             return self.reason
-        return unfit(self.setting) if self.formula else "no closed form was proved for this kernel"
+        return unfit(self.setting) if self.formula else "no closed form was proved within the timeout"
 
     @cached_property
     def constants(self) -> Constants | None:
@@ -77,11 +77,9 @@ class Bound(Displayed):
     def theorem(self) -> Theorem | None:
         if self.status != "proved":
             return None
-        fixed = theorem(self._grounds, self.formula, self._timeout)
+        fixed = theorem(self._grounds, self.formula, self._time)
         return (
-            theorem_along(self._given, self.setting.n, fixed, self._timeout)
-            if self._given.needs_size
-            else fixed
+            theorem_along(self._given, self.setting.n, fixed, self._time) if self._given.needs_size else fixed
         )
 
     @property
@@ -100,12 +98,12 @@ class Bound(Displayed):
     @cached_property
     def minimiser(self) -> "Bound | None":
         """The bound at the parameter values that a numerical search finds best in this setting."""
-        if self.total is None or not self.values:
+        if self.total is None or not self.values.keys() - {sp.Symbol("n")}:
             return None
-        point = within(self._timeout / 2, lambda: search(self.kernel, self.values, self.setting))
+        point = self._time.run(1 / 2, lambda: search(self.kernel, self.values, self.setting))
         if point is None:
             return None
-        best = _bound(self._given, self.setting, point, self._timeout)
+        best = _bound(self._given, self.setting, point, self._time)
         return (
             None
             if best.total is None
@@ -135,29 +133,28 @@ def bound(
     """
     if not isinstance(kernel, Kernel):
         raise InputError("bound takes a Kernel; read_kernel makes one from text")
-    with time_limit(timeout):  # Refuses a timeout that is not positive.
-        pass
+    time = Allowance(timeout)
     setting = read_setting(n, theta, n if tau is None else tau, eps, kappa)
     sized = kernel.for_size(setting.n)
-    result = _bound(kernel, setting, pick_values(sized, at, setting.n), timeout)
+    result = _bound(kernel, setting, pick_values(sized, at, setting.n), time)
     if paper is None or result.status != "proved":
         return result
     return replace(result, paper_total=_quoted(exact(paper), sized.values | dict(result.values), setting))
 
 
-def _bound(given: Kernel, setting: Setting, point: Point, timeout: float) -> Bound:
+def _bound(given: Kernel, setting: Setting, point: Point, time: Allowance) -> Bound:
     kernel = given.for_size(setting.n)
-    known = grounds(kernel, point, timeout)
+    known = grounds(kernel, point, time)
     status, reason = known.lacking(NEEDED)
     tail, remarks = None, [known.caveat]
     if status == "proved" and "d" not in known.at_point.conditions:
-        tail = within(timeout / 2, lambda: find_tail(known, setting))
+        tail = time.run(1 / 2, lambda: find_tail(known, setting))
         if tail is None:
             status, reason = Status.UNDECIDED, "neither (d) nor a least decrease near t = 0 was proved"
         elif tail.start < 1:
             remarks.append("without (d): the decrease is the least over all larger delta")
     reason = reason or "; ".join(filter(None, remarks))
-    result = Bound(kernel, setting, point, status, reason, _given=given, _grounds=known, _timeout=timeout)
+    result = Bound(kernel, setting, point, status, reason, _given=given, _grounds=known, _time=time)
     if status != "proved":
         return result
     found: Number = number(kernel, point, setting, tail)

@@ -10,12 +10,12 @@ import sympy as sp
 from kernelcheck.display import Displayed
 from kernelcheck.errors import InputError
 from kernelcheck.kernel import Kernel
-from kernelcheck.proving.budget import time_limit
 from kernelcheck.proving.decide import Status
 from kernelcheck.proving.domain import Point
+from kernelcheck.theory.complexity.allowance import Allowance
 from kernelcheck.theory.complexity.barrier import Barrier, barrier
 from kernelcheck.theory.complexity.fitting import UPPER
-from kernelcheck.theory.complexity.grounds import BASICS, NEEDED, Grounds, grounds, pick_values, within
+from kernelcheck.theory.complexity.grounds import BASICS, NEEDED, Grounds, grounds, pick_values
 from kernelcheck.theory.complexity.powers import power_bound
 from kernelcheck.theory.complexity.regularity import Regularity, regularity
 from kernelcheck.theory.complexity.rising import Rising, rising
@@ -71,9 +71,8 @@ def growth(kernel: Kernel, *, timeout: float = 60.0) -> Growth:
     """Derive and prove the growth lemmas."""
     if not isinstance(kernel, Kernel):
         raise InputError("growth takes a Kernel; read_kernel makes one from text")
-    with time_limit(timeout):  # Refuses a timeout that is not positive.
-        point = pick_values(kernel, None)
-    known = grounds(kernel, point, timeout)
+    time, point = Allowance(timeout), pick_values(kernel, None)
+    known = grounds(kernel, point, time)
     status, reason = known.lacking(BASICS)
     if status != "proved":
         return Growth(
@@ -84,10 +83,10 @@ def growth(kernel: Kernel, *, timeout: float = 60.0) -> Growth:
             Regularity(status, reason, witness=point if status == "refuted" else {}),
         )
 
-    rise, wall = _most_general(rising, known, timeout), _most_general(barrier, known, timeout)
-    regular = within(timeout / 4, lambda: regularity(known.scopes, point, rise, wall))
+    rise, wall = _most_general(rising, known, time), _most_general(barrier, known, time)
+    regular = time.run(1 / 4, lambda: regularity(known.scopes, point, rise, wall))
     regular = regular or Regularity(Status.UNDECIDED, "the time ran out")
-    degrees = within(timeout / 8, lambda: _degrees(known, rise, wall, regular)) or (None, None)
+    degrees = time.run(1 / 8, lambda: _degrees(known, rise, wall, regular)) or (None, None)
     status, reason = known.lacking(NEEDED - {"a"} if wall else NEEDED)
     notes = [f"some bounds do not apply: {reason}"] if reason else []
     notes += [] if rise else ["no bounds were proved on t >= 1"]
@@ -97,9 +96,9 @@ def growth(kernel: Kernel, *, timeout: float = 60.0) -> Growth:
     return Growth(kernel, status, tuple(notes), point, regular, rise, wall, *degrees)
 
 
-def _most_general(part: Callable[[Scope], _Part | None], known: Grounds, timeout: float) -> _Part | None:
+def _most_general(part: Callable[[Scope], _Part | None], known: Grounds, time: Allowance) -> _Part | None:
     for scope in known.scopes:
-        if found := within(timeout / 5, partial(part, scope)):
+        if found := time.run(1 / 5, partial(part, scope)):
             return found
     return None
 

@@ -60,4 +60,10 @@ def test_growth_reports_the_constant_the_degrees_and_self_regularity(run):
     data = json.loads(out)
     assert (code, data["m"], data["barrier_degree"]["value"]) == (0, "2", "p + 2")
     assert data["self_regular"]["status"] == "proved"
-    assert "ρ(z) ≥ (2*z + 1)^(-1/(p + 2))" in run("growth", "polynomial-barrier")[1]
+    assert {entry["key"] for entry in data["bounds"]} >= {"rho-lower", "proximity", "psi0-large"}
+    assert "ψ″(t) ≥ 2 " in run("growth", "polynomial-barrier")[1]
+
+
+def test_growth_takes_a_size_for_a_value_that_mentions_n(run):
+    data = json.loads(run("growth", "power-barrier", "-w", "q = sqrt(n)", "--n", "9", "--json")[1])
+    assert data["barrier_degree"]["value"] == "3"

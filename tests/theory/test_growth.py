@@ -15,6 +15,7 @@ p, q, s, z = sp.symbols("p q s z")
         ("multi-parametric-2", "4"),
         ("quadratic-power", "2*p + 2"),
         ("base-a-integral", "1"),
+        ("cot-barrier", "1"),
         ("hyperbolic-log", "1 + 2*coth(1)/sinh(1)^2"),
     ],
 )

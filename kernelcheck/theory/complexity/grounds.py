@@ -1,18 +1,17 @@
 """What a bound may rest on: values for the open parameters, and the conditions proved there."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TypeVar
 
 import sympy as sp
 
 from kernelcheck.errors import InputError
 from kernelcheck.kernel import Kernel, n
-from kernelcheck.proving.budget import OutOfTime, remaining, time_limit
 from kernelcheck.proving.decide import Status
 from kernelcheck.proving.domain import Domain, Point
 from kernelcheck.proving.expressions import exact, substitute
+from kernelcheck.theory.complexity.allowance import Allowance
 from kernelcheck.theory.complexity.scope import Scope
 from kernelcheck.theory.complexity.setting import RESERVED
 from kernelcheck.theory.eligibility import Check, establish
@@ -21,8 +20,6 @@ from kernelcheck.theory.eligibility import Check, establish
 BASICS = frozenset({"defined", "value-at-one", "slope-at-one", "convex"})
 #: What every iteration bound rests on. ``barrier`` and ``coercive`` follow from these.
 NEEDED = BASICS | {"a", "c", "e"}
-
-_Result = TypeVar("_Result")
 
 
 def pick_values(kernel: Kernel, given: Mapping[object, object] | None, size: int | None = None) -> Point:
@@ -78,32 +75,24 @@ class Grounds:
         return status, f"{subject} {status}" + (f" at {where}" if where else "")
 
 
-def grounds(kernel: Kernel, point: Point, timeout: float) -> Grounds:
+def grounds(kernel: Kernel, point: Point, time: Allowance) -> Grounds:
     """Check the kernel, at the point too if its whole range does not settle what a bound needs."""
-    whole = local = _check(kernel, timeout / 2 if point else timeout)
+    timeout = time.timeout
+
+    def checked(what: Kernel, share: float) -> Check:
+        return time.spend(lambda: _check(what, share * timeout))
+
+    whole = local = checked(kernel, 0.4 if point else 0.7)
     proved = _proved(whole)
     if point and not proved >= NEEDED:
-        local = _check(kernel.at(point), timeout / 2)
+        local = checked(kernel.at(point), 0.3)
     lacking = NEEDED - proved - _proved(local)
     if lacking and all(local.conditions[name].status != "refuted" for name in lacking):
         wider = without_values(kernel, kernel.values)
-        proved |= _proved(_check(wider, timeout / 2)) if wider != kernel else frozenset()
+        proved |= _proved(checked(wider, 0.2)) if wider != kernel else frozenset()
     family = Scope(kernel, kernel.domain, (), proved, timeout / 20)
     at_point = Scope(kernel, Domain(), tuple(point.items()), proved | _proved(local), timeout / 10)
     return Grounds(family, at_point, local)
-
-
-def within(seconds: float, work: Callable[[], _Result]) -> _Result | None:
-    """The result of ``work``, or None if it takes longer, or meets a constant too large to write down."""
-    try:
-        with time_limit(seconds):
-            return work()
-    except OutOfTime:
-        if remaining() <= 0:  # An enclosing limit has passed, and its owner has to hear of it.
-            raise
-    except ArithmeticError:
-        pass
-    return None
 
 
 def without_values(kernel: Kernel, names: Iterable[sp.Symbol]) -> Kernel:

@@ -15,6 +15,7 @@ from kernelcheck.proving.decide import Outcome, Status
 from kernelcheck.proving.domain import Point, constant_sign
 from kernelcheck.proving.expressions import substitute
 from kernelcheck.theory.complexity.barrier import Barrier
+from kernelcheck.theory.complexity.curvature import least_curvature
 from kernelcheck.theory.complexity.fitting import ABOVE_ONE, BELOW_ONE, LOWER, UPPER, Fit, fit, holds, prove
 from kernelcheck.theory.complexity.powers import power_bound
 from kernelcheck.theory.complexity.rising import Rising
@@ -95,8 +96,8 @@ def _sandwich(scope: Scope) -> tuple[tuple[Step, ...], tuple[Scope, ...]]:
     else:
         nu_1, nu_2 = sp.Min(*least) / 2, sp.Max(*most)
     reason = "on each side of 1, one of the two powers is at least 1 and the other at most 1"
-    for word, relation, nu in (("lower", ge, nu_1), ("upper", le, nu_2)):
-        uses = (f"sr-growth-{word}", "barrier-lower" if word == "lower" else "barrier-power")
+    for side, word, relation, nu in ((LOWER, "lower", ge, nu_1), (UPPER, "upper", le, nu_2)):
+        uses = tuple(proof[-1].key for _, proof in found[side])
         bound = relation(PSI[2](t), sp.Mul(nu, growing + falling, evaluate=nu == 1))
         steps.append(Step(f"sr-{word}", f"SR1, {word} bound", bound, (gt(t, 0),), scope, reason, uses))
     return tuple(steps), (*near.rest, *far.rest)
@@ -105,9 +106,11 @@ def _sandwich(scope: Scope) -> tuple[tuple[Step, ...], tuple[Scope, ...]]:
 def _growth_bound(scope: Scope, weight: sp.Expr, side: int) -> tuple[sp.Expr, tuple[Step, ...]] | None:
     """Bound psi'' by a multiple of t^(p - 1) on t >= 1."""
     word, compare = ("upper", le) if side == UPPER else ("lower", ge)
-    if weight == 1 and side == UPPER and "c" in scope.conditions:
+    if weight == 1 and side == LOWER:
+        return least_curvature(scope)
+    if weight == 1 and "c" in scope.conditions:
         found, reason, uses = Fit(scope.curvature, None), "the second derivative decreases", ["c"]
-    elif fitted := fit(scope, scope.derivatives[1], side, weight, ABOVE_ONE, weight == 1):
+    elif fitted := fit(scope, scope.derivatives[1], side, weight, ABOVE_ONE):
         found, reason, uses = fitted, "proved", []
     else:
         return None

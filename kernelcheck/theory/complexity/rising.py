@@ -7,13 +7,14 @@ from functools import lru_cache
 import sympy as sp
 
 from kernelcheck.kernel import PSI, VARRHO, n, t
-from kernelcheck.theory.complexity.fitting import ABOVE_ONE, EVERYWHERE, LOWER, UPPER, Fit, fit, holds, power
+from kernelcheck.theory.complexity.curvature import least_curvature
+from kernelcheck.theory.complexity.fitting import ABOVE_ONE, LOWER, UPPER, Fit, fit, holds, power
 from kernelcheck.theory.complexity.scope import Scope, neat
 from kernelcheck.theory.complexity.setting import Psi, delta, tau, theta
 from kernelcheck.theory.complexity.shapes import Shape, shape_at
 from kernelcheck.theory.complexity.steps import Step, ge, gt, le
 
-psi, dpsi, d2psi = (f(t) for f in PSI[:3])
+psi, dpsi = PSI[0](t), PSI[1](t)
 _HALF = sp.S.Half
 _UPDATE = (gt(theta, 0), sp.Lt(theta, 1), gt(tau, 0), ge(n, 1))
 
@@ -40,14 +41,15 @@ class Rising:
 class _Envelope:
     """c (t^p - 1/t) <= psi' <= g t^P; for quadratic growth the left side is replaced by psi'' >= c."""
 
-    lower: Fit
+    c: sp.Expr
+    lower_steps: tuple[Step, ...]
     p: sp.Expr
     upper: Fit
     P: sp.Expr
     quadratic: bool
 
     def above_varrho(self, s: sp.Expr) -> sp.Expr:
-        return (1 + sp.sqrt(neat((self.p + 1) / self.lower.constant) * s)) ** (2 / (self.p + 1))
+        return (1 + sp.sqrt(neat((self.p + 1) / self.c) * s)) ** (2 / (self.p + 1))
 
     def below_varrho(self, s: sp.Expr) -> sp.Expr:
         return (1 + neat((self.P + 1) / self.upper.constant) * s) ** (1 / (self.P + 1))
@@ -58,7 +60,7 @@ def rising(scope: Scope) -> Rising | None:
     if (end := shape_at(scope, sp.oo)) is None or (envelope := _envelope(end.scope, end.shape)) is None:
         return None
     scope, known = end.scope, end.scope.conditions
-    c, p, g, P = envelope.lower.constant, envelope.p, envelope.upper.constant, envelope.P
+    c, p, g, P = envelope.c, envelope.p, envelope.upper.constant, envelope.P
     proximity = large = small = None
     if envelope.quadratic:
         proximity = sp.sqrt(neat(c / 2)), _HALF
@@ -82,34 +84,35 @@ def rising(scope: Scope) -> Rising | None:
 def _envelope(scope: Scope, shape: Shape) -> _Envelope | None:
     if shape.exponent is not None or shape.log_power.free_symbols:
         return None
-    first, second = scope.derivatives
     # A logarithm is paid for with a little of the exponent.
     p = P = shape.power
     if shape.log_power != 0 and not p.free_symbols:
         gap = sp.Rational(1, 10)
         p, P = (p, p + (gap if p else _HALF)) if shape.log_power > 0 else (max(p - gap, sp.S.Zero), p)
     if quadratic := bool(not p.free_symbols and p >= 1):
-        # By (c), psi'' is larger on t < 1 than anywhere beyond.
-        span = ABOVE_ONE if "c" in scope.conditions else EVERYWHERE
-        p, lower = sp.S.One, fit(scope, second, LOWER, sp.S.One, span, True)
-    elif holds(scope, p, ">="):
-        lower = fit(scope, first, LOWER, t**p - 1 / t, ABOVE_ONE, near=neat(scope.curvature / (p + 1)))
+        p, lower = sp.S.One, least_curvature(scope)
     else:
+        lower = _least_slope(scope, p) if holds(scope, p, ">=") else None
+    upper = fit(scope, scope.derivatives[0], UPPER, t**P, ABOVE_ONE, shape.is_power) if lower else None
+    return _Envelope(*lower, p, upper, P, quadratic) if lower and upper else None
+
+
+def _least_slope(scope: Scope, p: sp.Expr) -> tuple[sp.Expr, tuple[Step, ...]] | None:
+    weight = t**p - 1 / t
+    found = fit(scope, scope.derivatives[0], LOWER, weight, ABOVE_ONE, near=neat(scope.curvature / (p + 1)))
+    if found is None:
         return None
-    upper = lower and fit(scope, first, UPPER, t**P, ABOVE_ONE, shape.is_power)
-    return _Envelope(lower, p, upper, P, quadratic) if lower and upper else None
+    relation = ge(dpsi, found.constant * weight)
+    step = Step("slope-lower", "least slope", relation, (ge(t, 1),), scope, "proved", (), found.outcome)
+    return found.constant, (step,)
 
 
 def _envelope_steps(scope: Scope, envelope: _Envelope) -> Iterator[Step]:
-    c, p, g, P = envelope.lower.constant, envelope.p, envelope.upper.constant, envelope.P
+    c, p, g, P = envelope.c, envelope.p, envelope.upper.constant, envelope.P
     s, anywhere, above = scope.symbol("s"), (gt(t, 0),), (ge(t, 1),)
-    varrho, levels, outcome = VARRHO(s), (ge(s, 0),), envelope.lower.outcome
+    varrho, levels = VARRHO(s), (ge(s, 0),)
+    yield from envelope.lower_steps
     if envelope.quadratic:
-        falling = "c" in scope.conditions
-        reason = "proved for t >= 1, and the second derivative decreases" if falling else "proved"
-        yield Step(
-            "curvature", "least curvature", ge(d2psi, c), anywhere, scope, reason, ("c",) * falling, outcome
-        )
         yield Step(
             "psi-lower", "quadratic lower bound", ge(psi, (t - 1) ** 2 * c / 2), anywhere, scope,
             "integrate the least curvature twice from 1", ("curvature",),
@@ -119,9 +122,6 @@ def _envelope_steps(scope: Scope, envelope: _Envelope) -> Iterator[Step]:
             "multiply the least curvature by the slope and integrate from 1", ("curvature",),
         )  # fmt: skip
     else:
-        yield Step(
-            "slope-lower", "least slope", ge(dpsi, c * (t**p - 1 / t)), above, scope, "proved", (), outcome
-        )
         yield Step(
             "psi-lower", "lower bound", ge(psi, (t ** ((p + 1) / 2) - 1) ** 2 * neat(c / (p + 1))),
             above, scope, "integrate the least slope from 1, and use log x <= x - 1", ("slope-lower",),

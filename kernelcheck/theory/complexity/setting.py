@@ -54,9 +54,8 @@ def read_setting(size: object, theta: object, tau: object, eps: object, kappa: o
     for name in ("tau", "eps"):
         if constant_sign(values[name]) != 1:
             raise InputError(f"{name} must be positive, not {_shown(values[name])}")
-    sizes = values | {"1 - theta": 1 - values["theta"], "kappa": 1 + values["kappa"]}
-    for name, value in sizes.items():
-        if constant_sign(value - 1 / LARGEST) == -1 or constant_sign(value - LARGEST) == 1:
+    for name, value in (values | {"1 - theta": 1 - values["theta"]}).items():
+        if value != 0 and (constant_sign(value - 1 / LARGEST) == -1 or constant_sign(value - LARGEST) == 1):
             raise InputError(f"{name} must lie between 1e-100 and 1e100, not {_shown(value)}")
     return Setting(size, **values)
 

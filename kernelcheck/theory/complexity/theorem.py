@@ -9,9 +9,10 @@ from kernelcheck.errors import InputError
 from kernelcheck.kernel import Kernel, n
 from kernelcheck.proving.domain import Point
 from kernelcheck.theory.complexity import orders
+from kernelcheck.theory.complexity.allowance import Allowance
 from kernelcheck.theory.complexity.best import Choice, best_choice
 from kernelcheck.theory.complexity.formula import Formula, formula
-from kernelcheck.theory.complexity.grounds import NEEDED, Grounds, grounds, pick_values, within
+from kernelcheck.theory.complexity.grounds import NEEDED, Grounds, grounds, pick_values
 from kernelcheck.theory.complexity.orders import Basis, Order
 from kernelcheck.theory.complexity.scope import Scope
 
@@ -27,21 +28,22 @@ class Theorem:
     best_choice: Choice | None = None
 
 
-def most_general_formula(known: Grounds, timeout: float) -> Formula | None:
+def most_general_formula(known: Grounds, time: Allowance) -> Formula | None:
     point = dict(known.at_point.values)
     for scope in known.scopes:
-        found = within(timeout / 3, partial(formula, scope))
+        found = time.run(1 / 3, partial(formula, scope))
         if found and found.scope.admits(point):
             return found
     return None
 
 
-def theorem(known: Grounds, proved: Formula | None, timeout: float) -> Theorem:
+def theorem(known: Grounds, proved: Formula | None, time: Allowance) -> Theorem:
     """The orders at fixed parameter values."""
     # The general small-update argument needs a least decrease, which (d) or the formula gives.
     widest = known.scopes[0] if "d" in known.family.conditions else known.at_point
     fallback = Theorem(orders.any_kernel(widest), orders.small_update(widest, None))
-    return within(timeout / 3, lambda: _theorem(known, proved, widest)) or fallback
+    # This needs no prover, so it is done even when the prover has used up the time.
+    return time.run(1 / 3, lambda: _theorem(known, proved, widest), least=5) or fallback
 
 
 def _theorem(known: Grounds, proved: Formula | None, widest: Scope) -> Theorem:
@@ -71,10 +73,10 @@ def _guessed_formula(scope: Scope) -> Formula | None:
     return formula(replace(scope, seconds=0.0))
 
 
-def theorem_along(kernel: Kernel, size: int, fixed: Theorem, timeout: float) -> Theorem:
+def theorem_along(kernel: Kernel, size: int, fixed: Theorem, time: Allowance) -> Theorem:
     """The orders of a kernel whose parameter values mention n, or ``fixed`` if they cannot be had."""
     try:
-        found = within(timeout / 2, lambda: _along(kernel, size, timeout / 2))
+        found = time.run(1 / 2, lambda: _along(kernel, size, Allowance(time.timeout)))
     except InputError:  # The parameter cannot be left open, as for the length of a sum.
         found = None
     if not found:
@@ -83,7 +85,7 @@ def theorem_along(kernel: Kernel, size: int, fixed: Theorem, timeout: float) -> 
     return Theorem(*found, proved)
 
 
-def _along(kernel: Kernel, size: int, timeout: float) -> tuple[Order, Order] | None:
+def _along(kernel: Kernel, size: int, time: Allowance) -> tuple[Order, Order] | None:
     growing = {r.lhs: r.rhs for r in kernel.where if isinstance(r, sp.Eq) and r.rhs.has(n)}
     now: Point = {name: value.subs(n, size) for name, value in growing.items()}
     where = [r for r in kernel.where if not (isinstance(r, sp.Eq) and r.lhs in growing)]
@@ -91,7 +93,7 @@ def _along(kernel: Kernel, size: int, timeout: float) -> tuple[Order, Order] | N
     where += [sp.Ge(name, sp.floor(100 * value) / 100) for name, value in now.items() if name not in ranged]
     family = Kernel(kernel.formula, where, name=kernel.name)
     point = pick_values(family, now)
-    known, choice = grounds(family, point, timeout), {**point, **growing}
+    known, choice = grounds(family, point, time), {**point, **growing}
     if not known.family.conditions >= NEEDED:
         return None
     model = formula(known.family) or _guessed_formula(known.family)

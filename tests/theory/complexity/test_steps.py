@@ -26,7 +26,7 @@ OF_ITERATES = {"proximity", "decrease", "inner", "outer", "total"}
 SAMPLE = {
     **{name: kernel_of(name) for name in (
         "logarithmic", "polynomial-barrier", "double-barrier", "exp-integral", "hyperbolic-log", "tan-power",
-        "growth-and-barrier", "quadratic-power", "exp-barrier",
+        "growth-and-barrier", "quadratic-power", "exp-barrier", "cot-barrier",
     )},
     "nested": read_kernel("(t^2 - 1)/2 + exp(exp(1/t - 1) - 1) - 1"),
     "sinh": read_kernel("(t^2 - 1)/2 + (sinh(1/t) - sinh(1))/cosh(1)"),
@@ -56,8 +56,7 @@ def test_every_step_holds_on_a_grid(name):
     references = {}
     for step in (step for step in steps if step.key not in OF_ITERATES):
         point = points(step.scope)[0]
-        reference = references.setdefault(str(point), None) or Reference(SAMPLE[name], point)
-        references[str(point)] = reference
+        reference = references[str(point)] = references.get(str(point)) or Reference(SAMPLE[name], point)
         sides = sp.Tuple(step.relation.lts, step.relation.gts).subs(point)
         symbols = sorted(sides.free_symbols, key=str)
         function, tried = reference.function(tuple(sides), symbols), 0
@@ -97,7 +96,7 @@ def test_delta_and_the_formulas_decrease_are_bounded_below_as_stated(name):
             )
 
 
-@pytest.mark.parametrize("name", [*SAMPLE, "cot-barrier", "linear-growth"])
+@pytest.mark.parametrize("name", [*SAMPLE, "linear-growth"])
 def test_the_formula_is_never_below_the_number(name):
     kernel = SAMPLE.get(name) or kernel_of(name)
     formula = bound(kernel, n=10).formula
