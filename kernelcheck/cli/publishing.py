@@ -1,24 +1,21 @@
 """The commands ``report`` and ``plot``."""
 
+import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from kernelcheck.cli.finish import Exit, finish
-from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, KernelArgument, Timeout, Where
-from kernelcheck.cli.solving import _read_kernels
+from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, KernelArgument, Timeout, Where, number_option
+from kernelcheck.cli.solving import read_kernels
 from kernelcheck.errors import InputError
 
-
-def _value(name: str, text: str) -> Any:
-    return typer.Option(f"--{name}", metavar="VALUE", help=text)
-
-
-_THETA = _value("theta", "The update, in (0, 1). May be a formula in n.")
-_TAU = _value("tau", "The threshold on Psi. May be a formula in n.")
-_EPS = _value("eps", "The accuracy: stop when n*mu < eps.")
-_KAPPA = _value("kappa", "The handicap of a P*(kappa) problem.")
+_KINDS = ("psi", "margins", "region", "constants", "sizes", "run")
+_THETA = number_option("theta", "The update, in (0, 1). May be a formula in n.")
+_TAU = number_option("tau", "The threshold on Psi. May be a formula in n.")
+_EPS = number_option("eps", "The accuracy: stop when n*mu < eps.")
+_KAPPA = number_option("kappa", "The handicap of a P*(kappa) problem.")
 
 
 def report(
@@ -28,7 +25,7 @@ def report(
     problem_class: Annotated[
         str, typer.Option("--class", metavar="CLASS", help="The theorem's class: lo, qp, lcp or hlcp.")
     ] = "lo",
-    n: Annotated[str, _value("n", "The size for the numeric bound.")] = "1000",
+    n: Annotated[str, number_option("n", "The size for the numeric bound.")] = "1000",
     theta: Annotated[str, _THETA] = "0.5",
     tau: Annotated[str, _TAU] = "n",
     eps: Annotated[str, _EPS] = "1e-8",
@@ -39,18 +36,20 @@ def report(
     timeout: Timeout = DEFAULT_TIMEOUT,
     as_json: AsJson = False,
 ) -> None:
-    """Write the analysis sections of a paper as LaTeX, with figures and certificates.
+    """Write the analysis as LaTeX, with figures and certificates.
 
     \b
     Example:
       kernelcheck report polynomial-barrier --class qp -o analysis.tex --pdf
     """
+    from kernelcheck.reading import read_spec
+
+    spec = read_spec(kernel, where or ())  # Before the heavy imports, so that a refusal is quick.
+
     from kernelcheck.output import reporting
     from kernelcheck.output.terminal import console
     from kernelcheck.output.written import report_json, report_text
-    from kernelcheck.reading import read_spec
 
-    spec = read_spec(kernel, where or ())
     with console(stderr=True).status("Reading") as status:
         result = reporting.report(
             spec, output, problem_class=problem_class, n=n, theta=theta, tau=tau, eps=eps, kappa=kappa,
@@ -77,17 +76,17 @@ def plot(
         list[str] | None, typer.Option(metavar="NAME", help="Draw this panel only. Repeats.")
     ] = None,
     points: Annotated[int | None, typer.Option(metavar="COUNT", help="The points along an axis.")] = None,
-    n: Annotated[str | None, _value("n", "The size; for sizes, the largest.")] = None,
+    n: Annotated[str | None, number_option("n", "The size; for sizes, the largest.")] = None,
     theta: Annotated[str | None, _THETA] = None,
     tau: Annotated[str | None, _TAU] = None,
     eps: Annotated[str | None, _EPS] = None,
     kappa: Annotated[str | None, _KAPPA] = None,
-    problem: Annotated[str | None, _value("problem", "For run: a file or a built-in problem.")] = None,
-    step: Annotated[str | None, _value("step", "For run: the step rule.")] = None,
+    problem: Annotated[str | None, number_option("problem", "For run: a file or a built-in problem.")] = None,
+    step: Annotated[str | None, number_option("step", "For run: the step rule.")] = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
     as_json: AsJson = False,
 ) -> None:
-    """Draw a kernel, its margins, its eligible region, its bound or a run.
+    """Draw a kernel, its margins, its region, its bound or a run.
 
     \b
     Kinds:
@@ -102,20 +101,24 @@ def plot(
     Example:
       kernelcheck plot constants polynomial-barrier --param p -o bound.pdf --csv bound.csv
     """
-    from kernelcheck.output import plotting
-    from kernelcheck.output.plots.kinds import KINDS
     from kernelcheck.output.requests import choice
-    from kernelcheck.output.written import plot_json, plot_text, progress_bar
     from kernelcheck.reading import read_spec
 
-    if (kind := choice("kind of plot", kind, KINDS)) != "sizes" and len(kernels) > 1:
+    if (kind := choice("kind of plot", kind, _KINDS)) != "sizes" and len(kernels) > 1:
         raise InputError(f"the plot {kind} takes one kernel; only sizes takes several")
-    specs = _read_kernels(kernels, where or []) if kind == "sizes" else [read_spec(kernels[0], where or ())]
+    inputs = {os.path.realpath(name) for name in (*kernels, problem or "") if os.path.isfile(name)}
+    if overwritten := [path for path in (output, csv) if path and os.path.realpath(path) in inputs]:
+        raise InputError(f"{overwritten[0]} is an input of this plot, and would be overwritten")
+    specs = read_kernels(kernels, where or []) if kind == "sizes" else [read_spec(kernels[0], where or ())]
+
+    from kernelcheck.output import plotting
+    from kernelcheck.output.written import plot_json, plot_text, progress_bar
+
     with progress_bar() as progress:
         plotting.plot(
-            kind, specs if kind == "sizes" else specs[0], output, csv=csv, panel=panel or (), param=param or None,
-            points=points, n=n, theta=theta, tau=tau, eps=eps, kappa=kappa, problem=problem, step=step,
-            timeout=timeout, progress=progress,
+            kind, specs if kind == "sizes" else specs[0], output, csv=csv, panel=panel or (),
+            param=param or None, points=points, n=n, theta=theta, tau=tau, eps=eps, kappa=kappa,
+            problem=problem, step=step, timeout=timeout, progress=progress,
         )  # fmt: skip
     read, files = [spec.kernel for spec in specs], [output, *filter(None, [csv])]
     finish(Exit.PROVED, as_json, lambda: plot_json(read, files), lambda: plot_text(read, files))

@@ -12,7 +12,7 @@ from rich.text import Text
 from kernelcheck.kernel import Kernel
 from kernelcheck.output.reporting import Report
 from kernelcheck.output.terminal import console, formula, kernel_json, kernel_text
-from kernelcheck.output.verdicts import verdict_text
+from kernelcheck.output.verdicts import relation_text, verdict_text
 from kernelcheck.reading.source import printable
 
 
@@ -30,6 +30,7 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 
     try:
         yield advance
+        bar.update(task, total=bar.tasks[0].completed)
     finally:
         if bar.live.is_started:
             bar.stop()
@@ -58,14 +59,12 @@ def report_json(result: Report) -> dict[str, Any]:
 
 
 def plot_text(kernels: Sequence[Kernel], files: Sequence[Path]) -> RenderableType:
-    """A kernel whose values mention n is shown as it was given."""
-    shown = (
-        Text(f"ψ(t) = {formula(k.formula)}   for {formula(list(k.where))[1:-1]}")
-        if k.needs_size
-        else kernel_text(k)
-        for k in kernels
-    )
-    return Group(*shown, *_wrote(files))
+    return Group(*(_as_given(k) if k.needs_size else kernel_text(k) for k in kernels), *_wrote(files))
+
+
+def _as_given(kernel: Kernel) -> Text:
+    """For a kernel whose values mention n."""
+    return Text(f"ψ(t) = {formula(kernel.formula)}   for {', '.join(map(relation_text, kernel.where))}")
 
 
 def plot_json(kernels: Sequence[Kernel], files: Sequence[Path]) -> dict[str, Any]:

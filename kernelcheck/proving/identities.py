@@ -44,7 +44,7 @@ class Identity:
 
 @lru_cache(maxsize=4096)
 def _evident(expr: sp.Expr, domain: Domain) -> Relation | None:
-    """Whether a small factor is positive or nonnegative. It is a part of a formula that is known to be defined."""
+    """Whether a factor is positive or nonnegative. It is a part of a formula that is known to be defined."""
     if not expr.free_symbols:
         return {1: ">", 0: ">="}.get(constant_sign(expr) or (0 if expr == 0 else -1))  # type: ignore[return-value]
     relations: tuple[Relation, ...] = (">", ">=")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from kernelcheck.errors import InputError
 from kernelcheck.ipm.builtin import centred, handicap
 from kernelcheck.ipm.problems import QP, Problem
 from kernelcheck.ipm.solver import Run, solve
-from kernelcheck.kernel import Kernel
+from kernelcheck.kernel import PSI, Kernel, t
 from kernelcheck.proving.algebra import is_zero
 from kernelcheck.proving.decide import Status
 from kernelcheck.proving.domain import Domain
@@ -23,6 +23,7 @@ from kernelcheck.theory.audit import Audit, audit
 from kernelcheck.theory.bound import Bound, bound
 from kernelcheck.theory.claims import ClaimResult, Part
 from kernelcheck.theory.complexity.grounds import NEEDED
+from kernelcheck.theory.complexity.rising import Rising
 from kernelcheck.theory.complexity.setting import read_setting
 from kernelcheck.theory.complexity.steps import Step
 from kernelcheck.theory.conditions import written_out
@@ -53,6 +54,7 @@ class Paper:
     check_at_values: Check | None
     growth: Growth
     bound: Bound
+    rising: Rising | None
     #: The proved lemmas in order, up to the bound on all iterations if that has a closed form.
     steps: tuple[Step, ...]
     runs: tuple[Run, ...]
@@ -72,26 +74,39 @@ def study(
     setting = read_setting(*(method[name] for name in ("n", "theta", "tau", "eps", "kappa")))
     if setting.kappa != 0 and problem_class != "hlcp":
         raise InputError("only the class hlcp has a handicap: choose that class, or leave kappa at 0")
-    spec = spec.for_size(setting.n)
+    given, spec = spec.kernel, spec.for_size(setting.n)
     stage("Deciding the conditions")
     checked = check(spec.kernel, timeout)
     stage("Deriving the growth lemmas and the bound")
     lemmas = growth(spec.kernel, timeout=timeout)
     paper = spec.bound.total if spec.bound else None
-    total = bound(spec.kernel, **method, paper=paper, timeout=timeout)
+    total = bound(given, **method, paper=paper, timeout=timeout)
     is_local = total.values and not checked.proved(*NEEDED)
     local = establish(spec.kernel.at(dict(total.values)), NEEDED, timeout) if is_local else None
-    steps = lemmas.steps
+    rising, steps = lemmas.rising, lemmas.steps
     if formula := total.formula:
-        steps = (*formula.rising.steps, *formula.barrier.steps)
-        steps += tuple(step for step in formula.steps if step not in steps)
+        rising = rising if rising and _specialises(rising, formula.rising) else formula.rising
+        steps = (*rising.steps, *formula.barrier.steps)
+        steps += tuple(step for step in formula.steps if step.key not in {known.key for known in steps})
     stage("Running the method")
     runs = tuple(_runs(total, problem_class, timeout)) if total.status == "proved" else ()
     stage("Auditing the claims")
     audited = audit(spec, timeout) if spec.claims else None
     stage("Computing the figures")
     data = _figures(spec, checked, lemmas, total, method, timeout) if figures else None
-    return Paper(spec, problem_class, checked, local, lemmas, total, steps, runs, audited, data)
+    return Paper(spec, problem_class, checked, local, lemmas, total, rising, steps, runs, audited, data)
+
+
+def _specialises(general: Rising, special: Rising) -> bool:
+    """Whether the lemmas that a closed form rests on are these more general ones at its parameter values."""
+    values = dict(special.scope.values)
+    if general.scope.values or special.scope.domain.ranges or not general.scope.admits(values):
+        return False
+    sides = [{step.key: step.relation.rhs for step in part.steps} for part in (general, special)]
+    plain = {call: sp.Dummy() for side in sides[1].values() for call in side.atoms(*PSI)}
+    return sides[0].keys() == sides[1].keys() and all(
+        is_zero((substitute(side, values) - sides[1][key]).xreplace(plain)) for key, side in sides[0].items()
+    )
 
 
 def _problem(problem_class: str, size: int, kappa: float) -> Problem:
@@ -126,11 +141,25 @@ def _figures(
         unbounded = [span.symbol for span in spec.kernel.domain if span.high == sp.oo]
         with suppress(InputError):
             swept = sweep(spec, [(unbounded or spec.kernel.parameters)[0]], method, 17, timeout)
+    if (
+        swept
+        and len(total.values) == 1
+        and (best := total.minimiser)
+        and swept.windows[0].span.admits(best.values)
+    ):
+        swept = replace(swept, least=min(best, swept.least, key=lambda found: found.total or 0))
     return Figures(profile(lemmas, 200), tuple(margin(checked, name, 120) for name in MARGINS), swept)
 
 
+def tidied(formula: sp.Expr, kernel: Kernel) -> sp.Expr:
+    """A formula in psi and its derivatives at t, written out with the derivatives as they are printed."""
+    return formula.xreplace(
+        {f(t): value for f, value in zip(PSI, (kernel.psi, *kernel.derivatives), strict=True)}
+    )
+
+
 def subject(step: Step) -> sp.Expr:
-    """What the prover showed to be nonnegative for a step: its two sides' difference, in psi where that is so."""
+    """What the prover showed to be nonnegative for a step; in terms of psi, if that is the same."""
     assert step.outcome is not None
     proved, relation = step.outcome.statement.expr, step.relation
     gap = substitute(written_out(relation.gts - relation.lts, step.scope.kernel.psi), dict(step.scope.values))

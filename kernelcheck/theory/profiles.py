@@ -57,6 +57,7 @@ class Margin:
     """The left side of a condition along t. If it has two terms, it is divided by the sum of their sizes."""
 
     name: str
+    formula: sp.Expr
     status: Status
     at: Point
     is_relative: bool
@@ -113,7 +114,7 @@ def margin(check: Check, name: str, points: int) -> Margin:
 
         def value(x: float) -> float:
             balls = [term(arb(x), *values) for term in terms]
-            total = sum(balls) / (sum(map(abs, balls)) if len(balls) > 1 else 1)
+            total = sum(balls, arb(0)) / (sum(map(abs, balls)) if len(balls) > 1 else 1)
             return (
                 float(total.mid())
                 if total.is_finite() and (total.rad() < 1e-9 * (1 + abs(total)))
@@ -122,4 +123,4 @@ def margin(check: Check, name: str, points: int) -> Margin:
 
         mark = None if math.isnan(place) else (place, value(place))
         margins = np.array([value(float(x)) for x in grid])
-    return Margin(name, condition.status, at, len(parts) > 1, grid, margins, mark)
+    return Margin(name, lemma.formula, condition.status, at, len(parts) > 1, grid, margins, mark)

@@ -57,15 +57,18 @@ def region_map(
         while waiting:  # Largest first, so that a timeout leaves a coarse picture of the whole.
             cell, parts = _decided(kernel, waiting[0][0], 4 if not done else 1), waiting[0][1]
             if cell.status is Status.UNDECIDED and parts < points:
-                quarters = (
-                    replace(cell, spans=spans, witness=None) for spans in product(*map(_halves, cell.spans))
-                )
+                quarters = (_part(cell, spans) for spans in product(*map(_halves, cell.spans)))
                 waiting = waiting[1:] + [(quarter, 2 * parts) for quarter in quarters]
             else:
                 waiting, done = waiting[1:], [*done, cell]
             if progress:
                 progress(len(done), len(done) + len(waiting))
     return RegionMap(windows, (*done, *(cell for cell, _ in waiting)))
+
+
+def _part(cell: Cell, spans: tuple[Range, ...]) -> Cell:
+    has_witness = cell.witness and all(span.admits(cell.witness) for span in spans)
+    return replace(cell, spans=spans) if has_witness else Cell(spans, known=cell.known)
 
 
 def _halves(span: Range) -> tuple[Range, Range]:
@@ -80,12 +83,13 @@ def _decided(kernel: Kernel, cell: Cell, patience: int) -> Cell:
     names = [name for name in REQUIRED if name not in cell.known]
     seconds = max(min(remaining(), patience * _SECONDS_A_CELL), 1e-3)
     result = establish(part, names, seconds, effort=1, until_verdict=True)
-    cell = replace(cell, known=cell.known | {name for name in names if result.proved(name)}, condition=None)
+    cell = replace(cell, known=cell.known | {name for name in names if result.proved(name)})
     if cell.known >= set(REQUIRED):
         return replace(cell, status=Status.PROVED)
     for name in (name for name in names if result.conditions[name].status is Status.REFUTED):
-        if _fails_throughout(result, name, set(own)):
-            return replace(cell, status=Status.REFUTED, condition=name)
+        with suppress(ArithmeticError):
+            if _fails_throughout(result, name, set(own)):
+                return replace(cell, status=Status.REFUTED, condition=name)
         cell = replace(cell, condition=name, witness=result.conditions[name].witness)
     return cell
 

@@ -20,8 +20,8 @@ from kernelcheck.theory.windows import Window, open_parameters, window
 
 #: Told how many points are done, and how many there are.
 Progress = Callable[[int, int], None]
-#: Where the closed form has to be proved anew at each point, this much time is spent on it.
-_SECONDS_FOR_FORMULAS = 4.0
+#: A sweep that has taken this long proves no more closed forms; and this is the timeout at one point.
+_SECONDS, _SECONDS_A_POINT = 9.0, 15.0
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Sample:
 
 @dataclass(frozen=True)
 class Sweep:
-    """One sample for each point of the grid, the last parameter varying fastest. None is outside the range."""
+    """A sample for each point of the grid, or None outside the range. The last parameter varies fastest."""
 
     windows: tuple[Window, ...]
     grid: tuple[tuple[sp.Expr, ...], ...]
@@ -51,7 +51,7 @@ def sweep(
     timeout: float,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Vary one or two parameters. The others keep simple values. ``method`` has n, theta, tau, eps and kappa."""
+    """Vary one or two parameters, with simple values for the rest. ``method`` holds n, theta and so on."""
     spec = spec.for_size(read_size(method["n"]))
     names, paper = open_parameters(spec.kernel, params), spec.bound.total if spec.bound else None
     start = spec.kernel.domain.example()
@@ -61,10 +61,11 @@ def sweep(
         if not spec.kernel.domain.admits(point := start | dict(values)):
             return None
         try:
-            return bound(spec.kernel, **method, at=point, paper=paper, timeout=timeout)
+            return bound(spec.kernel, **method, at=point, paper=paper, timeout=min(timeout, _SECONDS_A_POINT))
         except InputError:  # Too extreme to certify; a bad setting has been refused by then.
             return None
 
+    deadline = time.monotonic() + _SECONDS
     first = bound(spec.kernel, **method, at=start, timeout=timeout)
     windows = tuple(_around_the_best(spec.kernel, name, fixed, at) for name in names)
     grid = tuple(w.values(points) for w in windows)
@@ -80,8 +81,9 @@ def sweep(
     least = min(proved, key=_total)
     for name, values in zip(names, grid, strict=True):
         least = _refined(least, name, values, at)
-    constants = _constants(bounds) if len(names) == 1 else {}
-    return Sweep(windows, grid, tuple(b and Sample(b, constants.get(i)) for i, b in enumerate(bounds)), least)
+    constants = _constants(bounds, deadline) if len(names) == 1 else {}
+    samples = tuple(Sample(b, constants.get(i)) if b else None for i, b in enumerate(bounds))
+    return Sweep(windows, grid, samples, least)
 
 
 def _total(result: Bound | None) -> float:
@@ -112,13 +114,20 @@ def _refined(
     return min([least, *filter(None, tried)], key=_total)
 
 
-def _constants(bounds: Sequence[Bound | None]) -> dict[int, Constants]:
-    """The closed form's constants, first at points far apart, for as long as the time lasts."""
-    deadline, found = time.process_time() + _SECONDS_FOR_FORMULAS, {}
-    for i in sorted(range(len(bounds)), key=lambda i: (i != len(bounds) - 1, f"{i:016b}"[::-1])):
-        if (result := bounds[i]) and time.process_time() < deadline and result.constants:
+def _constants(bounds: Sequence[Bound | None], deadline: float) -> dict[int, Constants]:
+    """The closed form's constants. If it has to be proved anew at each point, points far apart come first."""
+    found, general = dict[int, Constants | None](), None
+    for i in sorted(
+        range(len(bounds)), key=lambda i: (f"{i:016b}"[::-1] if i < len(bounds) - 1 else "1", -i)
+    ):
+        result = bounds[i]
+        if result and (
+            not found or time.monotonic() < deadline or (general and general.admits(result.values))
+        ):
+            if result.formula and result.formula.scope.domain.ranges:
+                general = result.formula.scope
             found[i] = result.constants
-    return found
+    return {i: constants for i, constants in found.items() if constants}
 
 
 def over_sizes(

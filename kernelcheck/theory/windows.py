@@ -58,7 +58,7 @@ def open_parameters(kernel: Kernel, params: Sequence[object]) -> tuple[sp.Symbol
 
 
 def window(kernel: Kernel, name: sp.Symbol, fixed: Point, reach: int = 10) -> Window:
-    """The parameter's range at the ``fixed`` values of others, with an infinite end ``reach`` from the other."""
+    """A parameter's range at ``fixed`` values of others. An infinite end comes to lie ``reach`` away."""
     span = kernel.domain[name]
     low, high = span.ends_at(kernel.domain.example() | dict(fixed))
     if low == -sp.oo:

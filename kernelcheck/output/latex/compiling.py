@@ -8,7 +8,7 @@ from pathlib import Path
 
 from kernelcheck.errors import InputError
 
-_SECONDS = 120
+_SECONDS, _PASSES = 120, 4
 
 
 def compiled(source: str, figures: Mapping[str, bytes]) -> bytes | None:
@@ -19,15 +19,8 @@ def compiled(source: str, figures: Mapping[str, bytes]) -> bytes | None:
         folder = Path(name)
         for file, content in {**figures, "main.tex": source.encode()}.items():
             (folder / file).write_bytes(content)
-        for draft in (["-draftmode"], []):  # The second pass resolves the references.
-            command = [
-                program,
-                "-interaction=nonstopmode",
-                "-halt-on-error",
-                "-no-shell-escape",
-                *draft,
-                "main.tex",
-            ]
+        command = [program, "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "main.tex"]
+        for _ in range(_PASSES):
             try:
                 done = subprocess.run(
                     command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=_SECONDS
@@ -36,10 +29,11 @@ def compiled(source: str, figures: Mapping[str, bytes]) -> bytes | None:
                 raise InputError(
                     f"pdflatex did not run to its end ({error}), so nothing was written"
                 ) from None
-            if done.returncode or not (draft or (folder / "main.pdf").is_file()):
-                faults = [
-                    line for line in done.stdout.decode(errors="replace").splitlines() if line.startswith("!")
-                ]
-                cause = faults[0].lstrip("! ") if faults else f"exit status {done.returncode}"
+            log = done.stdout.decode(errors="replace")
+            if done.returncode or not (folder / "main.pdf").is_file():
+                faults = [line.lstrip("! ") for line in log.splitlines() if line.startswith("!")]
+                cause = faults[0] if faults else f"exit status {done.returncode}"
                 raise InputError(f"pdflatex failed, so nothing was written: {cause}")
+            if "Rerun to get" not in log:
+                break
         return (folder / "main.pdf").read_bytes()

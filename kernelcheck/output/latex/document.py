@@ -1,7 +1,6 @@
 """The analysis sections of a paper, and the certificates and figures that go beside them."""
 
 import hashlib
-import math
 import re
 from collections.abc import Callable, Iterable
 from functools import cache
@@ -11,12 +10,12 @@ import jinja2
 import sympy as sp
 
 from kernelcheck import __version__
-from kernelcheck.output.latex import findings, formulas, layout
+from kernelcheck.output.latex import findings, formulas, layout, values
 from kernelcheck.output.latex.lemmas import Shorthand, by_topic
 from kernelcheck.output.latex.proofs import proof
 from kernelcheck.output.latex.text import TeX, escape, listed
 from kernelcheck.proving.narrative import explain
-from kernelcheck.studies.paper import Paper, as_claim, subject
+from kernelcheck.studies.paper import Paper, as_claim, subject, tidied
 from kernelcheck.theory.audit import Finding
 from kernelcheck.theory.certificate import certificate
 from kernelcheck.theory.claims import ClaimResult
@@ -34,7 +33,7 @@ def _printed(value: object) -> str:
 
 
 def _upper(value: float) -> TeX:
-    return TeX(f"${formulas.number_tex(value, 6, upwards=True)}$")
+    return TeX(f"${values.number_tex(value, 6, upwards=True)}$")
 
 
 @cache
@@ -50,13 +49,13 @@ def _templates() -> jinja2.Environment:
         "inline": layout.inline,
         "display": layout.display,
         "listed": lambda sources: listed([layout.inline(source) for source in sources]),
-        "point": formulas.point_tex,
-        "ranges": formulas.ranges_tex,
-        "range": formulas.range_tex,
+        "point": values.point_tex,
+        "ranges": values.ranges_tex,
+        "range": values.range_tex,
         "scope": findings.scope_ranges,
-        "number": lambda value, digits=4: TeX(f"${formulas.number_tex(value, digits)}$"),
+        "number": lambda value, digits=4: TeX(f"${values.number_tex(value, digits)}$"),
         "upper": _upper,
-        "count": lambda value: _upper(math.ceil(value) if value < 1e12 else value),
+        "count": lambda value: _upper(round(value) if value < 1e12 else value),
         "digits": lambda value: TeX(formulas.tex(sp.Integer(value))),
     }
     return environment
@@ -81,8 +80,7 @@ class Document:
         self.paper, self.prefix, self.figures, self.timeout = paper, prefix, tuple(figures), timeout
         self.kernel, self.handicap = paper.check.kernel, paper.problem_class == "hlcp"
         self.files: dict[str, str] = {}
-        formula = paper.bound.formula
-        self.short = Shorthand.of(formula.rising if formula else paper.growth.rising, self.handicap)
+        self.short = Shorthand.of(paper.rising, self.handicap)
 
     def body(self) -> str:
         paper = self.paper
@@ -115,6 +113,9 @@ class Document:
 
     def name(self, condition: str) -> TeX:
         return TeX(f"({condition})" if len(condition) == 1 else condition)
+
+    def title(self, condition: str) -> str:
+        return f"condition ({condition})" if len(condition) == 1 else condition.replace("-", " ")
 
     def figure(self, name: str) -> TeX:
         return TeX(f"{self.prefix}-{name}.pdf")
@@ -152,7 +153,8 @@ class Document:
         assert condition.argument is not None
         pairs = zip(condition.argument.lemmas, condition.outcomes, strict=True)
         cited = self.certificate("conditions", self.paper.check)
-        return TeX("\n".join(proof(explain(o), lemma.formula, lambda: cited) for lemma, o in pairs))
+        accounts = ((explain(o, tidied(lemma.formula, self.kernel)), lemma.formula) for lemma, o in pairs)
+        return TeX("\n".join(proof(account, formula, lambda: cited) for account, formula in accounts))
 
     def step_proof(self, step: Step) -> TeX:
         assert step.outcome is not None
@@ -165,8 +167,16 @@ class Document:
     def order(self, order: Any) -> str:
         return findings.order_tex(order, self.handicap)
 
+    def claim_ranges(self, finding: Finding) -> list[str]:
+        """The ranges on which a claim was decided, but for those of the kernel."""
+        if finding.result is None:
+            return values.ranges_tex(finding.claim.where)
+        spans = [span for span in finding.result.domain if span not in self.kernel.domain.ranges]
+        equations = [relation for relation in finding.claim.where if isinstance(relation, sp.Eq)]
+        return [*map(values.range_tex, reversed(spans)), *values.ranges_tex(equations)]
+
     def claim_failure(self, finding: Finding) -> TeX:
-        """For the first relation of the claim that fails: the point, and the value of its sides' difference."""
+        """For the claim's first relation that fails: the point, and the difference of its sides there."""
         assert finding.result is not None
         relation, found = next(
             (p.relation, p.counterexample) for p in finding.result.parts if p.counterexample

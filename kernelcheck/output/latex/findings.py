@@ -6,7 +6,8 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from kernelcheck.kernel import Kernel
-from kernelcheck.output.latex.formulas import number_tex, point_tex, range_tex, tex, value_tex
+from kernelcheck.output.latex.formulas import tex
+from kernelcheck.output.latex.values import number_tex, point_tex, range_tex, value_tex
 from kernelcheck.proving.witness import Witness
 from kernelcheck.theory.complexity.orders import Order
 from kernelcheck.theory.complexity.scope import Scope

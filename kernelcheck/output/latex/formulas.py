@@ -5,16 +5,17 @@ could not break, such as a long fraction or root, is written in a form that can.
 """
 
 import re
-from collections.abc import Iterable, Mapping
-from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
+from collections.abc import Mapping
+from decimal import Decimal
+from itertools import pairwise, zip_longest
 
 import sympy as sp
 from sympy.core.relational import Relational
 
+from kernelcheck.kernel import t
 from kernelcheck.output.latex.layout import width
 from kernelcheck.output.latex.ordering import factor_rank, is_negative, terms_of
 from kernelcheck.output.latex.text import GREEK, escape
-from kernelcheck.proving.domain import Range
 
 _NAMES = {command[1:]: command for command in GREEK.values() if command != "o"} | {
     "eps": r"\varepsilon", "lamda": r"\lambda", "Psi_next": r"\Psi_{+}", "_share": r"\lambda",
@@ -26,9 +27,9 @@ _OPERATORS |= {"arcsin", "arccos", "arctan", "min", "max"}
 SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">"}
 
 
-def tex(expr: sp.Basic, room: float = 24.0) -> str:
-    """The LaTeX of a formula or a relation, without dollar signs."""
-    return _Printer(room).print(expr)
+def tex(expr: sp.Basic, room: float = 24.0, letters: Mapping[sp.Expr, str] | None = None) -> str:
+    """The LaTeX of a formula or a relation, without dollar signs. ``letters`` stand for some of its parts."""
+    return _Printer(room, letters or {}).print(expr)
 
 
 def name_tex(name: str) -> str:
@@ -43,75 +44,15 @@ def name_tex(name: str) -> str:
     return f"\\text{{{escape(name)}}}"
 
 
-def number_tex(value: float | str, digits: int = 4, upwards: bool = False) -> str:
-    """A count in full, or some digits of any other number. An upper bound is rounded ``upwards``."""
-    if isinstance(value, int) and abs(value) < 10**12:
-        return f"{value:,}".replace(",", "{,}")
-    if isinstance(value, str):
-        mantissa, _, exponent = value.partition("e")
-        if not re.fullmatch(r"-?[\d.]+(e[-+]?\d{1,30})?", value):
-            return f"\\text{{{escape(value[:40])}}}"
-    else:
-        rounding = ROUND_CEILING if upwards else ROUND_HALF_EVEN
-        rounded = Context(prec=digits, rounding=rounding).normalize(Decimal(value))
-        if not rounded.is_finite():
-            return r"\text{--}" if rounded.is_nan() else "-" * (rounded < 0) + r"\infty"
-        mantissa, _, exponent = format(rounded, "f" if -4 < rounded.adjusted() < 6 else "e").partition("e")
-    power = f"10^{{{int(exponent)}}}" if exponent else ""
-    return power if power and mantissa == "1" else mantissa + (r"\cdot" + power if power else "")
-
-
-def value_tex(value: sp.Expr, room: float = 12.0) -> str:
-    """An exact value, as a decimal where that is exact and reads better."""
-    if value.is_Rational and value.q > 4 and 10**30 % value.q == 0 and abs(value.p) < 10**12:
-        return number_tex(float(value), 13)
-    if value.is_Rational and max(abs(value.p), value.q) < 10**9:
-        return str(value)
-    return tex(value, room)
-
-
-def point_tex(point: Mapping[sp.Symbol, sp.Expr]) -> list[str]:
-    return [f"{tex(name)} = {value_tex(value)}" for name, value in point.items()]
-
-
-def range_tex(span: Range) -> str:
-    name, low, high = tex(span.symbol), value_tex(span.low), value_tex(span.high)
-    below, above = ("<" if is_open else r"\le" for is_open in (span.low_open, span.high_open))
-    if span.low == span.high:
-        return f"{name} = {low}"
-    if span.high == sp.oo:
-        lower = ">" if span.low_open else r"\ge"
-        return rf"{name} \in \mathbb{{R}}" if span.low == -sp.oo else f"{name} {lower} {low}"
-    return ("" if span.low == -sp.oo else f"{low} {below} ") + f"{name} {above} {high}"
-
-
-def ranges_tex(relations: Iterable[Relational]) -> list[str]:
-    """Inequalities, with the two ends of one variable in a chain."""
-    result: list[str] = []
-    lower: dict[sp.Basic, tuple[int, Relational]] = {}
-    for relation in sorted(relations, key=lambda r: not (r.rel_op[0] in "<>" and r.gts.is_Symbol)):
-        if relation.rel_op[0] in "<>" and relation.lts in lower:
-            place, first = lower.pop(relation.lts)
-            signs = (SIGNS[r.rel_op.replace(">", "<")] for r in (first, relation))
-            result[place] = "{} {} {} {} {}".format(
-                tex(first.lts), next(signs), tex(first.gts), next(signs), tex(relation.gts)
-            )
-            continue
-        if relation.rel_op[0] in "<>" and relation.gts.is_Symbol:
-            lower[relation.gts] = len(result), relation
-        result.append(tex(relation, 12))
-    return result
-
-
 def _is_tall(source: str) -> bool:
     flat = re.sub(r"\^\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}", "", source)
     return any(command in flat for command in (r"\frac", r"\int", r"\sum"))
 
 
 class _Printer:
-    def __init__(self, room: float, script: bool = False) -> None:
-        self.room, self.script = room, script
-        self._known: dict[sp.Basic, str] = {}
+    def __init__(self, room: float, letters: Mapping[sp.Expr, str], script: bool = False) -> None:
+        self.room, self.letters, self.script = room, letters, script
+        self._known: dict[sp.Basic, str] = dict(letters)
 
     def print(self, expr: sp.Basic) -> str:
         if expr not in self._known:
@@ -130,6 +71,8 @@ class _Printer:
             return name_tex(expr.name)
         if expr.is_Integer:
             return self._integer(expr)
+        if expr.is_Float:
+            return format(float(expr), ".3g")
         if expr.is_Add:
             return self._sum(expr)
         if expr.is_Mul or expr.is_Rational or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
@@ -145,19 +88,24 @@ class _Printer:
         return f"\\text{{{escape(expr)}}}"
 
     def _small(self, expr: sp.Basic) -> str:
-        return _Printer(self.room, script=True).print(expr).replace(" + ", "+").replace(" - ", "-")
+        return (
+            _Printer(self.room, self.letters, script=True).print(expr).replace(" + ", "+").replace(" - ", "-")
+        )
 
     def _integer(self, number: sp.Integer) -> str:
         digits = str(Decimal(abs(number.p)))
         zeros = len(digits) - len(digits.rstrip("0"))
         if zeros > 7 and len(digits) - zeros == 1 and digits[0] == "1":
             return "-" * bool(number < 0) + f"10^{{{zeros}}}"
-        return "-" * bool(number < 0) + " ".join(re.findall(r"\d{1,16}", digits))
+        return "-" * bool(number < 0) + " ".join(
+            re.findall(r"\d{1,16}" if len(digits) > 32 else r"\d+", digits)
+        )
 
     def _fenced(self, source: str, left: str = "(", right: str = ")") -> str:
         left, right = (fence + "{}" * fence[-1].isalpha() for fence in (left, right))
         if not _is_tall(source) or self.script:
-            return f"{left}{source}{right}"
+            is_outer = "(" in source and width(source) > 12 and not self.script
+            return f"\\bigl{left}{source}\\bigr{right}" if is_outer else f"{left}{source}{right}"
         if width(source) < self.room * 0.6:
             return f"\\left{left}{source}\\right{right}"
         return f"\\Bigl{left}{source}\\Bigr{right}"
@@ -185,19 +133,40 @@ class _Printer:
         beside = [f for f in above if _is_tall(self.print(f)) and not self.script]
         above = [f for f in above if f not in beside]
         top, bottom = (self.print(x[0]) if len(x) == 1 else self._factors(x) or "1" for x in (above, below))
-        too_wide = max(width(top), width(bottom)) > self.room
-        if too_wide and width(bottom) <= self.room:
-            return sign + f"\\frac{{1}}{{{bottom}}} {self._factors(sorted(above + beside, key=factor_rank))}"
-        if too_wide:
-            return sign + f"{self._factors(above + beside) or 1} \\Big/{self._fenced(bottom)}"
+        if max(width(top), width(bottom)) > self.room:
+            return sign + self._in_parts(above + beside, below)
         if self.script and len(below) == 1 and below[0].is_Atom and not any(f.is_Add for f in above):
             return sign + f"{top}/{bottom}"
         front = [f for f in beside if f.is_Add and f.is_number and any(g.free_symbols for g in above)]
         behind = [f for f in beside if f not in front]
         return sign + f"{self._factors(front)} \\frac{{{top}}}{{{bottom}}} {self._factors(behind)}".strip()
 
+    def _in_parts(self, above: list[sp.Expr], below: list[sp.Expr]) -> str:
+        """A quotient that is too wide, as a product of narrower ones."""
+        wide = [f for f in above + below if width(self._factors([f])) > self.room * 0.8]
+        sides: list[list[list[sp.Expr]]] = [[], []]
+        for groups, factors in zip(sides, (above, below), strict=True):
+            for factor in (f for f in factors if f not in wide):
+                if not groups or width(self._factors([*groups[-1], factor])) > self.room * 0.8:
+                    groups.append([])
+                groups[-1].append(factor)
+        parts = [
+            f"\\frac{{{self._factors(top) or 1}}}{{{self._factors(bottom)}}}"
+            if bottom
+            else self._factors(top)
+            for top, bottom in zip_longest(*sides, fillvalue=list[sp.Expr]())
+        ]
+        parts += [self._factors([f]) for f in above if f in wide]
+        parts += [self._fenced(self.print(f)) + "^{-1}" for f in below if f in wide]
+        joints = [
+            " " if a.startswith(r"\frac") and not b[0].isdigit() else r" \cdot{}" for a, b in pairwise(parts)
+        ]
+        return parts[0] + "".join(joint + part for joint, part in zip(joints, parts[1:], strict=True))
+
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> str:
         inner, power = self.print(base), self._small(exponent)
+        if base in self.letters:
+            return f"{inner}^{{{power}}}"
         if exponent == sp.S.Half and width(inner) < self.room - 2:
             return f"\\sqrt{{{inner}}}"
         if base is sp.E and (width(power) > 7 or "^" in power or r"\frac" in power):
@@ -210,11 +179,11 @@ class _Printer:
                 return f"{inner}^{{{power}}}"
             if not is_negative(exponent):
                 return self._call(base, f"^{{{power}}}")
-        is_bare = base.is_Atom and not base.is_Number or (base.is_Integer and 0 < base < 10**8)
+        is_bare = (base.is_Atom and not base.is_Number) or (base.is_Integer and 0 < base < 10**8)
         return f"{inner if is_bare or base.is_Indexed else self._fenced(inner)}^{{{power}}}"
 
     def _call(self, call: sp.Expr, power: str = "") -> str:
-        name, inner = call.func.__name__, ", ".join(map(self.print, call.args))
+        name, inner = call.func.__name__, ", ".join(map(self._argument, call.args))
         fences = {"ceiling": (r"\lceil", r"\rceil"), "floor": (r"\lfloor", r"\rfloor"), "Abs": ("|", "|")}
         if name in fences:
             return self._fenced(inner, *fences[name])
@@ -225,6 +194,12 @@ class _Printer:
         if len(call.args) == 1 and (call.args[0].is_Symbol or call.args[0].is_Integer):
             return f"{command}{power}{{{inner}}}" if width(inner) < 8 else f"{command}{power}({inner})"
         return command + power + self._fenced(inner)
+
+    def _argument(self, expr: sp.Expr) -> str:
+        """A quotient of two letters is written with a slash: log(n/eps)."""
+        number, above, below = _split(expr) if expr.is_Mul else (0, [], [])
+        is_simple = number == 1 and len(above) == len(below) == 1 and above[0].is_Atom and below[0].is_Atom
+        return self._small(expr) if is_simple else self.print(expr)
 
     def _operator(self, node: sp.Expr) -> str:
         *inner, (variable, low, high) = node.limits
@@ -248,6 +223,8 @@ def _split(product: sp.Expr) -> tuple[sp.Rational, list[sp.Expr], list[sp.Expr]]
             sides[1].append(
                 factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp, evaluate=False)
             )
+        elif factor.is_Pow and is_negative(factor.exp) and not factor.has(t) and len(waiting) > 1:
+            sides[1].append(sp.Pow(factor.base, -factor.exp, evaluate=False))
         else:
             sides[0].append(factor)
     for side in sides:

@@ -50,22 +50,26 @@ def _unit(token: str, tokens: Iterator[str], script: bool) -> float:
 
 def _pieces(source: str) -> list[tuple[int, str]]:
     """The source cut at each space outside braces and \\left, with how bad a break before each piece is."""
-    pieces, closed, depth = [(0, "")], 0, 0
+    texts, costs, closed, opened = [""], [0], 0, list[int]()
     tokens = _TOKEN.findall(source)
     for token, following in zip(tokens, [*tokens[1:], ""], strict=True):
         closed += (token in ("{", r"\left")) - (token in ("}", r"\right"))
-        if token == " " and not closed and pieces[-1][1].strip().split(" ")[-1] not in _SIGNS:
+        if token == " " and not closed and texts[-1] not in _SIGNS:
             kind = 0 if following in _RELATIONS or following == r"\quad" else 1 if following in _SIGNS else 3
-            pieces.append((kind + 2 * depth, ""))
-        else:
-            depth += (token in ("(", "[")) - (token in (")", "]"))
-            pieces[-1] = pieces[-1][0], pieces[-1][1] + token
-    return pieces
+            texts.append("")
+            costs.append(kind + 3 * len(opened))
+            continue
+        texts[-1] += token
+        if token in ("(", "["):
+            opened.append(len(texts))
+        elif token in (")", "]") and opened and width(" ".join(texts[(first := opened.pop()) - 1 :])) < 16:
+            costs[first:] = [cost + 12 for cost in costs[first:]]  # A short bracket stays on one line.
+    return list(zip(costs, texts, strict=True))
 
 
 def lines(source: str, room: float = LINE) -> list[str]:
     """The formula in lines that fit, broken at the outermost signs that leave no line nearly empty."""
-    pieces, result = _pieces(source), []
+    pieces, result = _pieces(source), list[str]()
     while pieces:
         used, ends = 0.0, []
         for i, (badness, text) in enumerate(pieces):
@@ -76,7 +80,7 @@ def lines(source: str, room: float = LINE) -> list[str]:
         else:
             cut = len(pieces)
         line = " ".join(text for _, text in pieces[:cut])
-        is_factor = result and not re.match(r"[-+=<>\d]|\\(le|ge|ne|approx|quad|Big/|cdot)(?![a-z])", line)
+        is_factor = result and not re.match(r"[-+=<>\d]|\\(le|ge|ne|approx|quad|cdot)(?![a-z])", line)
         result.append(r"\times " + line if is_factor else line)
         pieces = pieces[cut:]
     return result

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import sympy as sp
 
 from kernelcheck.kernel import PSI
-from kernelcheck.output.latex.formulas import SIGNS, ranges_tex, tex
+from kernelcheck.output.latex.formulas import SIGNS, tex
 from kernelcheck.output.latex.layout import LINE, width
+from kernelcheck.output.latex.values import ranges_tex
 from kernelcheck.theory.complexity.rising import Rising
 from kernelcheck.theory.complexity.setting import kappa
 from kernelcheck.theory.complexity.steps import Step
@@ -69,12 +70,9 @@ class Shorthand:
         args = tuple(self(arg) for arg in expr.args)
         if args == expr.args:
             return expr
-        # SymPy would spread a number over a sum again.
-        return (
-            expr.func(*args, evaluate=False)
-            if expr.is_Mul or isinstance(expr, sp.ceiling)
-            else expr.func(*args)
-        )
+        if 0 not in args and (expr.is_Mul or isinstance(expr, sp.ceiling)):  # Spread no number over a sum.
+            return expr.func(*args, evaluate=False)
+        return expr.func(*args)
 
     def statement(self, step: Step) -> str:
         """The step's relation with the ranges of its own variables."""

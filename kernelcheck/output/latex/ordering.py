@@ -33,7 +33,7 @@ def _regrouped(terms: list[sp.Expr]) -> list[sp.Expr]:
     constant = next((term for term in terms if term.is_Rational and not term.is_Integer), None)
     for term in terms if constant is not None else ():
         factor, power = term.as_coeff_Mul()
-        if factor == -constant and power.as_base_exp()[0] == t:
+        if factor + constant == 0 and power.as_base_exp()[0] == t:
             rest = [other for other in terms if other not in (term, constant)]
             return [sp.Mul(factor, power - 1, evaluate=False), *rest]
     return terms
@@ -42,7 +42,7 @@ def _regrouped(terms: list[sp.Expr]) -> list[sp.Expr]:
 def _degree(expr: sp.Expr) -> float:
     """The total degree in all symbols, roughly."""
     if expr.is_Add or expr.is_Mul:
-        return (max if expr.is_Add else sum)(map(_degree, expr.args))  # type: ignore[no-any-return,operator]
+        return (max if expr.is_Add else sum)(map(_degree, expr.args))
     if expr.is_Pow and expr.exp.is_Rational:
         return _degree(expr.base) * float(expr.exp) * (1 if expr.exp.is_Integer else 0.4)
     return 1.0 if expr.is_Symbol else 0.1 * bool(expr.free_symbols)

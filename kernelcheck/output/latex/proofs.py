@@ -1,13 +1,16 @@
-"""A checked proof in words. Every sentence here stands for one rule of the checker, or one checked identity."""
+"""A checked proof in words. Each sentence stands for one rule of the checker, or one checked identity."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import count
 
 import sympy as sp
 
-from kernelcheck.output.latex.formulas import number_tex, range_tex, tex, value_tex
+from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import display, inline, width
 from kernelcheck.output.latex.text import TeX, listed
+from kernelcheck.output.latex.values import number_tex, range_tex, value_tex
 from kernelcheck.proving import proofs as rules
 from kernelcheck.proving.domain import Domain, Range
 from kernelcheck.proving.guards import guards
@@ -46,10 +49,11 @@ def _shown(source: str) -> str:
 
 
 def _identity(name: str, identity: Identity, relation: str) -> str:
-    equation = f"{name} = {tex(identity.form)}"
+    letters = _letters(identity.form, name)
+    equation = f"{name} = {tex(identity.form, letters=letters)}"
     if identity.form.is_Rational:
         return f"{_shown(equation)}." if width(equation) < 22 else display(equation, end=".")
-    facts = [inline(f"{tex(factor, 12)} {_SIGN[kind]}") for factor, kind in identity.facts]
+    facts = [inline(f"{tex(factor, 12, letters)} {_SIGN[kind]}") for factor, kind in identity.facts]
     since = f", since {listed(facts)}" if facts else ""
     if relation == ">=":
         ending = f"The right side is nonnegative{since}."
@@ -57,12 +61,25 @@ def _identity(name: str, identity: Identity, relation: str) -> str:
         ending = f"No term on the right is negative{since}, and they do not all vanish."
     else:
         ending = f"The right side is positive{since}."
-    return f"\n{display(equation, end='.')}\n{ending}"
+    meanings = [
+        inline(f"{letter} = {tex(piece, 12, {p: x for p, x in letters.items() if p != piece})}")
+        for piece, letter in letters.items()
+    ]
+    where = f"where {listed(meanings)}. " if letters else ""
+    return f"\n{display(equation, end=',' if letters else '.')}\n{where}{ending}"
+
+
+def _letters(form: sp.Expr, taken: str) -> dict[sp.Expr, str]:
+    """Letters for the long functions that recur in an identity."""
+    calls = Counter(part for part in sp.preorder_traversal(form) if isinstance(part, sp.Function))
+    long = [call for call, times in calls.items() if times > 2 and width(tex(call)) > 5]
+    used = {symbol.name for symbol in form.atoms(sp.Symbol)} | set(re.findall(r"\b[A-Z]\b", taken))
+    return dict(zip(sorted(long, key=sp.count_ops), (x for x in "UVWXYZ" if x not in used), strict=False))
 
 
 def _definedness(account: Account, certificate: Certificate) -> str:
     text = r"The formula of $\psi$ is composed of functions that are analytic"
-    if not (needed := guards(account.statement.expr)):
+    if not (needed := [guard for guard in guards(account.statement.expr) if guard.expr.free_symbols]):
         return text + " everywhere."
     wanted = [inline(tex(g.expr, 12) + (" > 0" if g.positive else r" \ne 0")) for g in needed]
     paths = [
@@ -147,7 +164,7 @@ def _boxes(node: Node, certificate: Certificate) -> str:
     text = (
         ("After reductions that the certificate records, the" if derived else "The")
         + f" sign is established on {'one box' if len(boxes) == 1 else f'each of {len(boxes)} boxes'}"
-        + f", in exact arithmetic and with rigorous enclosures; the certificate is {certificate()}."
+        + ", in exact arithmetic and with rigorous enclosures."
     )
     spans = [domain_of(box.goal).ranges for box in boxes]
     rows = []
@@ -161,7 +178,8 @@ def _boxes(node: Node, certificate: Certificate) -> str:
     longest = max(width(row.split("&")[0]) for row in rows)
     first = "l" if longest < 17 else r">{\raggedright}p{0.5\linewidth}"
     head = rf"\begin{{center}}\small\begin{{tabular}}{{{first}l}}\toprule box & enclosures \\ \midrule"
-    return "\n".join([text, head, *rows, r"\bottomrule\end{tabular}\end{center}"])
+    foot = r"\bottomrule\end{tabular}\end{center}" + f"\nThe certificate is {certificate()}."
+    return "\n".join([text, head, *rows, foot])
 
 
 def _interval(span: Range) -> str:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 
 class TeX(str):
@@ -57,7 +58,8 @@ def _letter(character: str) -> str:
         return _TEXT.get(character, character)
     if unicodedata.category(character) in ("Cc", "Cf"):
         return ""
-    first, *rest = parts = unicodedata.normalize("NFKD", character)
+    parts = unicodedata.normalize("NFKD", character)
+    first, rest = parts[0], parts[1:]
     if re.fullmatch("[A-Za-z]", first) and rest and all(mark in _ACCENTS for mark in rest):
         for mark in rest:
             first = f"\\{_ACCENTS[mark]}{{{first}}}"
@@ -67,6 +69,6 @@ def _letter(character: str) -> str:
     return f"{{[}}U+{ord(character):04X}{{]}}"
 
 
-def listed(items: list[str], word: str = "and") -> TeX:
+def listed(items: Sequence[str], word: str = "and") -> TeX:
     """A, B and C, from LaTeX."""
     return TeX(f" {word} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]])))

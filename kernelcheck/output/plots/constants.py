@@ -12,10 +12,20 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.ticker import LogFormatterSciNotation, LogLocator
 
-from kernelcheck.kernel import Kernel
+from kernelcheck.kernel import Kernel, n
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.plots import style
-from kernelcheck.output.plots.style import INK, RED, Chart, absent, finish, line, name_label, values_label
+from kernelcheck.output.plots.style import (
+    INK,
+    RED,
+    Chart,
+    absent,
+    finish,
+    legend_on_top,
+    line,
+    name_label,
+    values_label,
+)
 from kernelcheck.theory.bound import Bound
 from kernelcheck.theory.sweeps import Sample, Sweep
 
@@ -43,7 +53,7 @@ PANELS = {
 
 
 def _column(sweep: Sweep, name: str) -> np.ndarray:
-    values = (sample and _COLUMNS[name](sample) for sample in sweep.samples)
+    values = (_COLUMNS[name](sample) if sample else None for sample in sweep.samples)
     return np.array([float(x) if x is not None and 0 <= x < 1e200 else math.nan for x in values])
 
 
@@ -87,11 +97,21 @@ def _against_one(sweep: Sweep, panel: str, ax: Axes) -> None:
     elif max(drawn) > 8 * min(drawn) > 0:
         ax.set_yscale("log")
     if panel == "total":
-        ax.plot(best, float(sweep.least.total or 0), "*", color=RED, markersize=10, label=_least_label(sweep))
-        ax.margins(y=0.08)
+        ax.plot(
+            best,
+            float(sweep.least.total or 0),
+            "*",
+            color=RED,
+            markersize=10,
+            label=_least_label(sweep),
+            clip_on=False,
+        )
     if window.is_logarithmic:
         ax.set_xscale("log")
-    finish(ax, name_label(window.span.symbol), label)
+    ax.set_xlim(x[0] if window.is_logarithmic else window.ends[0], window.ends[1])
+    finish(ax, name_label(window.span.symbol), label, legend=False)
+    if drawn and len(series) > 1:
+        legend_on_top(ax, 0.33 if panel == "total" else 0.22)
 
 
 def _heat_map(sweep: Sweep, ax: Axes) -> None:
@@ -115,7 +135,7 @@ def _heat_map(sweep: Sweep, ax: Axes) -> None:
     mark: dict[str, Any] = {"color": "white", "markeredgecolor": INK, "markersize": 12, "clip_on": False}
     ax.plot(*best, "*", label=_least_label(sweep), zorder=4, **mark)
     ax.set(xlabel=name_label(sweep.windows[0].span.symbol), ylabel=name_label(sweep.windows[1].span.symbol))
-    ax.legend()
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0.1)
 
 
 def sizes_chart(
@@ -123,10 +143,10 @@ def sizes_chart(
 ) -> Chart:
     names = [kernel.name or str(kernel.formula).replace("**", "^") for kernel in kernels]
     table = [
-        (name, "; ".join(f"{k} = {v}" for k, v in (b.kernel.values | dict(b.values)).items() if k.name != "n"),
-         b.setting.n, b.total, b.inner, b.outer, b.psi0, b.paper_total)
-        for name, row in zip(names, rows, strict=True) for b in row
-    ]  # fmt: skip
+        (name, _values_text(b), b.setting.n, b.total, b.inner, b.outer, b.psi0, b.paper_total)
+        for name, row in zip(names, rows, strict=True)
+        for b in row
+    ]
 
     def draw(ax: Axes) -> None:
         for k, (kernel, name, row) in enumerate(zip(kernels, names, rows, strict=True)):
@@ -142,6 +162,10 @@ def sizes_chart(
     shown = {sp.Symbol(k): v for k, v in method.items() if k != "n" and v != 0}
     header = ["kernel", "at", "n", "total", "inner", "outer", "psi0", "paper_total"]
     return Chart({"total": draw}, header, table, _equations(shown))
+
+
+def _values_text(bound: Bound) -> str:
+    return "; ".join(f"{k} = {v}" for k, v in (bound.kernel.values | dict(bound.values)).items() if k != n)
 
 
 def _equations(values: Mapping[sp.Expr, sp.Expr]) -> str:

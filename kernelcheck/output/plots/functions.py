@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+import sympy as sp
 from matplotlib.axes import Axes
 
 from kernelcheck.kernel import PSI, t
@@ -13,14 +14,6 @@ from kernelcheck.proving.expressions import substitute
 from kernelcheck.theory.profiles import Margin, Profile
 
 NAMES = tuple(f.__name__ for f in PSI)
-_SIDES = {
-    "convex": r"\psi''",
-    "a": r"t\psi''+\psi'",
-    "b": r"t\psi''-\psi'",
-    "c": r"-\psi'''",
-    "d": r"2\psi''^{\,2}-\psi'\psi'''",
-    "e": r"\psi''(t)\psi'(\beta t)-\beta\psi'(t)\psi''(\beta t)",
-}
 
 
 def profile_chart(profile: Profile) -> Chart:
@@ -33,18 +26,30 @@ def profile_chart(profile: Profile) -> Chart:
     )
 
 
+def _primed(source: str) -> str:
+    """The font's primes are raised already, and Matplotlib would raise them again."""
+    return source.replace("'''", "‴").replace("''", "″").replace("'", "′")
+
+
+def _rounded(expr: sp.Expr) -> sp.Expr:
+    """A formula short enough for a legend, with decimals for its irrational constants."""
+    constant, rest = expr.as_independent(t, as_Add=False)
+    is_kept = constant.is_Rational or not 1e-3 < abs(sp.N(constant)) < 999
+    return expr if is_kept else sp.Mul(sp.N(constant), rest, evaluate=rest == 1)
+
+
 def _drawable(values: np.ndarray) -> np.ndarray:
     return np.where(np.abs(values) < 1e100, values, np.nan)
 
 
 def _derivative(profile: Profile, order: int, ax: Axes) -> None:
-    values, name = _drawable(profile.derivatives[order]), tex(PSI[order](t))
+    values, name = _drawable(profile.derivatives[order]), _primed(tex(PSI[order](t)))
     if order == 3 and not (values >= 0).any():
         values, name = -values, f"-{name}"
     ax.plot(profile.t, values, label=f"${name}$", color=INK, linewidth=1.8)
     envelopes = [envelope for envelope in profile.envelopes if envelope.order == order]
     for k, envelope in enumerate(envelopes, 1):
-        side = tex(substitute(envelope.step.relation.rhs, profile.at))
+        side = tex(_rounded(substitute(envelope.step.relation.rhs, profile.at)))
         sign = r"\leq " if envelope.is_upper else r"\geq "
         ax.plot(
             profile.t, _drawable(envelope.values), label=math(sign + side, envelope.step.label), **line(k)
@@ -92,13 +97,13 @@ def _margin(margin: Margin, ax: Axes) -> None:
     ax.plot(margin.t, values, color=INK)
     if not len(finite):
         absent(ax, "no real value")
-    elif not margin.is_relative and (finite >= 0).all() and finite.max() > 10 * finite.min():
+    elif margin.status != "refuted" and (finite >= 0).all() and finite.max() > 30 * finite.min():
         ax.set_yscale("log", nonpositive="mask")
         ax.set_ylim(max(finite[finite > 0].min() / 3, finite.max() * 1e-150), finite.max() * 3)
     else:
         ax.axhline(0, color=GREY, linewidth=0.9)
         depth, height = -finite.min(), np.abs(finite).max()
-        if depth > 0 and height > 100 * min(depth, 1):  # A shallow dip would vanish on a linear scale.
+        if depth > 0 and height > 20 * min(depth, 1):  # A shallow dip would vanish on a linear scale.
             threshold = 10 ** np.floor(np.log10(min(depth, 1)))
             ax.set_yscale("symlog", linthresh=threshold, linscale=max(1, np.log10(height / threshold) / 5))
             ax.yaxis.get_major_locator().set_params(numticks=6)  # type: ignore[call-arg]
@@ -108,6 +113,7 @@ def _margin(margin: Margin, ax: Axes) -> None:
     elif margin.mark:
         ax.axvline(margin.mark[0], color=RED, linestyle="--", label="counterexample")
     name = f"({margin.name})" if len(margin.name) == 1 else margin.name
-    ax.set_title(f"{name} ${_SIDES[margin.name]}$: {margin.status}")
+    side = _primed(tex(margin.formula).replace("(t)", "(t)" if margin.name == "e" else ""))
+    ax.set_title(f"{name} {math(side)}: {margin.status}")
     at = f"   ({values_label(margin.at)})" if 0 < len(margin.at) <= 4 else ""
     finish(ax, f"$t${at}", "relative margin" if margin.is_relative else "margin")

@@ -28,6 +28,12 @@ def _ends(span: Range) -> list[object]:
     return [float(span.low), float(span.high), span.low_open, span.high_open]
 
 
+def _interval(span: Range) -> str:
+    low, high = (f"{float(end):.5g}".replace("inf", "∞").replace("-", "−") for end in (span.low, span.high))
+    left, right = "(" if span.low_open else "[", ")" if span.high_open else "]"
+    return f"{{{low}}}" if span.low == span.high else f"{left}{low}, {high}{right}"
+
+
 def _end_names(name: object) -> list[str]:
     return [f"{name}_{part}" for part in ("low", "high", "low_open", "high_open")]
 
@@ -55,8 +61,12 @@ def _intervals(region: Region, ax: Axes) -> None:
         ):
             face = "white" if is_open and end.is_finite else colour
             ax.plot(x, y, "o" if end.is_finite else arrow, color=colour, markerfacecolor=face, markersize=7)
+    for y, row in enumerate(rows):  # An interval may be too short to see.
+        spans = [_interval(p.span) for p in region.intervals if _named(p.status, p.condition) == row]
+        text = ", ".join(spans if len(spans) <= 3 else [*spans[:3], "…"])
+        ax.text(0.5, y - 0.18, text, transform=ax.get_yaxis_transform(), ha="center", va="bottom", fontsize=9)
     ax.set_yticks(range(len(rows)), rows)
-    ax.set(ylim=(len(rows) - 0.4, -0.6), xlabel=name_label(region.param), ylabel="outcome")
+    ax.set(ylim=(len(rows) - 0.6, -0.7), xlabel=name_label(region.param), ylabel="outcome")
     ax.grid(True, axis="x", color="0.9")
 
 

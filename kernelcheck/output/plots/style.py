@@ -7,13 +7,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
+from matplotlib.ticker import NullFormatter
 
-from kernelcheck.output.latex.formulas import number_tex, tex
+from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import width
+from kernelcheck.output.latex.values import number_tex
 from kernelcheck.theory.complexity.setting import Setting
 
 INK, BLUE, RED, GREY = "#111111", "#3b7cc4", "#b3261e", "#8a8a8a"
@@ -75,7 +78,7 @@ def name_label(name: sp.Symbol) -> str:
 
 
 def short(value: sp.Expr) -> str:
-    is_simple = value.is_Integer and abs(value) < 10**6 or value is sp.E
+    is_simple = (value.is_Integer and abs(value) < 10**6) or value is sp.E
     return f"${tex(value) if is_simple else number_tex(float(value))}$".replace(r"\cdot1", r"\cdot 1")
 
 
@@ -94,6 +97,16 @@ def finish(ax: Axes, x: str, y: str, legend: bool = True) -> None:
     ax.set_axisbelow(True)
     if legend and ax.get_legend_handles_labels()[0]:
         ax.legend()
+
+
+def legend_on_top(ax: Axes, room: float) -> None:
+    """A legend in two columns, above the curves. ``room`` is its share of the height that they take."""
+    scale = ax.yaxis.get_transform()
+    low, high = scale.transform(np.array(ax.get_ylim()))
+    ax.set_ylim(*scale.inverted().transform(np.array([low, high + room * (high - low)])))
+    if ax.get_yscale() == "log" and high - low > 1:
+        ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.legend(loc="upper center", ncols=2, columnspacing=1, handletextpad=0.4, borderaxespad=0.2)
 
 
 def absent(ax: Axes, why: str) -> None:

@@ -1,0 +1,74 @@
+import os
+import re
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+import sympy as sp
+from nbclient import NotebookClient
+
+import kernelcheck
+from kernelcheck.output.notebook import markdown
+
+ROOT = Path(__file__).parents[2]
+t = sp.Symbol("t")
+
+
+def results():
+    kernel = kernelcheck.read_kernel("power-barrier")
+    return {
+        r"\psi'''(t) = -q (q + 1) t^{-q-2}": lambda: kernel,
+        r"q = \frac{\log{n}}{2}": lambda: kernelcheck.read_kernel("power-barrier", ["q = log(n)/2"]),
+        "| (6.2) |": lambda: kernelcheck.read_spec("polynomial-barrier"),
+        "| **refuted** | at $t = ": lambda: kernelcheck.check(kernelcheck.read_kernel("(t - 1)^2")),
+        r"\psi(t) - t \approx -": lambda: kernelcheck.prove(kernel, "psi(t) >= t"),
+        "| $q > 1$ | eligible |": lambda: kernelcheck.region(kernel, "q"),
+        r"\varrho(s) \le 1 + \sqrt{2 s}": lambda: kernelcheck.growth(kernel),
+        r"n^{\frac{q+1}{2 q}}": lambda: kernelcheck.bound(kernel, n=100),
+        "**No bound**": lambda: kernelcheck.bound(kernelcheck.read_kernel("(t - 1)^2"), n=100),
+        "**OPTIMAL** on pairs-4": lambda: kernelcheck.solve("pairs-4"),
+        "| $0.9$ | pairs-4 |": lambda: kernelcheck.compare(["pairs-4"], ["logarithmic"], jobs=1),
+        "Theory: confirmed": lambda: kernelcheck.analyze(kernel, n=4),
+    }
+
+
+@pytest.mark.parametrize(("expected", "make"), results().items(), ids=range(len(results())))
+def test_each_result_displays_as_mathematics_and_well_formed_tables(expected, make):
+    text = markdown(make())
+    assert expected in text
+    for block in text.split("\n\n"):
+        assert block.count("$") % 2 == 0
+        assert len({line.count("|") for line in block.splitlines()}) == 1
+
+
+def test_a_name_is_neither_html_nor_markdown_nor_mathematics():
+    name = r"<img src=x onerror=alert(1)> [a](http://b) $\bad$ | *c*"
+    text = kernelcheck.Kernel(t - 1 - sp.log(t), name=name)._repr_markdown_()
+    shown = re.match(r'<span class="tex2jax_ignore mathjax_ignore">(.*?)</span>', text)[1]
+    assert not set(shown) & set("<>[]$\\|*")
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("1-verify-a-kernel", ["**NOT ELIGIBLE", "**ELIGIBLE", "**PROVED**", "image/png"]),
+        ("2-constants-against-parameters", ["127{,}946", "image/png"]),
+        ("3-from-kernel-to-latex", ["2 t + (q - 1) t^{-q}", "**VALID**"]),
+        ("4-audit-a-paper", ["**refuted**", "printed 901, reproduced 901", "printed 1836, reproduced 1836"]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:Jupyter is migrating its paths")
+def test_the_notebook_runs_and_shows_what_its_text_says(name, expected, tmp_path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    monkeypatch.setenv("PATH", os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]))
+    for variable in ("IPYTHONDIR", "JUPYTER_RUNTIME_DIR", "TMPDIR"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    notebook = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": str(tmp_path)}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    data = [output.get("data", {}) for output in outputs]
+    shown = " ".join(
+        [*(o.get("text", "") for o in outputs), *(d.get("text/markdown", " ".join(d)) for d in data)]
+    )
+    assert [text for text in expected if text not in shown] == []
