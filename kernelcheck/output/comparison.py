@@ -10,6 +10,7 @@ from rich.text import Text
 from kernelcheck.ipm.comparison import Cell, Comparison
 from kernelcheck.kernel import Kernel
 from kernelcheck.output.latex.formulas import tex
+from kernelcheck.output.latex.layout import width
 from kernelcheck.output.latex.text import escape
 from kernelcheck.output.runs import finite
 from kernelcheck.output.terminal import formula, grid, heading, point_json, point_text
@@ -138,7 +139,7 @@ def comparison_latex(comparison: Comparison) -> str:
     method = rf"$\tau = {tex(options.tau)}${eps}, step {step}"
     lines = []
     for group in _groups(comparison):
-        legend = "; ".join(rf"$\psi_{{{k + 1}}}$: {escape(_caption(comparison, labels[k]))}" for k in group)
+        legend = "; ".join(rf"$\psi_{{{k + 1}}}$: {_caption(comparison, labels[k])}" for k in group)
         for first in range(0, len(rows), _ROWS_A_PAGE):
             lines += [
                 r"\begin{table}[htbp]",
@@ -158,12 +159,15 @@ def comparison_latex(comparison: Comparison) -> str:
 
 
 def _caption(comparison: Comparison, label: str) -> str:
+    """A kernel by its label, which is typeset where it is a formula that fits a line."""
     kernel, values = comparison.kernels[label], _values(comparison, label)
+    typed, source = str(kernel.formula).replace("**", "^"), tex(kernel.formula)
+    is_formula = label.startswith(typed) and width(source) < 20
+    name = f"${source}$ {escape(label.removeprefix(typed))}".strip() if is_formula else escape(label)
     if kernel.needs_size or not kernel.parameters or not values:
-        return label
-    return (
-        f"{label} with {values if '=' in values and len(values) < 80 else 'parameters chosen for each run'}"
-    )
+        return name
+    are_shown = "=" in values and len(values) < 80
+    return f"{name} with {escape(values) if are_shown else 'values chosen for each run'}"
 
 
 def _latex_row(row: tuple[Cell, ...], group: range) -> str:

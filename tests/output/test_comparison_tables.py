@@ -44,3 +44,7 @@ def test_the_profile_rises_to_the_share_decided_in_lines_that_differ_without_col
     assert len({(line.get_linestyle(), line.get_marker()) for line in ax.lines}) == 6
     for line, ratios in zip(ax.lines, comparison.ratios().values(), strict=True):
         assert (line.get_ydata()[0], line.get_ydata()[-1]) == (ratios.count(1) / 2, 1)
+
+
+def test_a_kernel_without_a_name_is_typeset_in_the_caption():
+    assert r"\log" in comparison_latex(compare("pairs-2", "(t^2 - 1)/2 - log(t)", jobs=1))
