@@ -1,6 +1,7 @@
 """From relations such as q > 1 or p = 2 to ranges and values."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -83,10 +84,15 @@ def domain_of(inequalities: Sequence[Relational], values: Values, outer: Domain 
     for relation, gap in sorted(gaps, key=lambda pair: len(pair[1].free_symbols)):
         strict = isinstance(relation, sp.Gt | sp.Lt)
         if gap.free_symbols:
-            _narrow(ranges, relation, gap, strict)
+            _narrow(ranges, relation, gap, strict, gap.free_symbols - set(outer.symbols if outer else ()))
         elif constant_sign(gap) not in ((1,) if strict else (0, 1)):
             given = ", ".join(f"{name} = {value}" for name, value in values.items() if relation.has(name))
             raise InputError(f"{given} is outside the range {relation}" if given else f"{relation} is false")
+    for span in reversed(_ordered(ranges) or ()):  # 1 < q <= p also says that p > 1.
+        room = span.high - span.low
+        if not room.has(sp.oo) and (inner := room.free_symbols - set(outer.symbols if outer else ())):
+            with suppress(InputError):
+                _narrow(ranges, sp.Ge(room, 0, evaluate=False), room, span.low_open or span.high_open, inner)
     domain = Domain(_ordered(ranges) or ())
     try:
         domain.example()
@@ -95,11 +101,13 @@ def domain_of(inequalities: Sequence[Relational], values: Values, outer: Domain 
     return domain
 
 
-def _narrow(ranges: dict[sp.Symbol, Range], relation: Relational, gap: sp.Expr, strict: bool) -> None:
-    """Make ``gap > 0`` an end of one symbol's range, trying first the symbol on the left."""
+def _narrow(
+    ranges: dict[sp.Symbol, Range], relation: Relational, gap: sp.Expr, strict: bool, inner: set[sp.Symbol]
+) -> None:
+    """Make ``gap > 0`` an end of one symbol's range: an ``inner`` one if there is any, and first the left one."""
     for symbol in sorted(gap.free_symbols, key=str):
         ranges.setdefault(symbol, Range(symbol))
-    for symbol in sorted(gap.free_symbols, key=lambda s: (s != relation.lhs, str(s))):
+    for symbol in sorted(inner or gap.free_symbols, key=lambda s: (s != relation.lhs, str(s))):
         slope = sp.diff(gap, symbol)
         if slope.free_symbols or not (sign := constant_sign(slope)):
             continue

@@ -23,6 +23,11 @@ PSI = tuple(sp.Function(name) for name in ("psi", "dpsi", "d2psi", "d3psi"))
 RHO, VARRHO = sp.Function("rho"), sp.Function("varrho")
 
 
+def require_kernel(kernel: object) -> None:
+    if not isinstance(kernel, Kernel):
+        raise InputError(f"expected a Kernel, not {type(kernel).__name__}: see Kernel and read_kernel")
+
+
 class Kernel(Displayed):
     """A function psi(t) on t > 0, with a range or a value for each parameter.
 

@@ -44,9 +44,14 @@ def _independent_sums_written(expr: sp.Expr, index: sp.Symbol, values: Values) -
 
 def name_entries(expr: sp.Expr, relations: Sequence[Relational]) -> tuple[sp.Expr, list[Relational]]:
     """Turn p[1], p[2] into symbols p_1, p_2, and apply a relation on p[i] to each entry in use."""
-    if any(r.has(sp.Sum) for r in relations):
-        values = split_values([r for r in relations if not r.has(sp.Indexed)])[0]
-        relations = [r.func(*(write_out(side, values) for side in r.args), evaluate=False) for r in relations]
+    values = split_values([r for r in relations if not r.has(sp.Indexed)])[0]
+
+    def prepared(side: sp.Expr) -> sp.Expr:
+        side = write_out(side, values)  # With m = 2, p[m] is the one entry p[2].
+        return side.xreplace({entry: entry.xreplace(values) for entry in side.atoms(sp.Indexed)})
+
+    expr = prepared(expr)
+    relations = [r.func(*map(prepared, r.args), evaluate=False) for r in relations]
     used = expr.atoms(sp.Indexed).union(*(r.atoms(sp.Indexed) for r in relations))
     entries = sorted(
         (e for e in used if e.indices[0].is_Integer), key=lambda e: (e.base.name, int(e.indices[0]))

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
+from kernelcheck.proving.budget import remaining, uninterrupted
 from kernelcheck.proving.expressions import integral_parts
 from kernelcheck.proving.functions import DEFINITIONS, PRIMITIVES
 
@@ -81,7 +82,7 @@ def _step(node: sp.Expr, slot: Callable[[sp.Expr], int], symbols: Sequence[sp.Sy
     if node.is_Pow and node.exp.is_Integer:
         base, power = slot(node.base), int(node.exp)
         return lambda v: _integer_power(v[base], power)
-    args = [slot(arg) for arg in node.args]
+    args = [slot(arg) for arg in node.args if isinstance(arg, sp.Expr)]
     if node.is_Add or node.is_Mul:
         operation = add if node.is_Add else mul
         return lambda v: reduce(operation, [v[i] for i in args])
@@ -95,7 +96,7 @@ def _step(node: sp.Expr, slot: Callable[[sp.Expr], int], symbols: Sequence[sp.Sy
     if type(node) in PRIMITIVES or type(node) in DEFINITIONS:
         method = getattr(number, type(node).__name__)
         return lambda v: method(v[args[0]])
-    raise ValueError(f"cannot evaluate {node}")
+    return lambda v: number("nan")
 
 
 def _integer_power(base: Any, power: int) -> Any:
@@ -135,14 +136,18 @@ def _integral_step(
     def integrate(values: list[Any]) -> Any:
         outer = [acb(value) for value in values[: len(symbols)]]
         tolerance = arb(2) ** -(ctx.prec * 2 // 3)
-        total = acb.integral(
-            lambda x, _: function(*outer, x),
-            values[start],
-            values[end],
-            rel_tol=tolerance,
-            abs_tol=tolerance,
-            eval_limit=40 * ctx.prec,
-        )
+        try:
+            with uninterrupted():
+                total = acb.integral(
+                    lambda x, _: function(*outer, x) if remaining() > 0 else acb("nan"),
+                    values[start],
+                    values[end],
+                    rel_tol=tolerance,
+                    abs_tol=tolerance,
+                    eval_limit=40 * ctx.prec,
+                )
+        except SystemError:  # What python-flint makes of Ctrl-C in the integrand.
+            raise KeyboardInterrupt from None
         if inside:
             return total
         return total.real if total.is_finite() and total.imag.contains(0) else arb("nan")

@@ -12,6 +12,7 @@ from kernelcheck.errors import InputError
 
 _RETRY_SECONDS = 0.25  # Fire again, in case a library swallowed the exception.
 _state = threading.local()
+_held: list[int] = []  # The threads that must not be interrupted now.
 
 
 class OutOfTime(BaseException):
@@ -44,11 +45,23 @@ def time_limit(seconds: float) -> Iterator[None]:
 
 
 @contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Put off ``OutOfTime`` to the end of the block, for C code that cannot pass on its callback's exception."""
+    _held.append(threading.get_ident())
+    try:
+        yield
+    finally:
+        _held.remove(threading.get_ident())
+    if remaining() <= 0:
+        raise OutOfTime
+
+
+@contextmanager
 def _alarm(seconds: float) -> Iterator[None]:
     active = True
 
     def interrupt(*_: object) -> None:
-        if active:
+        if active and threading.get_ident() not in _held:
             raise OutOfTime
 
     started = time.monotonic()
@@ -74,7 +87,7 @@ def _watchdog(seconds: float) -> Iterator[None]:
         wait = seconds
         while not done.wait(wait):
             with lock:
-                if not done.is_set():
+                if not done.is_set() and target.value not in _held:
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(OutOfTime))
             wait = _RETRY_SECONDS
 

@@ -8,8 +8,8 @@ import sympy as sp
 
 from kernelcheck.proving import proofs as p
 from kernelcheck.proving.algebra import algebra_of, is_zero
-from kernelcheck.proving.expressions import build, derivative, fresh_symbol
-from kernelcheck.proving.guards import guards
+from kernelcheck.proving.expressions import build, derivative, fresh_symbol, substitute
+from kernelcheck.proving.guards import Guard, guards
 from kernelcheck.proving.intervals import INF, POSITIVE, UNIT, EmptyCaseError, Interval
 from kernelcheck.proving.models import MAX_ORDER, Knowledge, Model
 from kernelcheck.proving.proofs import Goal, Proof, Statement, goals_of, rational
@@ -80,13 +80,7 @@ def obligations(goal: Goal, analytic: bool, step: p.Step) -> list[Obligation]:
         _require(span.low < step.at < span.high, "a box is split outside itself")
         return [(goal.narrowed(step.symbol, half), analytic) for half in span.halves(step.at)]
     if isinstance(step, p.Face):
-        # A value at one point says nothing of derivatives there.
-        of_parameter = goal.relation == "defined" and step.symbol != goal.symbols[-1]
-        _require(goal.signed or of_parameter, "a face is taken where derivatives are needed")
-        return [
-            (_at_end(goal, step.symbol, step.side), False),
-            (goal.with_end(step.symbol, step.side, True), analytic),
-        ]
+        return _face(goal, analytic, step)
     if isinstance(step, p.Widen):
         return [(goal.with_end(step.symbol, step.side, False), False)]
     if isinstance(step, p.Vacuous):
@@ -136,17 +130,38 @@ def _all_defined(goal: Goal, formulas: Sequence[sp.Expr]) -> list[Obligation]:
 def _guarded(goal: Goal, step: p.Guarded) -> list[Obligation]:
     needed = guards(goal.expr)
     _require(len(step.signs) == len(needed), "a guard is missing")
-    result, earlier = [], set[tuple[sp.Expr, bool]]()
+    result, earlier = [], set[Guard]()
     for guard, side in zip(needed, step.signs, strict=True):
         _require(side == 1 or (side == -1 and not guard.positive), "a guard has the wrong sign")
-        _require(not set(guard.paths) & set(goal.symbols), "a variable has a reserved name")
-        ranges = [(s, span) for s, span in goal.ranges if s in guard.expr.free_symbols]
-        ranges = [(path, UNIT) for path in guard.paths] + ranges
-        formula = side * guard.expr
-        known = all((inner.expr, inner.positive) in earlier for inner in guards(formula))
-        result.append((Goal(formula, ">", tuple(ranges)), known))
-        earlier |= {(guard.expr, guard.positive), (guard.expr, False)}
+        result.append(
+            (_on_paths(goal, guard, side * guard.expr, ">"), set(guards(side * guard.expr)) <= earlier)
+        )
+        earlier |= {guard, replace(guard, positive=False)}
     return [*result, (goal, True)] if goal.signed else result
+
+
+def _on_paths(goal: Goal, guard: Guard, formula: sp.Expr, relation: p.Relation) -> Goal:
+    """A goal about a guard: on the variables that it has, and along its paths."""
+    _require(not set(guard.paths) & set(goal.symbols), "a variable has a reserved name")
+    ranges = [(symbol, span) for symbol, span in goal.ranges if symbol in formula.free_symbols]
+    return Goal(formula, relation, (*((path, UNIT) for path in guard.paths), *ranges))
+
+
+def _face(goal: Goal, analytic: bool, step: p.Face) -> list[Obligation]:
+    """The end itself, the rest, and the guards that substitution hides, as in 0 * (1/b)."""
+    # A value at one point says nothing of derivatives there.
+    of_parameter = goal.relation == "defined" and step.symbol != goal.symbols[-1]
+    _require(goal.signed or of_parameter, "a face is taken where derivatives are needed")
+    face, hidden = _at_end(goal, step.symbol, step.side), []
+    end = {step.symbol: rational(getattr(goal.box[step.symbol], step.side))}
+    for guard in guards(goal.expr):
+        value, source = substitute(guard.expr, end), guard.source
+        if replace(guard, expr=value) in guards(face.expr) or (value.is_Rational and value > 0):
+            continue
+        if guard.positive and source.is_Pow and is_zero(value):  # A root of zero is zero.
+            value = substitute(source.exp, end)
+        hidden.append((_on_paths(face, guard, value if guard.positive else value**2, ">"), False))
+    return [(face, False), (goal.with_end(step.symbol, step.side, True), analytic), *hidden]
 
 
 def _at_end(goal: Goal, symbol: sp.Symbol, side: p.Side) -> Goal:

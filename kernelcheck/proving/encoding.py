@@ -9,12 +9,13 @@ import sympy as sp
 
 from kernelcheck.proving import proofs as p
 from kernelcheck.proving.domain import Domain, Point, Range
-from kernelcheck.proving.expressions import build
-from kernelcheck.proving.functions import FUNCTIONS
+from kernelcheck.proving.functions import FUNCTIONS, unknown_part
 from kernelcheck.proving.intervals import INF, End, Interval
+from kernelcheck.proving.sizes import MAX_DIGITS, apply
 
-_MAX_DIGITS = 4000
+_MAX_DIGITS = MAX_DIGITS + 1
 _MAX_DEPTH = 200
+_MAX_CALLS_DEEP = 32
 _NUMBER = re.compile(rf"-?[0-9]{{1,{_MAX_DIGITS}}}(/[1-9][0-9]{{0,{_MAX_DIGITS}}})?")
 _CONSTANTS = {"pi": sp.pi, "E": sp.E}
 _OPERATORS = {"+": sp.Add, "*": sp.Mul, "^": sp.Pow}
@@ -47,17 +48,30 @@ def encode_expr(expr: sp.Expr) -> Any:
     return [name, *map(encode_expr, expr.args)]
 
 
-def decode_expr(data: Any, functions: dict[str, Any] | None = None, depth: int = 0) -> sp.Expr:
+def decode_expr(data: Any, functions: dict[str, Any] | None = None) -> sp.Expr:
     """The inverse of ``encode_expr``. ``functions`` adds one-argument functions by name."""
+    expr = _decoded(data, {**FUNCTIONS, **(functions or {})}, 0, 0)
+    if not functions and (part := unknown_part(expr)) is not None:
+        raise MalformedError(f"a formula has the unknown part {type(part).__name__}")
+    return expr
+
+
+def _decoded(data: Any, known: dict[str, Any], depth: int, calls: int) -> sp.Expr:
     if isinstance(data, str):
         return _CONSTANTS[data] if data in _CONSTANTS else p.rational(_decode_number(data))
     head, *rest = expect(data, list, "a formula") or [None]
-    if head == "symbol" and len(rest) == 1 and 0 < len(expect(rest[0], str, "a name")) <= 100:
+    if (
+        head == "symbol"
+        and len(rest) == 1
+        and expect(rest[0], str, "a name").isprintable()
+        and 0 < len(rest[0]) <= 100
+    ):
         return sp.Symbol(rest[0])
-    if depth > _MAX_DEPTH:
-        raise MalformedError(f"a formula is nested more than {_MAX_DEPTH} deep")
-    args = [decode_expr(arg, functions, depth + 1) for arg in rest]
-    known = {**FUNCTIONS, **(functions or {})}
+    if head == "symbol":
+        raise MalformedError("a name is empty, too long or not printable")
+    if depth > _MAX_DEPTH or calls > _MAX_CALLS_DEEP:
+        raise MalformedError("a formula is past the size limit of nesting")
+    args = [_decoded(arg, known, depth + 1, calls + (head not in ("+", "*"))) for arg in rest]
     try:
         if (
             head == "integral"
@@ -67,9 +81,9 @@ def decode_expr(data: Any, functions: dict[str, Any] | None = None, depth: int =
         ):
             return sp.Integral(args[0], *zip(args[1::3], args[2::3], args[3::3], strict=True))
         if (head in ("+", "*") and len(args) > 1) or (head == "^" and len(args) == 2):
-            return build(_OPERATORS[head], *args)
+            return apply(_OPERATORS[head], *args)
         if isinstance(head, str) and head in known and len(args) == 1:
-            return build(known[head], *args)
+            return apply(known[head], *args)
     except ArithmeticError:
         raise MalformedError("a formula has no real value, or is too large") from None
     raise MalformedError(f"a formula has the unknown form {str(head)[:30]!r} with {len(args)} arguments")
@@ -126,6 +140,10 @@ def decode_domain(data: Any) -> Domain:
             raise MalformedError(f"the range of {symbol} is given twice, or mentions a later variable")
         flags = (expect(item.get(key), bool, key) for key in ("low_open", "high_open"))
         ranges.append(Range(symbol, low, high, *flags))
+    try:
+        Domain(tuple(ranges)).example()
+    except (ValueError, ArithmeticError):
+        raise MalformedError("no value satisfies the ranges") from None
     return Domain(tuple(ranges))
 
 
@@ -173,7 +191,10 @@ def encode_point(point: Point) -> dict[str, Any]:
 
 
 def decode_point(data: Any) -> dict[sp.Symbol, sp.Expr]:
-    point = {sp.Symbol(name): decode_expr(value) for name, value in expect(data, dict, "a point").items()}
+    point = {
+        decode_expr(["symbol", name]): decode_expr(value)
+        for name, value in expect(data, dict, "a point").items()
+    }
     if any(value.free_symbols for value in point.values()):
         raise MalformedError("a point has a variable in a coordinate")
     return point

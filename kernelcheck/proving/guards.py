@@ -1,7 +1,7 @@
 """What must hold for a formula to be real and analytic: its guards, innermost first."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import sympy as sp
@@ -21,19 +21,19 @@ class Guard:
 
     expr: sp.Expr
     positive: bool
-    source: sp.Expr
+    source: sp.Expr = field(compare=False)
     paths: tuple[sp.Symbol, ...] = ()
 
 
 @lru_cache(maxsize=4096)
 def guards(expr: sp.Expr) -> tuple[Guard, ...]:
     """Sums, products and compositions of analytic functions are analytic, so these are all that can fail."""
-    found: dict[tuple[sp.Expr, bool], Guard] = {}
+    found: dict[Guard, None] = {}
     for guard in _guards(expr):
         evident = guard.expr.is_Rational and (guard.expr > 0 if guard.positive else guard.expr != 0)
-        if not evident and (guard.expr, True) not in found:
-            found.setdefault((guard.expr, guard.positive), guard)
-    return tuple(found.values())
+        if not evident and replace(guard, positive=True) not in found:
+            found.setdefault(guard)
+    return tuple(found)
 
 
 def _guards(node: sp.Expr) -> Iterator[Guard]:

@@ -12,6 +12,7 @@ Poly = Any  # flint.fmpz_mpoly
 
 MAX_TERMS = 400_000
 MAX_DEGREE = 600
+_MAX_BITS = 60_000  # Of a coefficient. FLINT cannot be interrupted, so no single step may take long.
 
 
 class NoProofError(Exception):
@@ -75,7 +76,11 @@ class Ratio:
         for poly in (self.num, self.den):
             dense = math.prod(abs(power) * int(d) + 1 for d in poly.degrees() if d > 0)
             too_many = min(dense, math.comb(len(poly) + abs(power), abs(power))) > MAX_TERMS
-            if too_many or abs(power) * int(poly.total_degree()) > MAX_DEGREE:
+            if (
+                too_many
+                or abs(power) * int(poly.total_degree()) > MAX_DEGREE
+                or (abs(power) > 1 and abs(power) * _bits(poly) > _MAX_BITS)
+            ):
                 raise TooManyTermsError
         num, den = (self.num, self.den) if power >= 0 else (self.den, self.num)
         return Ratio(num ** abs(power), den ** abs(power))
@@ -104,6 +109,10 @@ class Ratio:
         return Ratio(*(homogeneous(p, index, value.num, value.den, degree) for p in (self.num, self.den)))
 
 
+def _bits(poly: Poly) -> int:
+    return max((int(c.bit_length()) for c in poly.coeffs()), default=0)
+
+
 def _times(a: Poly, b: Poly) -> Poly:
     if len(a) * len(b) > MAX_TERMS:
         degrees = zip(a.degrees(), b.degrees(), strict=True)
@@ -127,7 +136,7 @@ def coefficients(poly: Poly, index: int) -> list[Poly]:
 
 def homogeneous(poly: Poly, index: int, num: Poly, den: Poly, degree: int) -> Poly:
     """Return den^degree * poly(num/den), where ``degree`` is at least the variable's degree."""
-    if degree > MAX_DEGREE:
+    if degree > MAX_DEGREE or degree * max(_bits(num), _bits(den)) > _MAX_BITS:
         raise TooManyTermsError
     parts = coefficients(poly, index)
     result, scale = poly * 0, den ** (degree + 1 - len(parts))

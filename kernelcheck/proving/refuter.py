@@ -70,12 +70,14 @@ class Refuter:
 
     def _near_crossings(self, goal: Goal, axes: list[list[Fraction]], most: int) -> Iterator[Sample]:
         """Violations where one exponential overtakes another. With large exponents that stretch is very short."""
+        if not axes:
+            return
         algebra = algebra_of(goal.expr, goal.symbols)
         moving = [
             i for i in algebra.ratio.variables if goal.symbols[-1] in algebra.atoms[i].expr.free_symbols
         ]
         sizes = [algebra.to_expr(algebra.logarithms[i]) for i in moving if i in algebra.logarithms]
-        line = sorted(axes[-1]) if axes else []
+        line = sorted(axes[-1])
         for (a, b), side in itertools.product(itertools.islice(itertools.combinations(sizes, 2), 3), (1, -1)):
             gap = a - side * b
             for others in grid(axes[:-1], most):

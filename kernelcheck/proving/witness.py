@@ -11,7 +11,6 @@ from kernelcheck.proving.domain import Point
 from kernelcheck.proving.expressions import integral_parts, substitute
 from kernelcheck.proving.guards import Guard, guards
 from kernelcheck.proving.proofs import Statement
-from kernelcheck.proving.rational import NoProofError
 
 
 @dataclass(frozen=True)
@@ -74,6 +73,9 @@ def undefined_at(statement: Statement, point: Point, until: Point | None = None)
         if any(point[s] != until[s] for s in statement.domain.symbols[:-1]):
             return None  # The domain need not hold the segment.
     for guard in guards(statement.expr):
+        integrand = _integrand_with(statement, guard, point) if guard.paths else None
+        if guard.paths and integrand is None:
+            continue
         # The upper limit of an integral is a point of its path.
         formula = substitute(guard.expr, dict.fromkeys(guard.paths, sp.S.One))
         here = sign_at(formula, point)
@@ -86,14 +88,14 @@ def undefined_at(statement: Statement, point: Point, until: Point | None = None)
         crosses = here * there < 0 and not formula.has(sp.acot)
         if (here == 0 or crosses) and _needs_nonzero(guard, point):
             ends = (point, until) if crosses and until else (point, point)
-            if not guard.paths or _has_pole(statement.expr, guard, *ends):
+            if integrand is None or _has_pole(integrand, *ends):
                 return Witness(dict(point), culprit=guard.source, until=dict(ends[1]) if crosses else None)
     return None
 
 
 def _needs_positive(guard: Guard, point: Point) -> bool:
     """A negative base is allowed only under a whole exponent."""
-    if not guard.source.is_Pow or guard.source.exp == guard.expr:
+    if not guard.source.is_Pow or is_zero(guard.source.base):
         return True
     if not guard.source.exp.free_symbols <= set(point):
         return False
@@ -109,35 +111,29 @@ def _needs_nonzero(guard: Guard, point: Point) -> bool:
     return not isinstance(source, sp.asin | sp.acos | sp.acot | sp.acosh)
 
 
-def _has_pole(expr: sp.Expr, guard: Guard, start: Point, end: Point) -> bool:
-    """Whether an integrand is unbounded near the upper limit, and not just 0/0 there as (x - 1)/log x is."""
-    symbols = tuple(start)
-    for node in expr.atoms(sp.Integral):
-        integrand, x, _, high = integral_parts(node)
-        if not integrand.has(guard.source) or not node.free_symbols <= set(symbols):
-            continue
-        try:
-            moved = substitute(integrand, {x: high})
-            algebra = algebra_of(
-                moved.replace(sp.tan, lambda y: sp.sin(y) / sp.cos(y)).replace(
-                    sp.cot, lambda y: sp.cos(y) / sp.sin(y)
-                ),
-                symbols,
-            )
-        except (NoProofError, ArithmeticError):
-            continue
-        top, bottom = algebra.to_expr(algebra.ratio.num), algebra.ratio.den
-        with ctx.workprec(128):
-            size = ball_function(top, symbols)(
-                *(value_at(start[s], bits=60).union(value_at(end[s], bits=60)) for s in symbols)
-            )
-        signs = [
-            (sign_at(f, start), sign_at(f, end)) for f in (algebra.to_expr(f) for f, _ in bottom.factor()[1])
-        ]
-        if (
-            size.is_finite()
-            and not size.contains(0)
-            and any(pair in ((0, 0), (1, -1), (-1, 1)) for pair in signs)
-        ):
-            return True
-    return False
+def _integrand_with(statement: Statement, guard: Guard, point: Point) -> sp.Expr | None:
+    """The integrand f(t) with this guard, if the formula's derivative in t has the term c f(t), with c not 0.
+
+    Elsewhere a fault of an integrand shows nothing, since an improper integral may converge.
+    """
+    for term in sp.Add.make_args(statement.expr) if statement.relation == "defined" else ():
+        main = statement.domain.symbols[-1]
+        factor, node = term.as_independent(main, as_Add=False)
+        if isinstance(node, sp.Integral) and len(guard.paths) == 1 and node.function.has(guard.source):
+            integrand, x, low, high = integral_parts(node)
+            simple = high == main and main not in low.free_symbols | integrand.free_symbols - {x}
+            if simple and not integrand.has(sp.Integral) and sign_at(factor, point):
+                return substitute(integrand, {x: main})
+    return None
+
+
+def _has_pole(integrand: sp.Expr, start: Point, end: Point) -> bool:
+    """Whether an integrand is unbounded between two points, and not just 0/0 there as (x - 1)/log x is."""
+    quotients = integrand.replace(sp.tan, lambda y: sp.sin(y) / sp.cos(y))
+    algebra = algebra_of(quotients.replace(sp.cot, lambda y: sp.cos(y) / sp.sin(y)), tuple(start))
+    with ctx.workprec(128):
+        segment = (value_at(start[s], bits=60).union(value_at(end[s], bits=60)) for s in start)
+        top = ball_function(algebra.to_expr(algebra.ratio.num), tuple(start))(*segment)
+    below = (algebra.to_expr(factor) for factor, _ in algebra.ratio.den.factor()[1])
+    vanishes = any((sign_at(f, start), sign_at(f, end)) in ((0, 0), (1, -1), (-1, 1)) for f in below)
+    return bool(vanishes and top.is_finite() and not top.contains(0))

@@ -36,6 +36,8 @@ _HEADINGS = [
     )
 ]
 
+_CALL_OF_PSI = re.compile(r"(psi|rho|[ψρϱ])['′″‴\s]*(\\left)?\(", re.IGNORECASE)
+
 
 @dataclass(frozen=True)
 class Scope:
@@ -133,6 +135,8 @@ def read_ranges(texts: Sequence[str], scope: Scope | None = None) -> list[Relati
     scope = Scope(names_in(texts, scope.names), scope.definitions)
     found = []
     for source in map(_source, texts):
+        if call := _CALL_OF_PSI.search(source.text):
+            raise InputError(f"a range cannot mention psi or its inverses, as {shortened(call[0])}...) does")
         builder, tree = _parsed(source, scope)
         found += relations.ranges(builder, items(tree))
     return found

@@ -12,7 +12,7 @@ from kernelcheck.errors import InputError
 from kernelcheck.kernel import Kernel, n, t
 from kernelcheck.proving.domain import Domain, Range
 from kernelcheck.proving.expressions import TooLargeError, UndefinedError
-from kernelcheck.reading.arithmetic import check_sizes
+from kernelcheck.proving.sizes import check_sizes
 from kernelcheck.reading.catalogue import find, unknown_name
 from kernelcheck.reading.formulas import Reading, Scope, names_in, read_formula, read_ranges, read_statement
 from kernelcheck.reading.source import MAX_SECONDS, MAX_SECONDS_WITH_SUMS, shortened, within_limits

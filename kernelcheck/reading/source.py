@@ -12,8 +12,6 @@ from kernelcheck.proving.budget import OutOfTime, remaining, time_limit
 
 MAX_LENGTH = 10_000
 MAX_NESTING = 30
-MAX_DIGITS = 1000
-MAX_EXPONENT = 100_000
 MAX_SECONDS = 1.0
 #: For writing out a sum, whose number of terms has a limit of its own.
 MAX_SECONDS_WITH_SUMS = 20.0

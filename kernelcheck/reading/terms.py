@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from kernelcheck.errors import InputError
+from kernelcheck.proving import sizes
 from kernelcheck.proving.expressions import TooLargeError, UndefinedError
-from kernelcheck.reading import arithmetic, calls, products
+from kernelcheck.reading import calls, products
 from kernelcheck.reading.grammar import Node, core, end, first, items, kind, start
 from kernelcheck.reading.singularities import Need, needs_of
 from kernelcheck.reading.source import MAX_NESTING, Source, shortened
@@ -47,7 +48,7 @@ class Builder:
 
     def apply(self, node: Node, function: type, *args: sp.Expr) -> sp.Expr:
         try:
-            result = arithmetic.apply(function, *args)
+            result = sizes.apply(function, *args)
         except UndefinedError:
             by_zero = function is sp.Pow and args[0] == 0 and args[1] != 0
             message = "division by zero" if by_zero else f"{shortened(self.text(node))} has no real value"
@@ -77,7 +78,7 @@ class Builder:
                 return self._sum(node)
             case "NUMBER":
                 try:
-                    return arithmetic.number(node.value)
+                    return sizes.number(node.value)
                 except TooLargeError as error:
                     raise self.error(node, str(error)) from None
             case "NAME":

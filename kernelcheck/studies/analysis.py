@@ -9,7 +9,7 @@ import sympy as sp
 from kernelcheck.display import Displayed
 from kernelcheck.errors import InputError
 from kernelcheck.ipm.solver import Run, confirm
-from kernelcheck.kernel import Kernel
+from kernelcheck.kernel import Kernel, require_kernel
 from kernelcheck.reading import Spec
 from kernelcheck.theory.bound import Bound, bound
 from kernelcheck.theory.complexity.setting import read_setting
@@ -48,8 +48,7 @@ def analyze(
     The bound and the run share n, theta, tau (n unless given) and eps. ``timeout`` limits the proving.
     """
     spec = kernel if isinstance(kernel, Spec) else Spec(kernel)
-    if not isinstance(spec.kernel, Kernel):
-        raise InputError(f"expected a Kernel, not {type(kernel).__name__}: see Kernel and read_kernel")
+    require_kernel(spec.kernel)
     setting = read_setting(n, theta, n if tau is None else tau, eps, 0)
     if not 2 <= setting.n <= MAX_SIZE:
         raise InputError(

@@ -34,7 +34,7 @@ from kernelcheck.proving.encoding import (
 from kernelcheck.proving.proofs import Statement
 from kernelcheck.proving.rational import NoProofError
 from kernelcheck.proving.witness import Witness, undefined_at, violation_at
-from kernelcheck.theory import claims
+from kernelcheck.theory import claim_meaning
 from kernelcheck.theory.claims import ClaimResult, Part
 from kernelcheck.theory.conditions import (
     CONDITIONS,
@@ -75,7 +75,7 @@ def certificate(result: Check | ClaimResult) -> str:
     needed = (
         CONDITIONS
         if isinstance(result, Check)
-        else _closure(basis, claims.premises(p.relation for p in result.parts))
+        else _closure(basis, claim_meaning.premises(p.relation for p in result.parts))
     )
     data: dict[str, Any] = {
         "format": FORMAT,
@@ -160,9 +160,9 @@ def verify(path: str | Path, timeout: float = DEFAULT_TIMEOUT) -> Verification:
             return Verification(_replay(data))
     except OutOfTime:
         return Verification(None, f"the replay did not end within {timeout:g} s: give a longer timeout")
-    except RecursionError:
-        return Verification(None, "a formula or a proof is nested too deeply")
-    except (MalformedError, NoProofError, InputError, ArithmeticError) as error:
+    except (RecursionError, MemoryError):
+        return Verification(None, "a formula or a proof is past the size limit")
+    except (ValueError, NoProofError, ArithmeticError) as error:
         return Verification(None, str(error))
 
 
@@ -249,15 +249,17 @@ def _claim(data: dict[str, Any], basis: Check) -> ClaimResult:
         )
         if (status := _status(item)) is Status.UNDECIDED:
             parts.append(Part(relation, status, note="the certificate leaves it open"))
-        elif not basis.proved(*claims.premises([relation])) or not relation.free_symbols <= set(
+        elif not basis.proved(*claim_meaning.premises([relation])) or not relation.free_symbols <= set(
             domain.symbols
         ):
             raise NoProofError(
                 "the claim rests on a condition that is not proved, or on a variable without a range"
             )
         elif status is Status.PROVED:
-            parts.append(Part(relation, status, _outcomes(claims.statements(kernel, relation, domain), item)))
-        elif found := claims.confirm(kernel, relation, domain, *_points(item)):
+            parts.append(
+                Part(relation, status, _outcomes(claim_meaning.statements(kernel, relation, domain), item))
+            )
+        elif found := claim_meaning.confirm(kernel, relation, domain, *_points(item)):
             parts.append(Part(relation, status, counterexample=found))
         else:
             raise NoProofError("the witness does not violate the claim")

@@ -10,8 +10,7 @@ from functools import lru_cache
 import sympy as sp
 
 from kernelcheck.display import Displayed
-from kernelcheck.errors import InputError
-from kernelcheck.kernel import Kernel, t
+from kernelcheck.kernel import Kernel, require_kernel, t
 from kernelcheck.proving.balls import value_at
 from kernelcheck.proving.budget import OutOfTime, remaining, time_limit
 from kernelcheck.proving.decide import MAX_EFFORT, Attempt, Outcome, Status
@@ -116,8 +115,7 @@ def establish(
     until_verdict: bool = False,
 ) -> Check:
     """Work on the named conditions only; with ``until_verdict``, only until one is refuted."""
-    if not isinstance(kernel, Kernel):
-        raise InputError(f"expected a Kernel, not {type(kernel).__name__}: see Kernel and read_kernel")
+    require_kernel(kernel)
     work, goals = _work_on(kernel), set(names)
     wanted = {"defined", *goals, *(need for name in goals for need in _NEEDS.get(name, ()))}
     with suppress(OutOfTime), time_limit(timeout):

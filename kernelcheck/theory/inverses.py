@@ -10,7 +10,6 @@ from kernelcheck.proving.balls import ball_function, value_at
 from kernelcheck.proving.domain import Domain, Point, Range, constant_sign
 from kernelcheck.proving.expressions import derivative, fresh_symbol, substitute
 from kernelcheck.proving.proofs import Relation, Statement
-from kernelcheck.proving.rational import NoProofError
 from kernelcheck.proving.witness import Witness, decimal, sign_at
 from kernelcheck.theory.conditions import ONE, ZERO, dpsi, psi, written_out
 
@@ -34,8 +33,6 @@ class Reduction:
     given: tuple[tuple[sp.Expr, Relation], ...] = ()
     #: The claim's variables that were replaced, such as s by psi(t).
     change: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
-    #: What must also be shown: that each argument of an inverse is at least 0.
-    arguments: tuple["Reduction", ...] = ()
 
     def statement(self, formula: sp.Expr, relation: Relation) -> Statement:
         """The statement for the kernel psi = ``formula``."""
@@ -44,20 +41,17 @@ class Reduction:
 
 
 def without_inverses(expr: sp.Expr, domain: Domain, parameters: tuple[sp.Symbol, ...]) -> Reduction:
-    """Name the value of each inverse, innermost first. Every point of the claim has its point here."""
+    """Name the value of each inverse, innermost first. Every point at which the inverses exist has its point here."""
     state = Reduction(expr, domain)
     while calls := [c for c in state.formula.atoms(RHO, VARRHO) if not c.args[0].has(RHO, VARRHO)]:
         call = min(calls, key=sp.default_sort_key)
         (argument,) = call.args
-        if not argument.free_symbols <= set(state.domain.symbols):
-            raise NoProofError(f"{call} is inside an integral")
         x = fresh_symbol("t", *state.domain.symbols, *domain.symbols, state.formula)
         span = Range(x, ONE, low_open=False) if call.func is VARRHO else Range(x, ZERO, ONE, high_open=False)
-        arguments = (*state.arguments, Reduction(argument, state.domain, state.given))
         formula, value = substitute(state.formula, {call: x}), _forward(call.func, x)
         if (found := _free_variable(argument, state.domain, parameters)) is None:
             given = (*state.given, (value - argument, ">="), (argument - value, ">="))
-            state = Reduction(formula, state.domain.extended(span), given, state.change, arguments)
+            state = Reduction(formula, state.domain.extended(span), given, state.change)
             continue
         old, slope = found
         change = {old.symbol: sp.expand_mul(old.symbol - argument / slope) + value / slope}
@@ -77,7 +71,6 @@ def without_inverses(expr: sp.Expr, domain: Domain, parameters: tuple[sp.Symbol,
             Domain((*(r for r in state.domain if r != old), span)),
             tuple((substitute(e, change), kind) for e, kind in (*state.given, *limits)),
             (*((s, substitute(e, change)) for s, e in state.change), *change.items()),
-            arguments,
         )
     return state
 
@@ -93,7 +86,7 @@ def _free_variable(
         ):
             slope = derivative(argument, span.symbol)
             rest = sp.expand_mul(span.symbol - argument / slope) if slope != 0 else span.symbol
-            if not slope.free_symbols and constant_sign(slope) and not rest.has(span.symbol):
+            if slope.is_number and constant_sign(slope) and not rest.has(span.symbol):
                 return span, slope
     return None
 

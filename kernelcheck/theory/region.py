@@ -9,7 +9,7 @@ import sympy as sp
 
 from kernelcheck.display import Displayed
 from kernelcheck.errors import InputError
-from kernelcheck.kernel import Kernel, t
+from kernelcheck.kernel import Kernel, require_kernel, t
 from kernelcheck.proving.budget import OutOfTime, remaining, time_limit
 from kernelcheck.proving.decide import Status, decide
 from kernelcheck.proving.domain import Domain, Range
@@ -18,6 +18,7 @@ from kernelcheck.proving.intervals import INF, Interval
 from kernelcheck.proving.proofs import Statement, goals_of, rational
 from kernelcheck.proving.sampling import ball, values_in
 from kernelcheck.proving.tactics import split_point
+from kernelcheck.proving.witness import undefined_at
 from kernelcheck.theory.conditions import LIMITS, REQUIRED, bounded_argument, direct, written_out
 from kernelcheck.theory.eligibility import DEFAULT_TIMEOUT, Check, Verdict, establish
 
@@ -66,6 +67,7 @@ def region(
     progress: Callable[[Piece], None] | None = None,
 ) -> Region:
     """Cut a parameter's range into proved, refuted and undecided intervals, down to a width of ``resolution``."""
+    require_kernel(kernel)
     symbol = sp.Symbol(str(param))
     if symbol not in kernel.parameters:
         names = ", ".join(map(str, kernel.parameters)) or "none"
@@ -121,10 +123,8 @@ def _decide(kernel: Kernel, span: Range, seconds: float) -> Piece:
     single = span.low == span.high
     try:
         part = kernel.at({span.symbol: span.low}) if single else kernel.narrowed(span.relations())
-    except InputError:
-        part = Kernel.over(
-            kernel.psi, Domain(tuple(span if r.symbol == span.symbol else r for r in kernel.domain))
-        )
+    except InputError:  # Putting the value in divides by zero, or leaves no t.
+        return _undefined_at(kernel, span) if single else Piece(span, Status.UNDECIDED)
     with suppress(OutOfTime), time_limit(max(seconds, 1e-3)):
         result = establish(part, REQUIRED, remaining() * 0.7, effort=1, until_verdict=True)
         if result.verdict is Verdict.ELIGIBLE:
@@ -135,6 +135,13 @@ def _decide(kernel: Kernel, span: Range, seconds: float) -> Piece:
             if (witness := _fails_throughout(result, name, span)) is not None:
                 return Piece(span, Status.REFUTED, name, witness)
     return Piece(span, Status.UNDECIDED)
+
+
+def _undefined_at(kernel: Kernel, span: Range) -> Piece:
+    point = kernel.domain.example() | {span.symbol: span.low, t: sp.S.One}
+    if undefined_at(direct("defined", kernel).lemmas[0].statement(kernel), point) is None:
+        return Piece(span, Status.UNDECIDED)
+    return Piece(span, Status.REFUTED, "defined", {s: x for s, x in point.items() if s != span.symbol})
 
 
 def _fails_throughout(result: Check, name: str, span: Range) -> dict[sp.Symbol, sp.Expr] | None:
