@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from kernelcheck.cli.finish import Exit, finish
+from kernelcheck.cli.finish import exit_for, finish
 from kernelcheck.cli.options import (
     DEFAULT_TIMEOUT,
     AsJson,
@@ -17,8 +17,7 @@ from kernelcheck.cli.options import (
     number_option,
     read_numbers,
 )
-
-_EXITS = {"proved": Exit.PROVED, "refuted": Exit.REFUTED, "undecided": Exit.UNDECIDED}
+from kernelcheck.errors import InputError
 
 
 def growth(
@@ -44,7 +43,7 @@ def growth(
 
     read = read if n is None else read.for_size(read_size(read_numbers(n=n)["n"]))
     result = growth(read, timeout=timeout)
-    finish(_EXITS[result.status], as_json, lambda: growth_json(result), lambda: growth_text(result))
+    finish(exit_for(result.status), as_json, lambda: growth_json(result), lambda: growth_text(result))
 
 
 def bound(
@@ -56,6 +55,9 @@ def bound(
     eps: Eps = "1e-8",
     kappa: Annotated[str, number_option("kappa", "The handicap of a P*(kappa) problem.")] = "0",
     steps: Annotated[bool, typer.Option("--steps", help="Show the derivation of the formula.")] = False,
+    any_tau: Annotated[
+        bool, typer.Option("--any-tau", help="Allow tau < 1, for which there is a number but no formula.")
+    ] = False,
     timeout: Timeout = DEFAULT_TIMEOUT,
     as_json: AsJson = False,
 ) -> None:
@@ -72,11 +74,15 @@ def bound(
 
     from kernelcheck.output.bounds import bound_json, bound_text
     from kernelcheck.theory.bound import bound
-    from kernelcheck.theory.complexity.setting import read_size
+    from kernelcheck.theory.complexity.formula import unfit
+    from kernelcheck.theory.complexity.setting import read_setting
 
-    paper = spec.for_size(read_size(setting["n"])).bound
+    checked = read_setting(*setting.values())
+    if checked.tau < 1 and not any_tau:
+        raise InputError(f"{unfit(checked)}; with --any-tau you get the numeric bound alone")
+    paper = spec.for_size(checked.n).bound
     result = bound(spec.kernel, **setting, paper=paper.total if paper else None, timeout=timeout)
-    finish(_EXITS[result.status], as_json, lambda: bound_json(result), lambda: bound_text(result, steps))
+    finish(exit_for(result.status), as_json, lambda: bound_json(result), lambda: bound_text(result, steps))
 
 
 COMMANDS = {"growth": growth, "bound": bound}

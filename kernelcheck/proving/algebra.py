@@ -46,6 +46,7 @@ class Algebra:
     def __init__(self, expr: sp.Expr, symbols: Sequence[sp.Symbol], splits: Splits | None = None) -> None:
         self._splits = splits or {}
         self.symbols = tuple(symbols)
+        self._main = self.symbols[-1] if self.symbols else None
         self._size = 8
         self._roots: dict[sp.Expr, int] = {}
         self._by_sine = expr.has(sp.sin, sp.cos, sp.sec, sp.csc)
@@ -67,7 +68,7 @@ class Algebra:
         for symbol in self.symbols:
             root = self._roots.get(symbol, 1)
             self._known[symbol] = self._atom("variable", symbol, root=root) ** root
-        for node in simplest_first(expr):
+        for node in simplest_first(expr, self._main):
             self._convert(node)
         return self._convert(expr)
 
@@ -205,8 +206,12 @@ class Algebra:
             pairs = list(zip(self._exponentials, weights, strict=True))
             return reduce(mul, (self._rational_power(*pair, w) for pair, w in pairs if w), self._one)
         root = self._roots.get(node, 1)
-        main = self.symbols[-1] if self.symbols else None
-        if base is None or exponent is None or not node.base.free_symbols or main in node.exp.free_symbols:
+        if (
+            base is None
+            or exponent is None
+            or not node.base.free_symbols
+            or self._main in node.exp.free_symbols
+        ):
             atom = self._atom("exp", node, x / root, root=root)
         else:
             atom = self._atom("pow", node, base, exponent / root, root=root)

@@ -125,8 +125,8 @@ class Attempt:
         if self._refuter is None or self._refuter.closest is None:
             return ""
         _, point, value = self._refuter.closest
-        where = ", ".join(f"{symbol} = {sp.N(x, 6)}" for symbol, x in point.items())
-        return f"no violation at {self._refuter.samples} samples; the closest value is {decimal(value, 3)} at {where}"
+        where = ", ".join(f"{symbol} = {float(x):.6g}" for symbol, x in point.items())
+        return f"no violation at {self._refuter.samples} samples; the closest value is {decimal(value.mid(), 3)} at {where}"
 
     def narrow_open_region(self, timeout: float) -> Outcome:
         """Shave off the parts of an undecided statement's domain that are easy to prove."""

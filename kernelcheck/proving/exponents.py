@@ -28,23 +28,20 @@ def _nodes(node: sp.Expr, seen: dict[sp.Expr, None]) -> dict[sp.Expr, None]:
     return seen
 
 
-def simplest_first(expr: sp.Expr) -> list[sp.Expr]:
+def simplest_first(expr: sp.Expr, main: sp.Symbol | None) -> list[sp.Expr]:
     """The exponentials in the order in which they should become atoms.
 
     Where t^q and t^(q + u) both occur, t^u comes first: then the second is known to be beyond the first.
     """
     found = [node for node in _nodes(expr, {}) if _is_exponential(node)]
-    # The sign of p, not that of p - 3, says whether b^(p - 3) is to be taken as large or as small.
     powers = [
-        (n.base, *n.exp.as_coeff_Add()) for n in found if n.is_Pow and n.exp.free_symbols and n.base != 0
-    ]
-    found += [
-        sp.Pow(base, rest, evaluate=False)
-        for base, shift, rest in powers
-        if shift.is_Integer and not rest.is_Add
+        n for n in found if n.is_Pow and n.base != 0 and n.exp.free_symbols and main not in n.exp.free_symbols
     ]
     directions: dict[sp.Expr, set[sp.Expr]] = {}
-    for node in (node for node in found if node.is_Pow and node.exp.free_symbols):
+    for node in powers:
+        # The sign of p, not that of p - 3, says whether b^(p - 3) is to be taken as large or as small.
+        shift, rest = node.exp.as_coeff_Add()
+        found += [sp.Pow(node.base, rest, evaluate=False)] if shift.is_Integer and not rest.is_Add else []
         directions.setdefault(node.base, set()).add(node.exp.as_coeff_Add()[1].as_content_primitive()[1])
     for base, exponents in directions.items():
         terms = {term.as_coeff_Mul()[1] for exponent in exponents for term in sp.Add.make_args(exponent)}
@@ -84,7 +81,9 @@ def splits_at_one(expr: sp.Expr, main: sp.Symbol, is_zero: Callable[[sp.Expr], b
             yield value
 
     splits: Splits = {}
-    for node in (n for n in simplest_first(expr) if main in n.free_symbols and n.free_symbols != {main}):
+    for node in (
+        n for n in simplest_first(expr, main) if main in n.free_symbols and n.free_symbols != {main}
+    ):
         base, exponent = (sp.E, node.exp) if isinstance(node, sp.exp) else node.args
         if main not in base.free_symbols and (base is sp.E or base in bases):
             for start in (x for x in at_one(exponent) if not is_zero(x)):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import chain
 from operator import ge
 
 import sympy as sp
@@ -147,10 +146,7 @@ class Search:
         may_step = path.steps < _MAX_STEPS_DEEP
         tight = [end for end in tactics.tight_ends(goal) if end not in path.tried] if may_step else []
         if may_step and not path.splits and not path.tried:
-            plans = chain(
-                tactics.dominant_terms(goal), tactics.assumptions(goal), tactics.root_removals(goal)
-            )
-            if proof := self._first(goal, plans, path):
+            if proof := self._first(goal, tactics.rewritings(goal), path):
                 return proof
             for plan in () if tight else tactics.widening(goal):
                 wider = obligations(goal, True, plan[0])[0][0]
@@ -164,6 +160,8 @@ class Search:
                 return proof
             if self._spent > spent:  # It was no sample that stopped them, so a smaller box will hardly help.
                 path = replace(path, tried=path.tried | set(tight))
+        if may_step and not path.splits and (proof := self._first(goal, tactics.antiderivatives(goal), path)):
+            return proof
         if proof := self._expanded(goal, path.splits.count(goal.symbols[-1])):
             return proof
         # Where two exponents both run to infinity, no box tells which exponential is the greater.

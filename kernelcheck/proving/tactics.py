@@ -11,7 +11,8 @@ import sympy as sp
 from kernelcheck.proving import proofs as p
 from kernelcheck.proving.algebra import Algebra, Atom, algebra_of
 from kernelcheck.proving.encoding import stable
-from kernelcheck.proving.expressions import fresh_symbol, substitute
+from kernelcheck.proving.expressions import fresh_symbol, integral_parts, substitute
+from kernelcheck.proving.functions import unknown_part
 from kernelcheck.proving.intervals import INF, POSITIVE, EmptyCaseError, Interval
 from kernelcheck.proving.models import Knowledge, Model
 from kernelcheck.proving.proofs import Goal
@@ -98,6 +99,15 @@ def has_rivals(goal: Goal) -> bool:
         return False
 
 
+def rewritings(goal: Goal) -> Iterator[Plan]:
+    """Steps that rid a formula of roots of sums. With only two terms, raising both to a power is enough."""
+    two_terms = len(sp.Add.make_args(goal.expr)) == 2
+    yield from root_removals(goal) if two_terms else ()
+    yield from dominant_terms(goal)
+    yield from assumptions(goal)
+    yield from () if two_terms else root_removals(goal)
+
+
 def root_removals(goal: Goal) -> Iterator[Plan]:
     """Where one term has a root of something transcendental, compare powers of that term and of the rest."""
     terms, main = sp.Add.make_args(goal.expr), goal.symbols[-1]
@@ -106,7 +116,7 @@ def root_removals(goal: Goal) -> Iterator[Plan]:
             f for f in sp.Mul.make_args(term) if f.is_Pow and sp.denom(f.exp) != 1 and not f.exp.has(main)
         ]
         moving = [root for root in roots if root.base.free_symbols and not root.base.is_Symbol]
-        if not moving or (goal.expr - term).has(moving[0].base):
+        if not moving or (goal.expr - term).has(moving[0]):
             continue
         side, rest = sign_inside(goal, term), term - goal.expr
         if all(root.exp.is_Rational for root in roots):
@@ -132,15 +142,36 @@ def dominant_terms(goal: Goal) -> Iterator[Plan]:
     nodes = [n for n in goal.expr.atoms(sp.Pow, sp.log) if isinstance(n, sp.log) or sp.denom(n.exp) != 1]
     for node in sorted(nodes, key=sp.default_sort_key):
         inner = node.args[0]
-        terms = sp.Add.make_args(sp.expand_mul(inner)) if sp.count_ops(inner) < 200 else ()
-        pieces = {term.as_independent(main, as_Add=False)[1] for term in terms} - {1}
-        if len(terms) < 2 or not any(
-            piece.atoms(sp.exp) or not piece.is_rational_function(main) for piece in pieces
-        ):
+        pieces = _shapes(inner, main)
+        if len(pieces) < 2 or all(piece.is_rational_function(main) for piece in pieces):
             continue
         at = generic(goal)
         for piece in sorted(pieces, key=lambda e: (-float(ball(e, goal.symbols, at).mid()), str(e)))[:1]:
             yield p.Through(stable(substitute(goal.expr, {node: node.func(piece, *node.args[1:])})), ()), None
+        if node.is_Pow and ball(node.exp, goal.symbols, at) > 1:  # Or keep one whole power of the sum.
+            split = sp.Mul(inner, inner ** sp.cancel(node.exp - 1))
+            yield p.Through(stable(substitute(goal.expr, {node: split})), ()), None
+
+
+def _shapes(expr: sp.Expr, main: sp.Symbol) -> set[sp.Expr]:
+    """The terms of a sum, without their coefficients."""
+    moving = expr.as_independent(main, as_Add=False)[1]
+    return set().union(*(_shapes(term, main) for term in moving.args)) if moving.is_Add else {moving}
+
+
+def antiderivatives(goal: Goal) -> Iterator[Plan]:
+    """Put SymPy's closed form for an integral. That the two agree is then to be proved like anything else."""
+    for node in sorted(goal.expr.atoms(sp.Integral), key=sp.default_sort_key)[:2]:
+        integrand, x, low, high = integral_parts(node)
+        terms = sp.Add.make_args(sp.expand(integrand, power_exp=False, log=False))
+        if all(
+            term.is_rational_function(x) or sp.powsimp(term.as_independent(x)[1]).as_base_exp()[0] == x
+            for term in terms
+        ):
+            closed = sp.Add(*(sp.integrate(sp.powsimp(term), x, conds="none") for term in terms))
+            if unknown_part(closed) is None and not closed.has(sp.Integral):
+                value = substitute(closed, {x: high}) - substitute(closed, {x: low})
+                yield p.Through(stable(goal.expr.xreplace({node: value})), ()), None
 
 
 def assumptions(goal: Goal) -> Iterator[Plan]:
@@ -254,7 +285,11 @@ def isolations(goal: Goal, kinds: tuple[str, ...], tight: list[tuple[sp.Symbol, 
             power = algebra.to_expr(atom.args[1].den)
             follow_ups.append(p.Compare(left, right, stable(power * sign_inside(goal, power)), ()))
         elif atom.kind != "pow":
-            follow_ups += [monotone(goal, *end, tight=True)[0] for end in tight[:1] if outer.constant is None]
+            follow_ups += [
+                monotone(goal, *end, tight=vanishes_at(goal, *end))[0]
+                for end in tight[:1]
+                if outer.constant is None
+            ]
             follow_ups += [p.Compare(left, right, None, ())] if atom.kind == "log" and alone == x else []
         for step in follow_ups:
             if outer.constant == side:
@@ -282,7 +317,8 @@ def last_resorts(goal: Goal) -> Iterator[Plan]:
         yield p.Exponential(main, ()), None
     yield from wedges(goal)
     yield from factorisation(goal)
-    yield from isolations(goal, ("pow", "log"), [])
+    ends = [(main, side) for side in SIDES if getattr(goal.box[main], side) == 1]
+    yield from isolations(goal, ("pow", "log", "integral"), ends)
     for symbol, span in reversed(goal.ranges):
         for side in SIDES:
             if symbol in goal.expr.free_symbols and isinstance(getattr(span, side), Fraction):

@@ -44,8 +44,10 @@ def provisos(kernel: Kernel, relation: Relational, domain: Domain) -> list[tuple
     found: list[tuple[sp.Expr, Relation]] = []
     for side in relation.args:
         found += _arguments(side, domain, ())
-        terms = (term.as_coeff_Mul()[1] for term in sp.Add.make_args(side))
-        found += [(term, "defined") for term in terms if term not in kept and not term.is_polynomial()]
+        factors = (factor for term in sp.Add.make_args(side) for factor in sp.Mul.make_args(term))
+        found += [
+            (factor, "defined") for factor in factors if factor not in kept and not factor.is_polynomial()
+        ]
     return list(dict.fromkeys(found))
 
 

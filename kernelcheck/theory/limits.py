@@ -51,7 +51,7 @@ def bounded_guesses(
     for point, rises in _slopes(kernel, name):
         for gap in (sp.S.One, sp.Rational(1, 2), sp.Rational(1, 12)):
             scaled = [r * 10.0 ** (k * float(gap)) for r, k in zip(rises, _DECADES, strict=True)]
-            if all(r < math.inf for r in scaled) and scaled[-1] <= max(2 * scaled[-2], 0) and found < 3:
+            if all(r < math.inf for r in scaled) and scaled[-1] <= max(1.1 * scaled[-2], 0) and found < 3:
                 found += 1
                 size = sp.Integer(10) ** math.ceil(math.log10(2 * max(*scaled, 0.5)))
                 yield from ((point, (size * spare, 1 + side * gap)) for spare in (1, 1000))

@@ -3,19 +3,6 @@ import json
 import pytest
 import sympy as sp
 
-from kernelcheck.cli.app import main
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.setattr("sys.argv", ["kernelcheck", *arguments])
-        with pytest.raises(SystemExit) as end:
-            main()
-        return end.value.code, *capsys.readouterr()
-
-    return run
-
 
 def test_bound_json_has_the_number_the_orders_and_a_formula_that_sympy_reads(run):
     code, out, _ = run("bound", "polynomial-barrier", "-w", "p = 1", "--n", "1e3", "--tau", "n", "--json")
@@ -40,14 +27,19 @@ def test_a_refuted_condition_gives_status_1_and_no_figure(run):
 
 
 def test_a_small_tau_withholds_the_formula_and_says_why(run):
-    data = json.loads(run("bound", "logarithmic", "--tau", "1/4", "--json")[1])
+    data = json.loads(run("bound", "logarithmic", "--tau", "1/4", "--any-tau", "--json")[1])
     assert data["total"] > 0 and data["formula"] is None
     assert "too small for the formula" in data["formula_fault"]
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [(["--theta", "1.5"], "not 1.5"), (["--tau", "2*m"], "--tau"), (["-w", "p = 0"], "outside the range")],
+    [
+        (["--theta", "1.5"], "not 1.5"),
+        (["--tau", "0.5"], "too small for the formula"),
+        (["--tau", "2*m"], "--tau"),
+        (["-w", "p = 0"], "outside the range"),
+    ],
 )
 def test_bad_input_gives_status_2(run, arguments, message):
     code, out, error = run("bound", "polynomial-barrier", *arguments)
