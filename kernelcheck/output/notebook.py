@@ -117,7 +117,7 @@ def _check(check: "Check") -> Blocks:
 def _part_detail(part: "Part") -> str:
     if (found := part.counterexample) is None:
         return _text(part_detail(part))
-    return findings.failure(found, findings.difference(part.relation), found.value, _math)
+    return findings.failure(found, findings.difference(part.relation, alone=False), found.value, _math)
 
 
 def _claim(result: "ClaimResult") -> Blocks:

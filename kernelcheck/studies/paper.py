@@ -15,12 +15,13 @@ from kernelcheck.ipm.problems import QP, Problem
 from kernelcheck.ipm.solver import Run, solve
 from kernelcheck.kernel import PSI, Kernel, t
 from kernelcheck.proving.algebra import is_zero
-from kernelcheck.proving.decide import Status
+from kernelcheck.proving.decide import Status, decide
 from kernelcheck.proving.domain import Domain
 from kernelcheck.proving.expressions import substitute
 from kernelcheck.reading import Spec
 from kernelcheck.theory.audit import Audit, audit
 from kernelcheck.theory.bound import Bound, bound
+from kernelcheck.theory.claim_meaning import statements
 from kernelcheck.theory.claims import ClaimResult, Part
 from kernelcheck.theory.complexity.grounds import NEEDED
 from kernelcheck.theory.complexity.rising import Rising
@@ -167,13 +168,19 @@ def subject(step: Step) -> sp.Expr:
     return difference if is_zero(gap - proved) else proved
 
 
-def as_claim(step: Step, timeout: float) -> ClaimResult:
-    """A step's own proof as a claim, for a certificate that ``verify`` replays."""
+def as_claim(step: Step, timeout: float) -> ClaimResult | None:
+    """A step's own proof as a claim, for a certificate that ``verify`` replays. None if time ran out."""
     assert step.outcome is not None
     statement, scope = step.outcome.statement, step.scope
     domain = Domain(statement.domain.ranges[:-1])
     others = {name: value for name, value in scope.domain.example().items() if name not in domain.symbols}
     kernel = Kernel.over(substitute(substitute(scope.kernel.psi, dict(scope.values)), others), domain)
     relation = (sp.Gt if statement.relation == ">" else sp.Ge)(statement.expr, 0, evaluate=False)
-    part = Part(relation, Status.PROVED, (step.outcome,))
-    return ClaimResult(kernel, statement.domain, (part,), establish(kernel, ["defined"], timeout))
+    outcomes = tuple(
+        step.outcome if needed == statement else decide(needed, timeout, refute=False)
+        for needed in statements(kernel, relation, statement.domain)
+    )
+    basis = establish(kernel, ["defined"], timeout)
+    if not (basis.proved("defined") and all(outcome.status is Status.PROVED for outcome in outcomes)):
+        return None
+    return ClaimResult(kernel, statement.domain, (Part(relation, Status.PROVED, outcomes),), basis)

@@ -21,6 +21,8 @@ from kernelcheck.theory.sweeps import Progress
 from kernelcheck.theory.windows import Window, window
 
 _SECONDS_A_CELL = 2.0
+#: Values of t, or of 1/t, at which a condition may fail on a whole cell.
+_PLACES = (*(sp.Rational(k, 12) for k in (6, 4, 8, 3, 2, 1, 10)), *(sp.Rational(1, 10**k) for k in (2, 4, 8)))
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,7 @@ def _fails_throughout(result: Check, name: str, varied: set[sp.Symbol]) -> bool:
     cell = Domain(tuple(span for span in kernel.domain if span.symbol in varied))
     fixed = {s: value for s, value in found.point.items() if s not in varied}
     main = statement.domain.ranges[-1]
-    shares = (sp.Rational(k, 12) for k in (6, 4, 8, 3, 2, 1, 10)) if main.symbol in fixed else ()
+    shares = _PLACES if main.symbol in fixed else ()
     moved = [
         {main.symbol: x} for share in shares for x in (share, 1 / share) if main.admits({main.symbol: x})
     ]

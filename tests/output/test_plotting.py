@@ -86,7 +86,7 @@ def test_a_refuted_margin_comes_first_with_its_counterexample_below_zero():
 
 
 @pytest.mark.parametrize("kind", ["psi", "margins"])
-@pytest.mark.parametrize("formula", ["(t^2-1)/2 + exp(exp(1/t^3-1)-1) - 1", "log(t - 20)", "t"])
+@pytest.mark.parametrize("formula", ["(t^2-1)/2 + exp(300/t - 300) - 1", "log(t - 20)", "t"])
 def test_overflow_and_missing_values_do_not_break_a_figure(kind, formula, tmp_path):
     drawn = plot(kind, formula, tmp_path / "a.svg", panel="d2psi" if kind == "psi" else "convex", timeout=2)
     assert drawn.get_xlabel().startswith("$t$")

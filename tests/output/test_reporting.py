@@ -73,7 +73,7 @@ def test_every_catalogue_kernel_compiles_cleanly(name, tmp_path, monkeypatch):
     "formula",
     [
         "t^2 + exp(SUM)/sqrt(1 + SUM) + t*7^90/11^80".replace(
-            "SUM", "+".join(f"1/t^({k})" for k in range(1, 13))
+            "SUM", "+".join(f"7^({k + 12})/t^({k})" for k in range(1, 5))
         ),
         "(t^2-1)/2 - Integral(exp(exp(2/x-2)-1)*(coth(x)/coth(1))^3*tan(pi/(2+2*x))^2/sqrt(x), (x, 1, t))",
         "(t^2-1)/2 - log(t) + (t-1)^2/(t^2-3)",

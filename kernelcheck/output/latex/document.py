@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -123,9 +123,9 @@ class Document:
     def file(self, name: str) -> TeX:
         return TeX(f"\\path{{{self.prefix}-{name}}}")
 
-    def certificate(self, name: str, result: Callable[[], Check | ClaimResult] | Check | ClaimResult) -> TeX:
+    def certificate(self, name: str, result: Check | ClaimResult) -> TeX:
         if (path := f"{self.prefix}-{name}.json") not in self.files:
-            self.files[path] = certificate(result() if callable(result) else result)
+            self.files[path] = certificate(result)
         return self.file(f"{name}.json")
 
     def statement(self, name: str) -> TeX:
@@ -158,11 +158,13 @@ class Document:
 
     def step_proof(self, step: Step) -> TeX:
         assert step.outcome is not None
-        return proof(
-            explain(step.outcome),
-            self.short(subject(step)),
-            lambda: self.certificate(step.key, lambda: as_claim(step, self.timeout)),
-        )
+
+        @cache
+        def cited() -> str:
+            claim = as_claim(step, self.timeout)
+            return self.certificate(step.key, claim) if claim else "missing, because the time ran out"
+
+        return proof(explain(step.outcome), self.short(subject(step)), cited)
 
     def order(self, order: Any) -> str:
         return findings.order_tex(order, self.handicap)
@@ -181,4 +183,5 @@ class Document:
         relation, found = next(
             (p.relation, p.counterexample) for p in finding.result.parts if p.counterexample
         )
-        return TeX(findings.failure(found, findings.difference(relation), found.value, layout.inline))
+        difference = findings.difference(relation, alone=len(finding.result.parts) == 1)
+        return TeX(findings.failure(found, difference, found.value, layout.inline))

@@ -7,6 +7,7 @@ from sympy.core.relational import Relational
 
 from kernelcheck.kernel import Kernel
 from kernelcheck.output.latex.formulas import tex
+from kernelcheck.output.latex.layout import width
 from kernelcheck.output.latex.values import number_tex, point_tex, range_tex, value_tex
 from kernelcheck.proving.witness import Witness
 from kernelcheck.theory.complexity.orders import Order
@@ -98,9 +99,12 @@ def order_tex(order: Order, handicap: bool) -> str:
     return rf"O\Bigl({factor}{tex(order.expression)}\Bigr)"
 
 
-def difference(relation: Relational) -> str:
-    """The formula whose value a counterexample to the relation gives."""
+def difference(relation: Relational, alone: bool) -> str:
+    """The formula whose value a counterexample gives. The long sides of a lone relation go by name."""
     first, second = relation.args if isinstance(relation, sp.Eq) else (relation.gts, relation.lts)
+    if alone and width(tex(relation)) > 12:
+        names = ("left", "right") if first == relation.lhs else ("right", "left")
+        return " - ".join(f"\\text{{{name} side}}" for name in names)
     if second == 0:
         return tex(first, 12)
     is_signed = second.is_Add or second.could_extract_minus_sign()

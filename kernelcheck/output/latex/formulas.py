@@ -121,6 +121,10 @@ class _Printer:
             source += (r" \cdot" if text[0].isdigit() else " ") * bool(source) + text
         return source
 
+    def _side(self, factors: list[sp.Expr]) -> str:
+        """What stands above or below a fraction bar."""
+        return self.print(factors[0]) if len(factors) == 1 else self._factors(factors) or "1"
+
     def _product(self, product: sp.Expr) -> str:
         number, above, below = _split(product)
         sign, number = "-" * bool(number < 0), abs(number)
@@ -132,7 +136,7 @@ class _Printer:
         # A tall factor stands beside the fraction.
         beside = [f for f in above if _is_tall(self.print(f)) and not self.script]
         above = [f for f in above if f not in beside]
-        top, bottom = (self.print(x[0]) if len(x) == 1 else self._factors(x) or "1" for x in (above, below))
+        top, bottom = self._side(above), self._side(below)
         if max(width(top), width(bottom)) > self.room:
             return sign + self._in_parts(above + beside, below)
         if self.script and len(below) == 1 and below[0].is_Atom and not any(f.is_Add for f in above):
@@ -151,9 +155,7 @@ class _Printer:
                     groups.append([])
                 groups[-1].append(factor)
         parts = [
-            f"\\frac{{{self._factors(top) or 1}}}{{{self._factors(bottom)}}}"
-            if bottom
-            else self._factors(top)
+            f"\\frac{{{self._side(top)}}}{{{self._side(bottom)}}}" if bottom else self._factors(top)
             for top, bottom in zip_longest(*sides, fillvalue=list[sp.Expr]())
         ]
         parts += [self._factors([f]) for f in above if f in wide]

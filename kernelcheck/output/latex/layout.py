@@ -102,5 +102,7 @@ def display(source: str, label: str = "", end: str = "", room: float = LINE) -> 
 def inline(source: str) -> TeX:
     """A formula in running text, where a long one may break between any two factors."""
     if width(source) > 12:
-        source = r" \allowbreak ".join(text for _, text in _pieces(source))
+        source = "".join(
+            (r" \allowbreak " if 0 < cost < 12 else " ") + text for cost, text in _pieces(source)
+        )[1:]
     return TeX(f"${source}$")

@@ -12,7 +12,7 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator, NullFormatter
 
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import width
@@ -106,6 +106,9 @@ def legend_on_top(ax: Axes, room: float) -> None:
     ax.set_ylim(*scale.inverted().transform(np.array([low, high + room * (high - low)])))
     if ax.get_yscale() == "log" and high - low > 1:
         ax.yaxis.set_minor_formatter(NullFormatter())
+        if high - low < 2.2:  # There may be only one power of ten.
+            ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+            ax.yaxis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf)))
     ax.legend(loc="upper center", ncols=2, columnspacing=1, handletextpad=0.4, borderaxespad=0.2)
 
 
