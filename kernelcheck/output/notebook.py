@@ -60,6 +60,10 @@ def _number(value: float | None, digits: int = 6, upwards: bool = False) -> str:
     return "" if value is None else _math(number_tex(value, digits, upwards))
 
 
+def _count(value: float | None) -> str:
+    return _number(round(value) if value is not None and value < 1e12 else value, upwards=True)
+
+
 def _status(status: str) -> str:
     return f"**{status}**" if status == "refuted" else str(status)
 
@@ -189,8 +193,8 @@ def _bound(bound: "Bound") -> Blocks:
         ("inner iterations", _number(bound.inner)),
         ("outer iterations", _number(bound.outer)),
         ("all iterations", _number(bound.total)),
-        ("by the closed form", _number(bound.constants.total if bound.constants else None, 4, upwards=True)),
-        ("by the paper's formula", _number(bound.paper_total, 4)),
+        ("by the closed form", _count(bound.constants.total if bound.constants else None)),
+        ("by the paper's formula", _count(bound.paper_total)),
     ]
     yield _table(("quantity", "at most"), (row for row in rows if row[1]))
     handicap = bound.setting.kappa != 0
