@@ -88,7 +88,8 @@ def cases() -> None:
         )
     slowest = max(s for s, is_hard in zip(seconds, hard, strict=True) if not is_hard)
     print(
-        f"time against SymPy's {sum(seconds) / sum(their_seconds):.2f}; slowest not hard {slowest:.1f} s; peak {max(megabytes):.0f} MB"
+        f"time against SymPy's {sum(seconds) / sum(their_seconds):.2f}; slowest not hard {slowest:.1f} s; "
+        f"peak {max(megabytes):.0f} MB"
     )
 
 

@@ -3,10 +3,12 @@
 import sympy as sp
 
 from kernelcheck.proving.algebra import is_zero
+from kernelcheck.proving.budget import OutOfTime, remaining, time_limit
 from kernelcheck.proving.expressions import derivative
 
 _MAX_OPERATIONS = 1500
 _MAX_SYMBOLS = 12
+_MAX_SECONDS = 3  # What is not tidy by then stays as the chain rule left it.
 #: For each T: S with S^2 = a + b T^2, and the two functions that are 1/S and T/S.
 _FAMILIES = {
     sp.tan: (sp.sec, 1, 1, sp.cos, sp.sin),
@@ -19,8 +21,15 @@ _FAMILIES = {
 def tidy_derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """The derivative. Its tidy form is used only if the prover's algebra shows it equal to the plain one."""
     plain, brackets = derivative(expr, x), expr.atoms(sp.Add)
-    pairs = [(group, _tidy_group(group, x, brackets)) for group in _groups(plain, x)]
-    return sp.Add(*(tidy if is_zero(tidy - group) else group for group, tidy in pairs))
+    groups = _groups(plain, x)
+    try:
+        with time_limit(_MAX_SECONDS):
+            for i, group in enumerate(groups):
+                groups[i] = tidy if is_zero((tidy := _tidy_group(group, x, brackets)) - group) else group
+    except OutOfTime:
+        if remaining() <= 0:  # It was an enclosing limit.
+            raise
+    return sp.Add(*groups)
 
 
 def _groups(expr: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:

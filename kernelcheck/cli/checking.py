@@ -64,7 +64,7 @@ def verify(
     Example:
       kernelcheck verify proof.json
     """
-    from kernelcheck.output.verdicts import verification_json, verification_text
+    from kernelcheck.output.claims import verification_json, verification_text
     from kernelcheck.theory import certificate
 
     try:
@@ -99,7 +99,7 @@ def prove(
     read, stated = read_kernel_and_claim(kernel, claim, [*(where or ()), *([f"n = {size}"] if size else ())])
 
     from kernelcheck.files import check_writable
-    from kernelcheck.output.verdicts import claim_json, claim_text
+    from kernelcheck.output.claims import claim_json, claim_text
     from kernelcheck.theory import claims
     from kernelcheck.theory.certificate import save_certificate
 
@@ -128,7 +128,7 @@ def audit(
 
     read = read_spec(spec, where or ())
 
-    from kernelcheck.output.verdicts import audit_json, audit_text
+    from kernelcheck.output.claims import audit_json, audit_text
     from kernelcheck.theory import audit as auditing
 
     result = auditing.audit(read.for_size(size) if size else read, timeout)
@@ -153,8 +153,8 @@ def region(
 
     read = read_kernel(kernel, where or ())
 
+    from kernelcheck.output.regions import region_json, region_text
     from kernelcheck.output.terminal import console, formula
-    from kernelcheck.output.verdicts import region_json, region_text
     from kernelcheck.theory import region as regions
 
     with console(stderr=True).status("Cutting up the range") as status:

@@ -9,11 +9,12 @@ import sympy as sp
 
 from kernelcheck.display import Displayed
 from kernelcheck.kernel import Kernel
+from kernelcheck.output.claims import part_detail
 from kernelcheck.output.latex import findings
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.lemmas import Shorthand
 from kernelcheck.output.latex.values import number_tex, point_tex, range_tex, ranges_tex, value_tex
-from kernelcheck.output.verdicts import condition_detail, label, part_detail, verdict_text
+from kernelcheck.output.verdicts import condition_detail, label, verdict_text
 from kernelcheck.reading.source import printable
 
 if TYPE_CHECKING:

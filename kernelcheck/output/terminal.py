@@ -29,7 +29,7 @@ def console(stderr: bool = False) -> Console:
     return Console(file=stream, markup=False, highlight=False, emoji=False, width=width)
 
 
-class FormulaPrinter(StrPrinter):  # type: ignore[misc]
+class FormulaPrinter(StrPrinter):
     """SymPy's text, with the terms of a sum in the order that the field uses."""
 
     def _as_ordered_terms(self, expr: sp.Add, order: object = None) -> list[sp.Expr]:

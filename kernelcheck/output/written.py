@@ -10,9 +10,10 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from rich.text import Text
 
 from kernelcheck.kernel import Kernel
+from kernelcheck.output.claims import relation_text
 from kernelcheck.output.reporting import Report
 from kernelcheck.output.terminal import console, formula, kernel_json, kernel_text
-from kernelcheck.output.verdicts import relation_text, verdict_text
+from kernelcheck.output.verdicts import verdict_text
 from kernelcheck.reading.source import printable
 
 

@@ -3,6 +3,7 @@
 import ctypes
 import math
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -24,11 +25,15 @@ def remaining() -> float:
     return float(getattr(_state, "deadline", math.inf)) - time.monotonic()
 
 
+def require_timeout(seconds: float) -> None:
+    if not isinstance(seconds, int | float) or not seconds > 0:
+        raise InputError(f"the timeout must be a positive number of seconds, not {seconds!r}")
+
+
 @contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
     """Raise ``OutOfTime`` inside the block after ``seconds``, or when an enclosing limit passes."""
-    if not seconds > 0:
-        raise InputError(f"the timeout must be a positive number of seconds, not {seconds}")
+    require_timeout(seconds)
     outer = getattr(_state, "deadline", math.inf)
     if remaining() <= 0:
         raise OutOfTime
@@ -36,12 +41,17 @@ def time_limit(seconds: float) -> Iterator[None]:
         yield
         return
     use_signal = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+    report = sys.unraisablehook
     try:
         _state.deadline = time.monotonic() + seconds
+        if use_signal:  # An interruption that lands in a finaliser is lost, and the next one follows.
+            sys.unraisablehook = lambda event: None if event.exc_type is OutOfTime else report(event)
         with _alarm(seconds) if use_signal else _watchdog(seconds):
             yield
     finally:
         _state.deadline = outer
+        if use_signal:
+            sys.unraisablehook = report
 
 
 @contextmanager

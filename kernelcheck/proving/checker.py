@@ -54,7 +54,7 @@ def close(goal: Goal, leaf: p.Leaf, replay: bool = True, max_terms: int = MAX_TE
     In a replay they are the leaf's own, each checked against a fresh one.
     """
     _require(
-        leaf.level in (0, 1, 2) and all(0 <= k <= MAX_ORDER for k in leaf.orders), "no such level or order"
+        leaf.level in (0, 1, 2) and all(-1 <= k <= MAX_ORDER for k in leaf.orders), "no such level or order"
     )
     algebra, strict = algebra_of(goal.expr, goal.symbols), goal.relation == ">"
     if algebra.is_zero:

@@ -13,9 +13,9 @@ from kernelcheck.proving.domain import Domain
 from kernelcheck.proving.intervals import Interval
 from kernelcheck.proving.proofs import Proof, Statement, goals_of, rational
 from kernelcheck.proving.rational import NoProofError
-from kernelcheck.proving.refuter import Refuter
-from kernelcheck.proving.search import EFFORTS, Search
-from kernelcheck.proving.tactics import SIDES, split_point
+from kernelcheck.proving.search.boxes import SIDES, split_point
+from kernelcheck.proving.search.prover import EFFORTS, Search
+from kernelcheck.proving.search.refuter import Refuter
 from kernelcheck.proving.witness import Witness, decimal
 
 MAX_EFFORT = len(EFFORTS) - 1
@@ -126,7 +126,7 @@ class Attempt:
             return ""
         _, point, value = self._refuter.closest
         where = ", ".join(f"{symbol} = {float(x):.6g}" for symbol, x in point.items())
-        return f"no violation at {self._refuter.samples} samples; the closest value is {decimal(value.mid(), 3)} at {where}"
+        return f"no violation at {self._refuter.samples} samples; closest is {decimal(value.mid(), 3)} at {where}"
 
     def narrow_open_region(self, timeout: float) -> Outcome:
         """Shave off the parts of an undecided statement's domain that are easy to prove."""

@@ -11,14 +11,16 @@ from flint import fmpz_poly
 
 from kernelcheck.proving import intervals as iv
 from kernelcheck.proving.algebra import Atom
+from kernelcheck.proving.balls import value_at
 from kernelcheck.proving.intervals import INF, Interval, point
-from kernelcheck.proving.rational import NoProofError, Ratio
+from kernelcheck.proving.rational import NoProofError, Ratio, TooManyTermsError, variables
 from kernelcheck.proving.signs import value_range
 
 if TYPE_CHECKING:
     from kernelcheck.proving.models import Model
 
 _HALF = Fraction(1, 2)
+_MAX_TAYLOR = 8
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Expansion:
 
     At order k it is its Taylor polynomial of degree k - 1 about an end of its argument's range, plus a
     remainder. So a zero or a pole at that end appears as an exact factor, such as t in tan(pi t/(2 + 2t)).
+    At order -1 a power is measured against the next higher whole power of its base, not the next lower.
     An exponential is also known to lie in ``within``.
     """
 
@@ -36,6 +39,8 @@ class Expansion:
 
     def _taylor(self, y: Ratio, derivatives: Sequence[Interval], direction: int = 1) -> Ratio:
         """Taylor's formula at distance y >= 0 from the centre. The last derivative ranges over the box."""
+        if len(derivatives) > _MAX_TAYLOR + 1:
+            raise TooManyTermsError
         terms = [
             self.model.bound(d) * point(Fraction(direction**j, math.factorial(j)))
             for j, d in enumerate(derivatives)
@@ -70,6 +75,11 @@ class Expansion:
         if span.low > 0 and span.high == INF:
             return self._outgrowing(self.model.apply(atom.args[0]) * side, span.low, point(1)) ** side
         span = _reaching(span, Fraction(0)) if span.high <= 1 else span
+        if self.order == 1 and span.low == 0 < span.high <= Fraction(3, 2):
+            # exp x = (1 + z)/(1 - z) with z = tanh(x/2), and y - y^3/3 <= tanh y <= y. This suits coth and csch.
+            slope = self.model.bound(Interval(_short(_HALF - span.high**2 / 24), _HALF))
+            z = self.model.apply(atom.args[0]) * side * self.model.variable(slope)
+            return ((z + 1) / (-z + 1)) ** side
         centre = _short(min(span.low, 100))
         derivatives = [iv.exp_range(point(centre))] * self.order + [iv.exp_range(Interval(centre, span.high))]
         return self._taylor(self.model.apply(atom.args[0]) * side - centre, derivatives) ** side
@@ -84,6 +94,8 @@ class Expansion:
         # With w = y/(1 + y), log(1 + y) is the sum of w^j/j, whose tail is below a geometric series.
         y = self.model.apply(atom.args[0]) ** side / centre - 1
         w, start = y / (y + 1), self.model.bound(iv.log_range(point(centre)))
+        if self.order == 1 and centre == 1 and span.bounded:  # By the mean value theorem, which is sparser.
+            return y * self.model.variable(self.model.bound(Interval(1, span.high).reciprocal())) * side
         if not start.bounded:
             raise NoProofError("a logarithm has no bound")
         lower = sum((w**j / j for j in range(1, self.order + 1)), self.model.one * start.low)
@@ -95,7 +107,12 @@ class Expansion:
         span, power = self.model.range_of(base) & iv.POSITIVE, self.model.range_of(exponent)
         if span.high <= 0:
             raise NoProofError("the base of a power is not positive")
-        b, x, outside = self.model.apply(base), self.model.apply(exponent), self.model.one
+        x, outside = self.model.apply(exponent), self.model.one
+        b = (
+            self._with_one_constant(base)
+            if self.model.level and exponent.constant is None
+            else self.model.apply(base)
+        )
         if (
             self.order >= 1
             and self.within == iv.POSITIVE
@@ -111,7 +128,8 @@ class Expansion:
         if power.low == -INF:
             return outside * self.model.whole(atom, iv.power_range(span, power))
         # The atom is (b^k b^r)^side. The whole part k of the exponent stays exact.
-        k = max(min(math.floor(power.low), 12 if len(b.num) * len(b.den) <= 2 else 4), -12)
+        whole = math.ceil(power.high) if self.order < 0 and power.bounded else math.floor(power.low)
+        k = max(min(whole, 12 if len(b.num) * len(b.den) <= 2 else 4), -12)
         r, power = x - k, power + point(-k)
         if self.order < 1 or span.low == 0 or self.within != iv.POSITIVE:
             known = (self.within if side == 1 else self.within.reciprocal()) * iv.power_range(span, point(-k))
@@ -138,6 +156,18 @@ class Expansion:
         remainder = self.model.variable(self.model.bound(iv.power_range(reach, power + point(-terms))))
         scale = self.model.variable(self.model.bound(iv.power_range(point(centre), power)))
         return outside * (b**k * scale * (total + term * remainder)) ** side
+
+    def _with_one_constant(self, value: Ratio) -> Ratio:
+        """The model of ``value``, with a factor such as (e^2 - 1)/(e^2 + 1) as a single narrow variable."""
+        atoms, constant = self.model.algebra.atoms, value * 0 + 1
+        for poly, side in ((value.num, 1), (value.den, -1)):
+            for factor, power in poly.factor()[1]:
+                if not any(atoms[i].expr.free_symbols for i in variables(factor)):
+                    constant *= Ratio(factor) ** (side * int(power))
+        if constant.constant is not None:
+            return self.model.apply(value)
+        span = iv.around(value_at(self.model.algebra.to_expr(constant), bits=60))
+        return self.model.apply(value / constant) * self.model.variable(self.model.bound(span))
 
     def _leading(self, base: Ratio, power: Fraction) -> tuple[Ratio, Ratio] | None:
         """A power of one positive variable that the base behaves like at 0 or infinity, and its ``power``."""

@@ -35,7 +35,7 @@ from kernelcheck.proving.rational import (
 )
 from kernelcheck.proving.signs import between, sign, value_range
 
-MAX_ORDER = 8
+MAX_ORDER = 32
 Box = Mapping[sp.Symbol, Interval]
 
 
@@ -63,11 +63,11 @@ class Model:
         algebra: Algebra,
         box: Box,
         level: int,
-        known: Knowledge = Knowledge(),  # noqa: B008  (it is frozen)
+        known: Knowledge = Knowledge(),
         claimed: Sequence[Interval] | None = None,
     ) -> None:
         self.algebra, self.box, self.level, self.known = algebra, box, level, known
-        self.ring = ring(algebra.ring.nvars() + len(algebra.atoms) * max(level, 1) + 4)
+        self.ring = ring(algebra.ring.nvars() + len(algebra.atoms) * (level + 1) + 2)
         self.one = Ratio(self.ring.constant(1))
         self.ranges: dict[int, Interval] = {}
         #: What each ring variable is, where it is a whole atom and not a remainder.

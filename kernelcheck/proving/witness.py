@@ -69,9 +69,9 @@ def undefined_at(statement: Statement, point: Point, until: Point | None = None)
         return None
     if not all(_applies(statement, at) for at in (point, until or point)):
         return None
-    if until is not None and any(r.low.free_symbols | r.high.free_symbols for r in statement.domain):
-        if any(point[s] != until[s] for s in statement.domain.symbols[:-1]):
-            return None  # The domain need not hold the segment.
+    linked = any(r.low.free_symbols | r.high.free_symbols for r in statement.domain)
+    if until is not None and linked and any(point[s] != until[s] for s in statement.domain.symbols[:-1]):
+        return None  # The domain need not hold the segment.
     for guard in guards(statement.expr):
         integrand = _integrand_with(statement, guard, point) if guard.paths else None
         if guard.paths and integrand is None:

@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from kernelcheck.constraints import put
+from kernelcheck.display import Displayed
 from kernelcheck.errors import InputError
 from kernelcheck.kernel import Kernel, n
 from kernelcheck.proving.expressions import exact
@@ -35,7 +36,7 @@ class PaperBound:
 
 
 @dataclass(frozen=True)
-class Spec:
+class Spec(Displayed):
     """A kernel with its source, and the claims, bound and recommended values of its paper."""
 
     kernel: Kernel

@@ -24,9 +24,8 @@ def understand(
     require_kernel(kernel)
     stated = _relations(claim)
     where = [where] if isinstance(where, str | sp.Basic | bool) else list(where)
-    texts, others = (
-        [item for item in where if isinstance(item, str) == is_text] for is_text in (True, False)
-    )
+    texts = [item for item in where if isinstance(item, str)]
+    others = [item for item in where if not isinstance(item, str)]
     ranges = flatten([*(r for s in stated for r in assumed(s)), *read_ranges(texts), *others])
     if calls := [r for r in ranges if r.has(*_FUNCTIONS)]:
         raise InputError(f"a range cannot mention psi or its inverses, as {calls[0]} does")

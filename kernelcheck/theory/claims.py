@@ -19,8 +19,8 @@ from kernelcheck.proving.domain import Domain, Point
 from kernelcheck.proving.expressions import substitute
 from kernelcheck.proving.proofs import rational, straighten
 from kernelcheck.proving.rational import NoProofError
-from kernelcheck.proving.refuter import simplest
-from kernelcheck.proving.sampling import grid, values_in
+from kernelcheck.proving.search.refuter import simplest
+from kernelcheck.proving.search.sampling import grid, values_in
 from kernelcheck.proving.witness import Witness
 from kernelcheck.theory.claim_input import understand
 from kernelcheck.theory.claim_meaning import confirm, gap, premises, provisos, statements
@@ -73,6 +73,7 @@ def prove(
     The claim and its ranges are text, or SymPy relations. Without a range, t is positive and the argument of
     an inverse is at least 0.
 
+    >>> t = sp.Symbol("t")
     >>> kernel = Kernel((t**2 - 1) / 2 - sp.log(t))
     >>> print(prove(kernel, "psi(t) <= (t - 1)^2", where=["t >= 1"]).status)
     proved

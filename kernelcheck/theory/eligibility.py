@@ -33,7 +33,11 @@ from kernelcheck.theory.repairs import repair
 DEFAULT_TIMEOUT = 60.0
 _SECONDS_AFTER_VERDICT = 4.0  # The other conditions still get a short try.
 _ORDER = ("defined", "value-at-one", "slope-at-one", "convex", "c", "a", "b", "d", "e", "coercive", "barrier")
-_NEEDS = {"e": ("convex", "slope-at-one", "b", "c"), "barrier": ("a", "slope-at-one"), "coercive": ("convex", "slope-at-one")}  # fmt: skip
+_NEEDS = {
+    "e": ("convex", "slope-at-one", "b", "c"),
+    "barrier": ("a", "slope-at-one"),
+    "coercive": ("convex", "slope-at-one"),
+}
 
 
 class Verdict(StrEnum):

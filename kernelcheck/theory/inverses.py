@@ -122,7 +122,7 @@ def violation_with_inverses(
         return None
     parameters = {s: v for s, v in point.items() if s != t and s in formula.free_symbols}
     for width in (12, 40, 100):
-        value, spans = substitute(expr, point), {}
+        value, spans = substitute(expr, point), dict[sp.Symbol, tuple[sp.Expr, sp.Expr]]()
         for call in sorted(value.atoms(RHO, VARRHO), key=sp.default_sort_key):
             if call.args[0].has(RHO, VARRHO):
                 return None

@@ -9,7 +9,7 @@ import sympy as sp
 from kernelcheck.kernel import Kernel, t
 from kernelcheck.proving.expressions import substitute
 from kernelcheck.proving.proofs import rational, straighten
-from kernelcheck.proving.sampling import Sample, ball, complexity, grid, values_in
+from kernelcheck.proving.search.sampling import Sample, ball, complexity, grid, values_in
 from kernelcheck.theory.conditions import dpsi, written_out
 
 _DECADES = (0, 1, 2, 4, 8, 16, 32, 64)

@@ -16,8 +16,8 @@ from kernelcheck.proving.domain import Domain, Range
 from kernelcheck.proving.expressions import substitute
 from kernelcheck.proving.intervals import INF, Interval
 from kernelcheck.proving.proofs import Statement, goals_of, rational
-from kernelcheck.proving.sampling import ball, values_in
-from kernelcheck.proving.tactics import split_point
+from kernelcheck.proving.search.boxes import split_point
+from kernelcheck.proving.search.sampling import ball, values_in
 from kernelcheck.proving.witness import undefined_at
 from kernelcheck.theory.conditions import LIMITS, REQUIRED, bounded_argument, direct, written_out
 from kernelcheck.theory.eligibility import DEFAULT_TIMEOUT, Check, Verdict, establish
@@ -96,14 +96,12 @@ def _parts(span: Range, resolution: float) -> list[Range]:
     """Two halves; or, at the resolution, the closed ends apart, since a single value can often be decided."""
     if span.low == span.high:
         return []
-    ends = [
-        float(end) if end.is_infinite else Fraction(str(end) if end.is_Rational else float(end))
-        for end in (span.low, span.high)
-    ]
-    at = split_point(Interval(*ends))
-    fine = (
-        ends[1] - ends[0] <= resolution * max(1, min(map(abs, ends))) or min(map(abs, ends)) * resolution > 1
+    low, high = (
+        float(x) if x.is_infinite else Fraction(str(x) if x.is_Rational else float(x))
+        for x in (span.low, span.high)
     )
+    at, size = split_point(Interval(low, high)), min(abs(float(low)), abs(float(high)))
+    fine = high - low <= resolution * max(1, size) or size * resolution > 1
     if at is not None and not fine:
         return [
             replace(span, high=rational(at), high_open=True),

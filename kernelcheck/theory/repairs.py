@@ -46,7 +46,7 @@ def _changes_of_one_term(kernel: Kernel, at_one: sp.Expr, value: sp.Expr) -> Ite
             and abs(value_at(right / coefficient - 1)) < 0.01
             and right.count_ops() < 12
         ):
-            yield f"{abs(float(coefficient)):.15g} looks like a rounded {abs(right)}; type that, as decimals are exact"
+            yield f"{abs(float(coefficient)):.15g} looks like a rounded {abs(right)}, but decimals are exact"
     for term in terms:
         flipped = kernel.psi - 2 * term
         if all(is_zero(written_out(f, flipped)) for f in (psi(1), dpsi(1))) and term.has(t):
@@ -59,5 +59,6 @@ def _open_end(kernel: Kernel, witness: Witness) -> str:
         involved = witness.culprit is not None and witness.culprit.has(span.symbol) and witness.until is None
         if involved and witness.point[span.symbol] in (low, high):
             at_low = witness.point[span.symbol] == low
-            return f"leave that end out: use {replace(span, low_open=True) if at_low else replace(span, high_open=True)}"
+            opened = replace(span, low_open=True) if at_low else replace(span, high_open=True)
+            return f"leave that end out: use {opened}"
     return ""

@@ -7,12 +7,12 @@ import pytest
 import sympy as sp
 
 from kernelcheck.proving import proofs as p
-from kernelcheck.proving import search
 from kernelcheck.proving.checker import check_statement, close
 from kernelcheck.proving.domain import Domain, Range
 from kernelcheck.proving.guards import guards
 from kernelcheck.proving.proofs import Statement, goals_of
 from kernelcheck.proving.rational import NoProofError
+from kernelcheck.proving.search import prover
 
 t, q, r, x = sp.symbols("t q r x")
 TINY = sp.Rational(1, 10**20)
@@ -30,8 +30,8 @@ def statement(expr, relation, main, **others):
 
 def accepted_without_sampling(claim, monkeypatch):
     """Let the search propose whatever it likes; only the checker can stop it."""
-    monkeypatch.setattr(search, "violation", lambda goal, most: None)
-    proofs = [search.Search().run(goal, 0) for goal in goals_of(claim)]
+    monkeypatch.setattr(prover, "violation", lambda goal, most: None)
+    proofs = [prover.Search().run(goal, 0) for goal in goals_of(claim)]
     if None in proofs:
         return False
     check_statement(claim, proofs)

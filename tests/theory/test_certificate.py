@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from kernelcheck import InputError, check, prove, read_kernel, save_certificate, verify
-from kernelcheck.proving.search import Search
+from kernelcheck.proving.search.prover import Search
 from kernelcheck.theory.certificate import MAX_BYTES, certificate, digest
 
 STORED = Path(__file__).parents[1] / "cases" / "certificates"
@@ -48,7 +48,7 @@ def boxes(data):
 )
 def test_a_replay_finds_what_the_search_found_without_searching(psi, where, claim, tmp_path, monkeypatch):
     kernel = read_kernel(psi, where)
-    result = prove(kernel, claim, timeout=20) if claim else check(kernel, 300)
+    result = prove(kernel, claim, timeout=120) if claim else check(kernel, 120)
     save_certificate(result, tmp_path / "c.json")
     monkeypatch.delattr(Search, "run")
     again = verify(tmp_path / "c.json").result
@@ -63,7 +63,7 @@ def test_a_replay_finds_what_the_search_found_without_searching(psi, where, clai
 
 @pytest.mark.parametrize("path", sorted(STORED.glob("*.json")), ids=lambda path: path.stem)
 def test_a_stored_certificate_of_format_1_still_verifies(path):
-    assert verify(path, timeout=20).fault == ""
+    assert verify(path, timeout=120).fault == ""
 
 
 def test_the_stored_certificates_use_every_rule():

@@ -9,7 +9,7 @@ from kernelcheck import InputError, audit, prove, read_kernel, read_spec
 
 CASES = Path(__file__).parents[1] / "cases"
 KERNELS = {case["name"]: case for case in json.loads((CASES / "kernels.json").read_text())}
-AMPLE = 20
+AMPLE = 120
 LOGARITHMIC = read_kernel("(t^2-1)/2 - log(t)")
 t, s, z = sp.symbols("t s z")
 

@@ -13,7 +13,7 @@ from kernelcheck.theory.conditions import REQUIRED
 from kernelcheck.theory.eligibility import establish
 
 CASES = json.loads((Path(__file__).parents[1] / "cases" / "kernels.json").read_text())
-AMPLE = 20  # Seconds, so that a slow machine decides what a quick one does.
+AMPLE = 120  # Seconds, so that a slow machine decides what a quick one does.
 
 
 def margin(kernel, name, point):

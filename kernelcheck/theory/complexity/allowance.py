@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from kernelcheck.proving.budget import OutOfTime, remaining, time_limit
+from kernelcheck.proving.budget import OutOfTime, remaining, require_timeout, time_limit
 
 _Result = TypeVar("_Result")
 
@@ -13,8 +13,8 @@ class Allowance:
     """The seconds of a timeout that are not yet spent."""
 
     def __init__(self, timeout: float) -> None:
-        with time_limit(timeout):  # Refuses a timeout that is not positive.
-            self.timeout = self._left = timeout
+        require_timeout(timeout)
+        self.timeout = self._left = timeout
 
     def run(self, share: float, work: Callable[[], _Result], least: float = 0.0) -> _Result | None:
         """The result of ``work``, or None if it outlasts its share or meets a constant too large to write.

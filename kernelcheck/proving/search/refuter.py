@@ -14,7 +14,7 @@ from kernelcheck.proving.expressions import substitute
 from kernelcheck.proving.guards import guards
 from kernelcheck.proving.intervals import INF, Interval, inside, point
 from kernelcheck.proving.proofs import Goal, Statement, goals_of, rational, straighten
-from kernelcheck.proving.sampling import Sample, applies, ball, complexity, grid, values_in
+from kernelcheck.proving.search.sampling import Sample, applies, ball, complexity, grid, values_in
 from kernelcheck.proving.witness import Witness, undefined_at, violation_at
 
 ExactPoint = dict[sp.Symbol, sp.Expr]

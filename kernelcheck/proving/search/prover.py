@@ -7,13 +7,13 @@ from operator import ge
 import sympy as sp
 
 from kernelcheck.proving import proofs as p
-from kernelcheck.proving import tactics
 from kernelcheck.proving.checker import Obligation, close, obligations
 from kernelcheck.proving.guards import guards
 from kernelcheck.proving.intervals import INF, UNIT
 from kernelcheck.proving.proofs import Goal, Proof
 from kernelcheck.proving.rational import NoProofError, TooManyTermsError
-from kernelcheck.proving.sampling import Sample, sign_inside, violation
+from kernelcheck.proving.search import boxes, tactics
+from kernelcheck.proving.search.sampling import Sample, sign_inside, violation
 
 #: For each effort: how many boxes may be tried, how many coefficients one may have, and how far out it may lie.
 EFFORTS = ((200, 12_000, 2**8), (1_500, 50_000, 2**16), (15_000, 200_000, 2**128))
@@ -44,8 +44,8 @@ class Search:
         self._spent = self._limit = self._max_terms = self._farthest = self._effort = 0
 
     def run(self, goal: Goal, effort: int) -> Proof | None:
-        boxes, self._max_terms, self._farthest = EFFORTS[effort]
-        self._limit, self._effort = self._spent + boxes, effort
+        allowed, self._max_terms, self._farthest = EFFORTS[effort]
+        self._limit, self._effort = self._spent + allowed, effort
         return self._prove(goal, False, _Path())
 
     def _prove(self, goal: Goal, analytic: bool, path: _Path) -> Proof | None:
@@ -64,7 +64,7 @@ class Search:
             self._proofs[goal, analytic] = proof
         return proof
 
-    def _apply(self, goal: Goal, analytic: bool, plan: tactics.Plan, path: _Path) -> Proof | None:
+    def _apply(self, goal: Goal, analytic: bool, plan: boxes.Plan, path: _Path) -> Proof | None:
         """Take one step, unless a sample shows that it leads to something false."""
         step, follow_up = plan
         try:
@@ -84,7 +84,7 @@ class Search:
         return replace(step, parts=tuple(parts))
 
     def _first(
-        self, goal: Goal, plans: Iterable[tactics.Plan], path: _Path, analytic: bool = True
+        self, goal: Goal, plans: Iterable[boxes.Plan], path: _Path, analytic: bool = True
     ) -> Proof | None:
         """The first plan that works, each with half of what is left to spend."""
         for plan in plans:
@@ -117,9 +117,9 @@ class Search:
         if goal.relation == "analytic" or len(path.splits) > 12:
             return None
         deeper = replace(path, splits=(*path.splits, goal.symbols[-1])) if goal.symbols else path
-        if goal.signed and (split := tactics.natural_split(goal)):
+        if goal.signed and (split := boxes.natural_split(goal)):
             return self._apply(goal, False, (split, None), path)
-        ends = [*tactics.tight_ends(guard), *((s, side) for s in guard.symbols for side in tactics.SIDES)]
+        ends = [*tactics.tight_ends(guard), *((s, side) for s in guard.symbols for side in boxes.SIDES)]
         for symbol, side in ends:
             allowed = symbol in goal.symbols and (goal.signed or symbol != goal.symbols[-1])
             if (
@@ -128,7 +128,7 @@ class Search:
                 and not self._is_violated(replace(guard, relation=">="))
             ):
                 return self._apply(goal, False, (p.Face(symbol, side, ()), None), path)
-        if goal.given and (at := tactics.split_point(goal.ranges[-1][1])) is not None:
+        if goal.given and (at := boxes.split_point(goal.ranges[-1][1])) is not None:
             return self._apply(goal, False, (p.Split(goal.symbols[-1], at, ()), None), deeper)
         return None
 
@@ -137,7 +137,7 @@ class Search:
             return proof
         if self._is_violated(goal, few=bool(path.splits)):
             return None
-        if split := tactics.natural_split(goal):
+        if split := boxes.natural_split(goal):
             return self._apply(goal, True, (split, None), path)
         if (proof := self._leaf(goal, [_PLAIN])) or not goal.symbols:
             return proof
@@ -148,7 +148,7 @@ class Search:
         if may_step and not path.splits and not path.tried:
             if proof := self._first(goal, tactics.rewritings(goal), path):
                 return proof
-            for plan in () if tight else tactics.widening(goal):
+            for plan in () if tight else boxes.widening(goal):
                 wider = obligations(goal, True, plan[0])[0][0]
                 if self._prove(wider.about(goal.expr, "analytic"), False, _Path()) and not self._is_violated(
                     wider
@@ -160,7 +160,7 @@ class Search:
                 return proof
             if self._spent > spent:  # It was no sample that stopped them, so a smaller box will hardly help.
                 path = replace(path, tried=path.tried | set(tight))
-        if may_step and not path.splits and (proof := self._first(goal, tactics.antiderivatives(goal), path)):
+        if may_step and not path.splits and (proof := self._first(goal, tactics.simplifications(goal), path)):
             return proof
         if proof := self._expanded(goal, path.splits.count(goal.symbols[-1])):
             return proof
@@ -169,7 +169,7 @@ class Search:
             self._effort
             and not path.splits
             and path.steps < 2
-            and (proof := self._first(goal, tactics.wedges(goal), path))
+            and (proof := self._first(goal, boxes.wedges(goal), path))
         ):
             return proof
         limit = self._limit
@@ -183,7 +183,7 @@ class Search:
 
     def _for_tight(
         self, goal: Goal, tight: list[tuple[sp.Symbol, p.Side]], path: _Path
-    ) -> Iterable[tactics.Plan]:
+    ) -> Iterable[boxes.Plan]:
         if not path.splits:
             yield from tactics.factorisation(goal)
         yield from (tactics.monotone(goal, *end, tight=True) for end in tight)
@@ -191,8 +191,8 @@ class Search:
             yield from tactics.isolations(goal, ("pow", "log", "integral", "atan"), tight)
 
     def _expanded(self, goal: Goal, splits: int) -> Proof | None:
-        leaves = [p.Leaf(2, orders=orders) for orders in tactics.expansions(goal, splits)]
-        if tactics.has_rivals(goal):
+        leaves = [p.Leaf(2, orders=orders) for orders in boxes.expansions(goal, splits)]
+        if boxes.has_rivals(goal):
             leaves[1:1] = [replace(leaf, ordered=True) for leaf in (_PLAIN, *leaves[:1])]
         return self._leaf(goal, leaves)
 
@@ -201,13 +201,13 @@ class Search:
         if len(path.splits) >= _MAX_SPLITS or not goal.symbols:
             return None
         main, used = goal.symbols[-1], goal.expr.free_symbols
-        points = {s: tactics.split_point(span, self._farthest) for s, span in goal.ranges if s in used}
+        points = {s: boxes.split_point(span, self._farthest) for s, span in goal.ranges if s in used}
         steps: dict[sp.Symbol | int, p.Step] = {
             s: p.Split(s, at, ()) for s, at in reversed(points.items()) if at is not None
         }
         if main in used and main not in steps:
             return None
-        steps |= {cut.index: cut for cut in tactics.cuts(goal)}
+        steps |= {cut.index: cut for cut in boxes.cuts(goal)}
         turns = {key: path.splits.count(key) * (0.5 if key == main else 1.0) for key in steps}
         fair = [
             key for key in sorted(steps, key=turns.__getitem__) if turns[key] <= min(turns.values()) + 1.5
@@ -220,7 +220,7 @@ class Search:
             for key in fair
             if any(
                 self._leaf(half, [_PLAIN])
-                or self._leaf(half, [p.Leaf(2, orders=o) for o in tactics.expansions(half, 0)])
+                or self._leaf(half, [p.Leaf(2, orders=o) for o in boxes.expansions(half, 0)])
                 for half in halves[key]
             )
         )
@@ -238,7 +238,7 @@ class Search:
             ):
                 continue
             if self._failed_leaves.get((goal, leaf), 0) < self._max_terms:
-                self._spent += 1 + sum(leaf.orders) // 2
+                self._spent += 1 + sum(min(max(order, 0), 3) for order in leaf.orders) // 2
                 try:
                     bounds = close(goal, leaf, replay=False, max_terms=self._max_terms)
                     return self._proofs.setdefault((goal, True), replace(leaf, bounds=bounds))

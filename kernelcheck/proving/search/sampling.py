@@ -71,7 +71,7 @@ def values_in(span: Interval, reach: Sequence[int]) -> list[Fraction]:
         values += [span.high - width * Fraction(1, 10**k) if span.high != INF else max(span.low, 1) * 10**k]
     if len(reach) > 2:
         values += [Fraction(k, d) for d in (1, 2) for k in range(-2, 7)]
-    return [x for x in dict.fromkeys(map(Fraction, values)) if point(x) in span]
+    return [x for x in dict.fromkeys(Fraction(value) for value in values) if point(x) in span]
 
 
 def grid(axes: Sequence[Sequence[Fraction]], most: int) -> Iterator[Sample]:
