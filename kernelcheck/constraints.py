@@ -73,7 +73,9 @@ def put(expr: sp.Expr, values: Values) -> sp.Expr:
         return substitute(expr, values)
     except ArithmeticError as error:
         given = ", ".join(f"{name} = {value}" for name, value in values.items() if expr.has(name))
-        fault = "has no real value" if isinstance(error, UndefinedError) else "is too large for the size limit"
+        fault = (
+            "has no real value" if isinstance(error, UndefinedError) else "is too large for the size limit"
+        )
         raise InputError(f"{str(error)[:200]} {fault} at {given[:200]}") from None
 
 

@@ -18,7 +18,6 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 )
 def test_the_examples_of_a_page_print_what_it_shows(page, run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("COLUMNS", raising=False)
     names = {}
     for language, title, text in BLOCK.findall(page.read_text("utf-8")):
         if title:

@@ -1,13 +1,20 @@
 """The sign and the range of a polynomial on a box, from the signs of exact coefficients."""
 
 import math
-from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 
 from kernelcheck.proving.intervals import INF, End, Interval
-from kernelcheck.proving.rational import MAX_TERMS, NoProofError, Poly, Ratio, TooManyTermsError, homogeneous
+from kernelcheck.proving.rational import (
+    MAX_TERMS,
+    NoProofError,
+    Poly,
+    Ratio,
+    TooManyTermsError,
+    coefficients,
+    homogeneous,
+)
 
 Ranges = Mapping[int, Interval]
 _SMALL = 1500  # Up to this many coefficients, mapping every variable is the quickest way.
@@ -117,24 +124,17 @@ def between(
     poly: Poly, ranges: Ranges, loose: Collection[int], degrees: Mapping[int, int], max_work: int = MAX_TERMS
 ) -> tuple[Poly, Poly]:
     """Mapped polynomials below and above a positive multiple of ``poly``, free of the ``loose`` variables."""
-    context, tops = poly.context(), poly.degrees()
-    groups: dict[tuple[int, ...], dict[tuple[int, ...], int]] = defaultdict(dict)
-    for powers, coefficient in poly.terms():
-        rest = list(powers)
-        for i in loose:
-            rest[i] = 0
-        groups[tuple(int(powers[i]) for i in loose)][tuple(rest)] = coefficient
-    # A monomial in variables that are at least 0 is least at their lower ends, and greatest at the upper ends.
     ends = []
     for i in loose:
         low, high = Fraction(ranges[i].low), Fraction(ranges[i].high)
         scale = math.lcm(low.denominator, high.denominator)
-        ends.append((int(low * scale), int(high * scale), scale, int(tops[i])))
-    lower = upper = context.constant(0)
-    for powers, terms in groups.items():
-        mapped = on_orthant(context.from_dict(terms), ranges, degrees)
+        ends.append((int(low * scale), int(high * scale), scale, int(poly.degrees()[i])))
+    lower = upper = poly * 0
+    for powers, part in _by_powers(poly, list(loose)):
+        mapped = on_orthant(part, ranges, degrees)
         if (max_work := max_work - len(mapped)) < 0:
             raise TooManyTermsError
+        # A monomial in variables that are at least 0 is least at their lower ends, and greatest at the upper.
         least, most = (
             math.prod(end[side] ** k * end[2] ** (end[3] - k) for end, k in zip(ends, powers, strict=True))
             for side in (0, 1)
@@ -145,10 +145,20 @@ def between(
     return lower, upper
 
 
+def _by_powers(poly: Poly, indices: list[int]) -> Iterator[tuple[tuple[int, ...], Poly]]:
+    """Each monomial in these variables, as its exponents, with its coefficient."""
+    if not indices:
+        yield (), poly
+        return
+    for k, part in enumerate(coefficients(poly, indices[0])):
+        if not part.is_zero():
+            yield from (((k, *powers), rest) for powers, rest in _by_powers(part, indices[1:]))
+
+
 def _negative_part(poly: Poly) -> Poly:
     terms = poly.coeffs()
-    if min(terms, default=0) >= 0 or max(terms) < 0:
-        return poly * int(min(terms, default=0) < 0)
+    if max(terms, default=0) < 0:
+        return poly
     return poly.context().from_dict({poly.monomial(i): c for i, c in enumerate(terms) if c < 0})
 
 

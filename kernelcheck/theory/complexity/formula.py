@@ -112,10 +112,18 @@ def formula(scope: Scope) -> Formula | None:
         scale = neat(wall.constant / d**2) * least ** (1 - gamma - 2 * sigma)
         return merged(sp.Mul(1 + 2 * kappa, scale, start, rest))
 
+    def count(least: sp.Expr) -> sp.Expr:
+        """Psi_0^gamma/(beta gamma), with 2q + 2 written as 2(q + 1), so that it cancels against gamma."""
+        pairs = (
+            f.as_content_primitive() if f.is_Add and f.is_polynomial() else (f,)
+            for f in sp.Mul.make_args(cost(least))
+        )
+        return sp.Mul(*(part for pair in pairs for part in pair), Psi0**gamma, 1 / gamma)
+
     result = Formula(
         scope, rise, wall, step, decrease=1 / cost(sp.S.One), gamma=gamma,
         psi0_large=rise.psi0_large, psi0_small=rise.psi0_small,
-        inner=cost(sp.S.One) * Psi0**gamma / gamma, inner_from_tau=cost(tau) * Psi0**gamma / gamma,
+        inner=count(sp.S.One), inner_from_tau=count(tau),
         outer=sp.ceiling(sp.log(n / eps) / theta, evaluate=False), steps=(),
     )  # fmt: skip
     return replace(result, steps=_needed((*rise.steps, *wall.steps, *_steps(result))))
