@@ -21,7 +21,7 @@ from kernelcheck.proving.witness import Witness
 from kernelcheck.theory.conditions import LIMITS, REQUIRED
 from kernelcheck.theory.eligibility import Check, Condition, Verdict
 
-_MEANS = {Compare: "raising to a power", Monotone: "differentiating"}
+_MEANS = {Compare: "removing a root or a logarithm", Monotone: "differentiating"}
 
 
 def label(name: str) -> str:
