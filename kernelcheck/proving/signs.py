@@ -74,6 +74,12 @@ def sign(
     degrees, terms = degrees_of(poly), poly.coeffs() or [0]
     if all(ranges[i].positive for i in degrees) and not min(terms) <= 0 <= max(terms):
         return (1 if terms[0] > 0 else -1), True
+    mixed = [i for i in degrees if ranges[i].low < 0 < ranges[i].high]
+    if even := [i for i in mixed if all(part.is_zero() for part in coefficients(poly, i)[1::2])]:
+        # Such a variable enters only by its square, as the tangent does in 1 + tan^2.
+        squares = {i: Interval(0, max(-ranges[i].low, ranges[i].high) ** 2) for i in even}
+        halved = poly.deflate([1 + (i in even) for i in range(poly.context().nvars())])
+        return sign(halved, {**ranges, **squares}, atoms, max_terms)
     loose = [i for i in degrees if i in atoms and ranges[i].bounded and ranges[i].low >= 0]
     if not loose or _size(poly, ranges, degrees) <= _SMALL:
         return _mapped_sign(poly, ranges, (), max_terms)

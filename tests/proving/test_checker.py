@@ -82,6 +82,10 @@ PAIRS = {
         statement(q / (q + t), ">=", "(0,1]", q="[0,1]"),
         statement(q / (q + t), ">=", "[0,1]", q="[0,1]"),
     ),
+    "a variable of either sign": (
+        statement(q + sp.tan(q * t - 1) ** 2, ">", "(0,1)", q="(0,2)"),
+        statement(sp.tan(q * t - 1) ** 2, ">", "(0,1)", q="(0,2)"),
+    ),
     "a negative base": (
         statement(t**q, ">", "(0,1)", q="[1,2]"),
         statement((t - TINY) ** q, ">", "(0,1)", q="[1,2]"),

@@ -74,6 +74,19 @@ def test_a_claim_may_be_a_sympy_relation_whatever_its_symbols_assume():
     assert prove(LOGARITHMIC, sp.Eq(psi(x).diff(x, 2), 1 + 1 / x**2)).status == "proved"
 
 
+@pytest.mark.parametrize(
+    ("psi", "claim", "where"),
+    [
+        ("t^2 - 1 - log(t) + (exp(p*(1/t - 1)) - 1)/p", "rho(z) >= 1/(1 + log(2*z + 2)/p)", ["p >= 1"]),
+        ("(t^2-1)/2 + 6/pi*tan(pi*(1-t)/(2+4*t))", "psi(b*t) <= psi(t) + (b^2-1)*t^2/2", ["b >= 1"]),
+        ("(t^(p+1)-1)/(p+1) + 1/t - 1", "varrho(s) >= (1 + (1+p)*s)^(1/(1+p))", ["0 <= p <= 1"]),
+    ],
+)
+def test_the_usual_lemmas_of_other_kernels_are_proved(psi, claim, where):
+    kernel = read_kernel(psi, [text for text in where if "p" in text])
+    assert prove(kernel, claim, where, AMPLE).status == "proved"
+
+
 def test_a_variable_of_integration_does_not_capture_a_parameter():
     kernel = read_kernel("x*((t^2-1)/2 - log(t))", ["0 < x < 1"])
     assert prove(kernel, "Integral(psi''(x), (x, 1, 2)) >= 3/2").status == "refuted"

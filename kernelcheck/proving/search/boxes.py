@@ -11,7 +11,7 @@ import sympy as sp
 from kernelcheck.proving import proofs as p
 from kernelcheck.proving.algebra import Algebra, Atom, algebra_of
 from kernelcheck.proving.intervals import INF, POSITIVE, EmptyCaseError, Interval
-from kernelcheck.proving.models import Knowledge, Model
+from kernelcheck.proving.models import MAX_ORDER, Knowledge, Model
 from kernelcheck.proving.proofs import Goal
 from kernelcheck.proving.rational import NoProofError, variables
 
@@ -62,9 +62,12 @@ def expansions(goal: Goal, splits: int) -> list[tuple[int, ...]]:
             kinds.append(_behaviour(atom, model.atom_range(index)) if varies else -1)
     except (EmptyCaseError, NoProofError):
         return []
+    caps = [3 if atom.kind == "log" else MAX_ORDER for atom in algebra.atoms]  # Its expansion is dense.
     at_end = bool(goal.ranges) and (goal.ranges[-1][1].low == 0 or goal.ranges[-1][1].high == INF)
     rows = _ORDERS[: min(3 + 2 * splits, len(_ORDERS) if at_end else 8)]
-    options = dict.fromkeys(tuple((*row, 0)[kind] for kind in kinds) for row in rows)
+    options = dict.fromkeys(
+        tuple(min((*row, 0)[kind], cap) for kind, cap in zip(kinds, caps, strict=True)) for row in rows
+    )
     return [orders for orders in options if any(orders)]
 
 

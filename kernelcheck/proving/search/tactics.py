@@ -20,9 +20,14 @@ from kernelcheck.proving.search.sampling import ball, generic, sign_inside, vani
 
 
 def rewritings(goal: Goal) -> Iterator[Plan]:
-    """Steps that rid a formula of roots of sums. With only two terms, raising both to a power is enough."""
+    """Steps that rid a formula of roots and logarithms of sums. With only two terms, raising both to a power is enough."""
     two_terms = len(sp.Add.make_args(goal.expr)) == 2
     yield from root_removals(goal) if two_terms else ()
+    main = goal.symbols[-1]
+    if any(
+        node.args[0].is_Add and not node.args[0].is_algebraic_expr(main) for node in goal.expr.atoms(sp.log)
+    ):
+        yield from isolations(goal, ("log",), [])
     yield from dominant_terms(goal)
     yield from assumptions(goal)
     yield from () if two_terms else root_removals(goal)
