@@ -8,6 +8,7 @@ import sympy as sp
 
 from kernelcheck.proving import proofs as p
 from kernelcheck.proving.algebra import algebra_of, is_zero
+from kernelcheck.proving.closing import formula_sign
 from kernelcheck.proving.expressions import build, derivative, fresh_symbol, substitute
 from kernelcheck.proving.guards import Guard, guards
 from kernelcheck.proving.intervals import INF, POSITIVE, UNIT, EmptyCaseError, Interval
@@ -63,7 +64,7 @@ def close(goal: Goal, leaf: p.Leaf, replay: bool = True, max_terms: int = MAX_TE
     known = Knowledge(True, goal.cuts, leaf.ordered, leaf.orders)
     model = Model(algebra, goal.box, leaf.level, known, leaf.bounds if replay else None)
     try:
-        _require(model.formula_sign(strict, max_terms) == 1, "the formula has the other sign")
+        _require(formula_sign(model, strict, max_terms) == 1, "the formula has the other sign")
     except EmptyCaseError:
         _require(goal.cuts, "the formula has no value on the box")
     return tuple(model.bounds)

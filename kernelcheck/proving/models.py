@@ -19,24 +19,19 @@ import sympy as sp
 from kernelcheck.proving import intervals as iv
 from kernelcheck.proving.algebra import Algebra, Atom, algebra_of
 from kernelcheck.proving.balls import value_at
+from kernelcheck.proving.closing import formula_sign
 from kernelcheck.proving.expansions import Expansion
 from kernelcheck.proving.expressions import derivative, fresh_symbol, integral_parts, substitute
 from kernelcheck.proving.intervals import INF, Interval, inside, point
 from kernelcheck.proving.proofs import rational
 from kernelcheck.proving.rational import (
-    MAX_TERMS,
     NoProofError,
-    Poly,
     Ratio,
-    TooManyTermsError,
-    homogeneous,
     ring,
-    variables,
 )
-from kernelcheck.proving.signs import between, sign, value_range
+from kernelcheck.proving.signs import value_range
 
 MAX_ORDER = 32
-_MERGE_ABOVE = 600
 Box = Mapping[sp.Symbol, Interval]
 
 
@@ -75,78 +70,7 @@ class Model:
         self.meanings: dict[int, sp.Expr] = {}
         self.bounds: list[Interval] = []
         self._claimed: Iterator[Interval] | None = None if claimed is None else iter(claimed)
-        self._shares: list[int] = []
         self._models: dict[int, Ratio] = {}
-
-    def sign(self, poly: Poly, max_terms: int = MAX_TERMS) -> tuple[int, bool]:
-        """Return s with s * poly >= 0 on the box, and whether poly has no zero there."""
-        result, used = 1, variables(poly)
-        poly = poly.project_to_context(self.ring)
-        # Merging keeps ``poly`` small, but loses the exact cancellation that higher orders are for.
-        may_merge = self.level > 0 and len(poly) > 40 and max(self.known.orders, default=0) < 2
-        may_merge = may_merge and all(self.atom_range(index).low >= 0 for index in used)
-        # Terms cancel where an atom is near 1, as in e^t - 1, so such atoms are put in before any merging.
-        near_one = [i for i in used if may_merge and self.level == 2 and self._is_near_one(i)]
-        constants = [i for i in used if not self.algebra.atoms[i].expr.free_symbols]
-        for position, index in enumerate(sorted(used, key=lambda i: i not in near_one)):
-            if may_merge and position == len(near_one) and constants:
-                spans = {i: value_range(self.model(i), self.ranges) for i in constants}
-                poly = self._merged(poly, spans | self._thin(poly))
-            model, degree = self.model(index), int(poly.degrees()[index])
-            if model != Ratio(self.ring.gen(index)) and degree > 0:
-                poly = homogeneous(poly, index, model.num, model.den, degree)
-                result *= sign(model.den, self.ranges)[0] if degree % 2 else 1
-                if len(poly) > max_terms * (4 if index in near_one else 0.5):
-                    raise TooManyTermsError
-                if may_merge and position >= len(near_one) and len(poly) > _MERGE_ABOVE:
-                    poly = self._merged(poly, self._thin(poly))
-        atoms = [index for index in self.ranges if index >= self.algebra.ring.nvars()]
-        side, never_zero = sign(poly, self.ranges, atoms if self.level else (), max_terms)
-        return result * side, never_zero
-
-    def _is_near_one(self, index: int) -> bool:
-        atom, span = self.algebra.atoms[index], self.atom_range(index)
-        return (
-            atom.kind != "variable"
-            and bool(atom.expr.free_symbols)
-            and span.bounded
-            and 4 * span.low < 5
-            and 5 * span.high > 4
-        )
-
-    def _thin(self, poly: Poly) -> dict[int, Interval]:
-        """The remainders in ``poly`` that hardly vary, with the variable of the last merge."""
-        spans = {i: self.ranges[i] for i in variables(poly) if i >= self.algebra.ring.nvars()}
-        thin = {
-            i: span for i, span in spans.items() if span.bounded and (span.high - span.low) * 16 < span.low
-        }
-        return thin | {i: span for i, span in spans.items() if thin and i in self._shares}
-
-    def _merged(self, poly: Poly, spans: dict[int, Interval]) -> Poly:
-        """Take these variables into the coefficients, as intervals. That needs every monomial to be at least 0."""
-        present = (self.ranges[i] for i in variables(poly) if i in self.ranges)
-        if (
-            not spans
-            or any(span.low < 0 for span in present)
-            or not all(span.bounded and span.low >= 0 for span in spans.values())
-        ):
-            return poly
-        lower, upper = between(poly, spans, spans, {})
-        share = self.variable(iv.UNIT)
-        self._shares += share.variables
-        return lower + (upper - lower) * share.num
-
-    def formula_sign(self, strict: bool, max_terms: int = MAX_TERMS) -> int:
-        """The sign of the whole formula, factor by factor. A denominator is never zero."""
-        total, factors = self.algebra.factors
-        for factor, power in factors:
-            must_not_vanish = strict and power > 0
-            if power % 2 or must_not_vanish:
-                side, never_zero = self.sign(factor, max_terms)
-                if must_not_vanish and not never_zero:
-                    raise NoProofError("the formula may be zero")
-                total *= side ** abs(power)
-        return total
 
     def apply(self, value: Ratio) -> Ratio:
         """A function of the atoms, as a function of the model's variables."""
@@ -300,8 +224,8 @@ def _monotone_range(expr: sp.Expr, ranges: tuple[tuple[sp.Symbol, Interval], ...
     (main, span), box = ranges[-1], dict(ranges)
     for level in (1, 2):
         with suppress(NoProofError, ArithmeticError):
-            side = Model(algebra_of(derivative(expr, main), tuple(box)), box, level).formula_sign(
-                False, 10_000
+            side = formula_sign(
+                Model(algebra_of(derivative(expr, main), tuple(box)), box, level), False, 10_000
             )
             first, last = (
                 Interval() if is_open else enclose(substitute(expr, {main: rational(end)}), box)

@@ -141,6 +141,7 @@ class _Work:
         self.conditions = {name: Condition(name, Status.UNDECIDED, note="out of time") for name in CONDITIONS}
         self._attempts: dict[tuple[Statement, bool, bool], Attempt] = {}
         self._seconds: dict[tuple[str, int], float] = {}  # The time that each try was allowed.
+        self._described: set[str] = set()
 
     def _status(self, name: str) -> Status:
         return self.conditions[name].status
@@ -172,25 +173,18 @@ class _Work:
         old = self.conditions[name]
         try:
             with time_limit(seconds):
-                self.conditions[name] = self._decide(name, effort)
-                if self._status(name) is Status.REFUTED:
-                    self.conditions[name] = replace(
-                        self.conditions[name],
-                        note=repair(self.kernel, name, self.conditions[name].counterexample),
-                    )
+                new = self.conditions[name] = self._decide(name, effort)
+                if new.status is Status.REFUTED:
+                    self.conditions[name] = replace(new, note=repair(self.kernel, name, new.counterexample))
         except OutOfTime:
             if self._status(name) is Status.UNDECIDED:
                 self.conditions[name] = replace(old, note="out of time")
         except (NoProofError, ArithmeticError) as error:
             if self._status(name) is Status.UNDECIDED:
                 self.conditions[name] = replace(old, note=f"it has no usable value: {error}")
-        if (
-            name in ("defined", "convex", "slope-at-one", "a", "b", "c")
-            and self._status(name) is Status.PROVED
-        ):
-            self._seconds = {
-                key: s for key, s in self._seconds.items() if key[0] not in _NEEDS and name != "defined"
-            }
+        if self._status(name) is Status.PROVED:  # What rests on it deserves another try.
+            rests = {other for other in CONDITIONS if name == "defined" or name in _NEEDS.get(other, ())}
+            self._seconds = {key: allowed for key, allowed in self._seconds.items() if key[0] not in rests}
         self._seconds[name, effort] = seconds
 
     def _run(self, statement: Statement, effort: int, prove: bool = True, refute: bool = False) -> Outcome:
@@ -246,10 +240,10 @@ class _Work:
     def _describe_open(self, name: str) -> None:
         """Narrow down where an undecided condition is open, if that bears on the verdict."""
         condition = self.conditions[name]
-        if condition.status is Status.UNDECIDED and condition.outcomes and (name, -1) not in self._seconds:
+        if condition.status is Status.UNDECIDED and condition.outcomes and name not in self._described:
             attempt = self._attempts.get((condition.outcomes[0].statement, True, True))
             if attempt and Check(self.kernel, self.conditions).verdict is Verdict.UNDECIDED:
-                self._seconds[name, -1] = 0
+                self._described.add(name)
                 outcome = attempt.narrow_open_region(min(remaining() / 2, 2))
                 self.conditions[name] = replace(condition, outcomes=(outcome,))
 
