@@ -24,7 +24,7 @@ from kernelcheck.theory.complexity.number import Number, number
 from kernelcheck.theory.complexity.orders import Order
 from kernelcheck.theory.complexity.setting import Setting, read_setting
 from kernelcheck.theory.complexity.tail import Tail, find_tail
-from kernelcheck.theory.complexity.theorem import Theorem, most_general_formula, theorem, theorem_along
+from kernelcheck.theory.complexity.theorem import Theorem, held, most_general_formula, theorem, theorem_along
 
 
 @dataclass(frozen=True)
@@ -78,9 +78,9 @@ class Bound(Displayed):
         if self.status != "proved":
             return None
         fixed = theorem(self._grounds, self.formula, self._time)
-        return (
-            theorem_along(self._given, self.setting.n, fixed, self._time) if self._given.needs_size else fixed
-        )
+        if self._given.needs_size:
+            return theorem_along(self._given, self.setting.n, fixed, self._time)
+        return held(fixed) if sp.Symbol("n") in self.values else fixed
 
     @property
     def large_update(self) -> Order | None:
@@ -103,14 +103,15 @@ class Bound(Displayed):
         point = self._time.run(1 / 2, lambda: search(self.kernel, self.values, self.setting))
         if point is None:
             return None
-        best = _bound(self._given, self.setting, point, self._time)
-        return (
-            None
-            if best.total is None
-            else best
-            if best.total < self.total
-            else replace(self, paper_total=None)
-        )
+        unchanged = replace(self, paper_total=None)
+        # The search rounds its values, and what is proved on the range says nothing just outside it.
+        if not self.kernel.domain.admits(point):
+            return unchanged
+        try:
+            best = _bound(self._given, self.setting, point, self._time)
+        except InputError:  # Too extreme to certify.
+            return unchanged
+        return None if best.total is None else best if best.total < self.total else unchanged
 
 
 def bound(

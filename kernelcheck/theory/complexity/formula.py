@@ -15,11 +15,21 @@ from kernelcheck.theory.complexity.barrier import Barrier, barrier
 from kernelcheck.theory.complexity.fitting import UPPER, power
 from kernelcheck.theory.complexity.rising import Rising, rising
 from kernelcheck.theory.complexity.scope import Scope, fraction, merged, neat
-from kernelcheck.theory.complexity.setting import Psi, Psi0, Setting, delta, eps, kappa, tau, theta
+from kernelcheck.theory.complexity.setting import (
+    K_inner,
+    K_outer,
+    K_total,
+    Psi,
+    Psi0,
+    Psi_next,
+    Setting,
+    delta,
+    eps,
+    kappa,
+    tau,
+    theta,
+)
 from kernelcheck.theory.complexity.steps import Step, ge, gt, le
-
-#: Psi after a step, and the counts of inner, outer and all iterations, as they stand in the steps.
-Psi_next, K_inner, K_outer, K_total = sp.symbols("Psi_next K_inner K_outer K_total")
 
 
 @dataclass(frozen=True)

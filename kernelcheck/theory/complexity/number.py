@@ -51,6 +51,8 @@ def number(kernel: Kernel, point: Point, setting: Setting, tail: Tail | None = N
         # D increases, so its value at the left end serves for a whole cell.
         lows = [gain(r) for r in _rhos(curve, ends[-2::-1])][::-1]
         integral = sum(mass / low for mass, low in zip(_masses(curve, ends), lows, strict=True))
+        if _is_slight(setting):  # The grid overshoots so short a span, on which D hardly changes.
+            integral = min(integral.upper(), ((psi0 - ball(setting.tau)) / lows[0]).upper())
         inner = 1 + _floor(finite((1 + 2 * ball(setting.kappa)) * integral))
         return Number(math.nextafter(float(psi0.upper()), math.inf), inner, outer_iterations(setting))
 
@@ -85,6 +87,8 @@ def _with_enough_precision(
     with ctx.workprec(64):
         # psi(1 + y) is of order y^2 and comes from terms of order 1, so it loses log(n/tau) bits.
         lost = max(0.0, float((setting.n / ball(setting.tau)).log())) / math.log(2)
+        if _is_slight(setting):  # Psi0 - tau is of order theta.
+            lost -= float(ball(setting.theta).log()) / math.log(2)
     for factor in (1, 3, 9):
         with ctx.workprec(factor * (72 + int(1.5 * lost))):
             try:
@@ -92,6 +96,11 @@ def _with_enough_precision(
             except ImpreciseError:
                 continue
     raise InputError("these values are too extreme for the bound to be certified: try milder ones")
+
+
+def _is_slight(setting: Setting) -> bool:
+    """Whether an update raises Psi too little for roots that are doubles."""
+    return bool(ball(setting.theta) < 1e-6)
 
 
 def _floor(value: arb) -> int:
@@ -103,6 +112,10 @@ def _span(curve: Curve, setting: Setting, cells: int = 0) -> tuple[arb, list[flo
     """Psi0, and a geometric grid of y from below varrho(tau) - 1 to above varrho(Psi0) - 1."""
     tau = ball(setting.tau)
     before = 1 + arb(curve.beside_varrho(tau / setting.n, 1))
+    for _ in range(6 if _is_slight(setting) else 0):
+        # On a convex function, Newton's method stays above the root.
+        step = (curve.psi(before) - tau / setting.n) / curve.dpsi(before)
+        before = min(before.upper(), finite(before - step).upper())
     psi0 = finite(setting.n * curve.psi((before / (1 - ball(setting.theta)).sqrt()).upper())).upper()
     low, high = curve.beside_varrho(tau, -1), curve.beside_varrho(psi0, 1)
     return psi0, [*_geometric(low, high, cells or max(8, math.ceil(4 * math.log(high / low)))), high]

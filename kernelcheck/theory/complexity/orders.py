@@ -9,6 +9,7 @@ import sympy as sp
 
 from kernelcheck.kernel import n
 from kernelcheck.proving.domain import Domain
+from kernelcheck.theory.complexity.fitting import holds
 from kernelcheck.theory.complexity.formula import Formula
 from kernelcheck.theory.complexity.leading import leading_term
 from kernelcheck.theory.complexity.scope import Scope, neat
@@ -16,6 +17,7 @@ from kernelcheck.theory.complexity.setting import Psi0, eps, kappa, tau, theta
 from kernelcheck.theory.complexity.shapes import shape_at
 
 _HALF, _LOG = sp.S.Half, sp.log(n)
+_SHIFTS = (0, 1, 2, 3, 4, 5, 10, 100, 1000)
 
 
 class Basis(StrEnum):
@@ -24,6 +26,8 @@ class Basis(StrEnum):
     PROVED = "proved"
     #: Parameters that grow with n, put into a proved formula.
     FORMULA = "leading term of the proved formula"
+    #: The kernel changes with n, and only the one kernel at the given n was analysed.
+    HELD = "with the kernel held as it is at this n"
     UNPROVED = "from leading terms, not proved"
 
 
@@ -150,6 +154,14 @@ def _growth_in_parameters(constant: sp.Expr, scope: Scope) -> sp.Expr:
         return [sp.factor(p.expr) if p.sign else sp.S.Zero for p in term.scale.powers]
 
     def monomial(size: sp.Expr, exponents: list[sp.Expr]) -> sp.Expr:
+        if not any(exponents):
+            return sp.S.One
+        # An order must be positive at every admitted value, as p is not at 0 and log(a) is not at 1.
+        least = 3 if exponents[2] else 1 if exponents[1] else 0
+        shift = next((k for k in _SHIFTS if holds(scope, size + k - least, ">")), None)
+        if shift is None:
+            return sp.S.One
+        size += shift
         return size ** exponents[0] * sp.log(size) ** exponents[1] * sp.log(sp.log(size)) ** exponents[2]
 
     if not names:

@@ -66,7 +66,8 @@ def rising(scope: Scope) -> Rising | None:
         proximity = sp.sqrt(neat(c / 2)), _HALF
     elif "c" in known:
         sigma = neat(p / (P + 1))
-        share = neat(1 - power(g / (g + P + 1), (p + 1) / (P + 1), UPPER))
+        # 1 - u^(-p - 1) where u^(P + 1) = 1 + (P + 1)/g, from below by Bernoulli's inequality, as p <= P.
+        share = neat((p + 1) / (g + P + 1))
         proximity = neat(c / 2) * power(neat((P + 1) / g), sigma, LOWER) * share, sigma
     if "e" in known:
         reach, excess = envelope.above_varrho(tau / n), neat(2 / c) * tau

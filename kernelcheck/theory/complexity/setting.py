@@ -13,8 +13,10 @@ from kernelcheck.proving.functions import unknown_part
 
 theta, tau, eps, kappa = sp.symbols("theta tau eps kappa")
 delta, Psi, Psi0 = sp.symbols("delta Psi Psi_0")
+#: Psi after a step, and the counts of inner, outer and all iterations, as they stand in the steps.
+Psi_next, K_inner, K_outer, K_total = sp.symbols("Psi_next K_inner K_outer K_total")
 #: A kernel's parameter with one of these names cannot stay symbolic in a formula.
-RESERVED = (n, theta, tau, eps, kappa, delta, Psi, Psi0)
+RESERVED = (n, theta, tau, eps, kappa, delta, Psi, Psi0, Psi_next, K_inner, K_outer, K_total)
 
 LARGEST = sp.Integer(10) ** 100
 

@@ -15,13 +15,14 @@ from kernelcheck.theory.complexity.formula import Formula, formula
 from kernelcheck.theory.complexity.grounds import NEEDED, Grounds, grounds, pick_values
 from kernelcheck.theory.complexity.orders import Basis, Order
 from kernelcheck.theory.complexity.scope import Scope
+from kernelcheck.theory.complexity.setting import RESERVED
 
 
 @dataclass(frozen=True)
 class Theorem:
     large_update: Order
     small_update: Order
-    #: Where ``large_update`` is not proved, or only parameters that grow with n give it: what is proved.
+    #: Where ``large_update`` is not proved: what is. If the kernel changes with n, it is held at this n.
     proved_large_update: Order | None = None
     #: Where logarithms in psi suggest a smaller order than the proved one: that order.
     suggested_large_update: Order | None = None
@@ -74,15 +75,23 @@ def _guessed_formula(scope: Scope) -> Formula | None:
 
 
 def theorem_along(kernel: Kernel, size: int, fixed: Theorem, time: Allowance) -> Theorem:
-    """The orders of a kernel whose parameter values mention n, or ``fixed`` if they cannot be had."""
+    """The orders of a kernel whose parameter values mention n, or else those of the kernel at this size."""
     try:
         found = time.run(1 / 2, lambda: _along(kernel, size, Allowance(time.timeout)))
     except InputError:  # The parameter cannot be left open, as for the length of a sum.
         found = None
-    if not found:
-        return fixed
+    at_this_size = held(fixed)
+    return Theorem(*found, at_this_size.proved_large_update) if found else at_this_size
+
+
+def held(fixed: Theorem) -> Theorem:
+    """The orders of the kernel at one size, which say nothing of a family that changes with n."""
+    large, small = (
+        replace(order, basis=Basis.HELD) if order.basis == Basis.PROVED else order
+        for order in (fixed.large_update, fixed.small_update)
+    )
     proved = fixed.large_update if fixed.large_update.basis == Basis.PROVED else fixed.proved_large_update
-    return Theorem(*found, proved)
+    return Theorem(large, small, proved)
 
 
 def _along(kernel: Kernel, size: int, time: Allowance) -> tuple[Order, Order] | None:
@@ -94,7 +103,7 @@ def _along(kernel: Kernel, size: int, time: Allowance) -> tuple[Order, Order] | 
     family = Kernel(kernel.formula, where, name=kernel.name)
     point = pick_values(family, now)
     known, choice = grounds(family, point, time), {**point, **growing}
-    if not known.family.conditions >= NEEDED:
+    if not known.family.conditions >= NEEDED or set(family.parameters) & set(RESERVED):
         return None
     model = formula(known.family) or _guessed_formula(known.family)
     far = {name: value.subs(n, 10**60) for name, value in choice.items()}

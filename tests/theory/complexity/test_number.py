@@ -95,3 +95,16 @@ def test_theta_and_tau_may_be_formulas_in_n():
     n, kernel = sp.Symbol("n", positive=True), kernel_of("logarithmic")
     by_formula = bound(kernel, n=400, theta=1 / sp.sqrt(n), tau=n / 100)
     assert by_formula.total == bound(kernel, n=400, theta=0.05, tau=4).total
+
+
+@pytest.mark.parametrize("name", ["logarithmic", "linear-growth"])
+@pytest.mark.parametrize("digits", [7, 10, 30])
+def test_the_number_is_tight_from_above_for_a_tiny_theta(name, digits):
+    n = 10 ** (digits + 4)
+    result = bound(kernel_of(name), n=n, theta=sp.Rational(1, 10**digits))
+    with mp.workdps(120):
+        reference = Reference(result.kernel, result.values)
+        start = mp.findroot(lambda u: reference.psi(u) - 1, reference.varrho(1))
+        rise = n * reference.psi(start / mp.sqrt(1 - mp.mpf(10) ** -digits)) - n
+        steps = rise / reference.gain(reference.dpsi(reference.varrho(n)) / 2)  # D hardly changes.
+    assert steps <= result.inner <= 1 + 1.001 * steps

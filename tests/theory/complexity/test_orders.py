@@ -125,3 +125,49 @@ def test_the_minimiser_beats_a_scan(name, values):
     best = bound(kernel, n=1000).minimiser
     assert best.total == bound(kernel, n=1000, at=best.values).total
     assert best.total <= min(bound(kernel, n=1000, at={kernel.parameters[0]: v}).total for v in values)
+
+
+def power_barrier(name, *where):
+    return read_kernel(f"(t^2 - 1)/2 + (t^(1 - {name}) - 1)/({name} - 1)", where)
+
+
+@pytest.mark.parametrize(
+    ("name", "where"), [("q", "q = 1 + 1/log(n)"), ("n", "n > 1"), ("kappa", "kappa = log(n)/2")]
+)
+def test_the_order_at_one_size_is_not_called_proved_for_a_kernel_that_changes_with_n(name, where):
+    result = bound(power_barrier(name, where), n=1000)
+    assert result.large_update.basis == result.small_update.basis == Basis.HELD
+
+
+@pytest.mark.parametrize("name", ["theta", "tau", "kappa", "delta", "K_inner", "K_total"])
+def test_a_parameter_named_like_a_symbol_of_the_method_gets_a_value(name):
+    named, plain = (bound(power_barrier(x, f"{x} > 1"), n=1000, at={x: 3}) for x in (name, "q"))
+    assert not named.formula.scope.domain.ranges
+    assert (named.total, named.constants.total) == (plain.total, pytest.approx(plain.constants.total))
+
+
+@pytest.mark.parametrize(
+    ("psi", "where", "value"),
+    [
+        ("(t^2 - 1)/2 + (t^(-p - 2) - 1)/(p + 2)", "p >= -1", 0),
+        ("(t^2 - 1)/2 + (t^(-p - 2) - 1)/(p + 2)", "p >= -1", -1),
+        ("(t^2 - 1)/2 + ((2*p)^(1/t - 1) - 1)/log(2*p)", "p >= 1", 1),
+    ],
+)
+def test_an_order_is_positive_at_every_admitted_value(psi, where, value):
+    result = bound(read_kernel(psi, [where]), n=100)
+    for order in (result.large_update, result.small_update):
+        assert order.expression.has(p)
+        assert order.expression.subs({p: value, n: 100, eps: 1}).is_positive
+
+
+def test_a_steep_kernel_with_a_logarithm_keeps_its_formula():
+    result = bound(read_kernel("10^4*(2/3*t^(3/2)*log(t) + 56/9*(t^(3/2) - 1) + 10*(1/t - 1))"), n=1000)
+    assert result.formula.rising.proximity[0] > 0
+    assert result.total <= result.constants.total < math.inf
+
+
+@pytest.mark.parametrize("where", ["1 < q < 1.0000000002", "1.99999999991 < q < 1.99999999992"])
+def test_the_minimiser_stays_in_a_range_that_is_finer_than_its_digits(where):
+    kernel = power_barrier("q", where)
+    assert kernel.domain.admits(bound(kernel, n=10**20).minimiser.values)
