@@ -282,12 +282,18 @@ class Algebra:
 @lru_cache(maxsize=2048)
 def algebra_of(expr: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Algebra:
     """The normal form in which exponentials are 1 where the main variable is, unless that needs more atoms."""
-    options = [Algebra(expr, symbols)]
-    if symbols and (splits := splits_at_one(expr, symbols[-1], is_zero)):
-        options.insert(0, Algebra(expr, symbols, splits))
-    return min(
-        options, key=lambda a: len(variables(a.ratio.num / a.ratio.num.term_content())) if a.ratio.num else 0
-    )
+    splits = splits_at_one(expr, symbols[-1], is_zero) if symbols else {}
+    # In e^(pt) - 1 the exponent is better measured from t = 0, where it vanishes.
+    preferred = {
+        node: parts for node, parts in splits.items() if symbols[-1] not in sp.Mul.make_args(node.exp)
+    }
+    options = [preferred, *([{}] if preferred else []), *([splits] if splits != preferred else [])]
+    return min((Algebra(expr, symbols, option) for option in options), key=_atoms_in_sums)
+
+
+def _atoms_in_sums(algebra: Algebra) -> int:
+    top = algebra.ratio.num
+    return 0 if top.is_zero() else len(variables(top / top.term_content()))
 
 
 @lru_cache(maxsize=4096)

@@ -79,6 +79,8 @@ def test_a_claim_may_be_a_sympy_relation_whatever_its_symbols_assume():
     [
         ("t^2 - 1 - log(t) + (exp(p*(1/t - 1)) - 1)/p", "rho(z) >= 1/(1 + log(2*z + 2)/p)", ["p >= 1"]),
         ("(t^2-1)/2 + 6/pi*tan(pi*(1-t)/(2+4*t))", "psi(b*t) <= psi(t) + (b^2-1)*t^2/2", ["b >= 1"]),
+        ("(t^2-1)/2 - Integral((coth(x)/coth(1))^p, (x, 1, t))", "psi'(b*t) <= b*t", ["p >= 2", "b >= 1"]),
+        ("(t^2-1)/2 + sinh(1)^2*(coth(t) - coth(1))", "psi(b*t) <= psi(t) + (b^2-1)*t^2/2", ["b >= 1"]),
         ("(t^(p+1)-1)/(p+1) + 1/t - 1", "varrho(s) >= (1 + (1+p)*s)^(1/(1+p))", ["0 <= p <= 1"]),
     ],
 )
