@@ -8,6 +8,7 @@ The integral is taken over u = varrho(Psi) = 1 + y, where dPsi = psi'(u) du, so 
 """
 
 import math
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -56,7 +57,10 @@ def number(kernel: Kernel, point: Point, setting: Setting, tail: Tail | None = N
         inner = 1 + _floor(finite((1 + 2 * ball(setting.kappa)) * integral))
         return Number(math.nextafter(float(psi0.upper()), math.inf), inner, outer_iterations(setting))
 
-    return _with_enough_precision(compute, kernel, point, setting)
+    found = _with_enough_precision(compute, kernel, point, setting)
+    if max(found.psi0, found.inner, found.total) > sys.float_info.max:
+        raise InputError("these values are too extreme: the bound is beyond 1e308")
+    return found
 
 
 def estimate(kernel: Kernel, point: Point, setting: Setting) -> float:

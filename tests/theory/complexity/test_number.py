@@ -4,6 +4,7 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from kernelcheck.errors import InputError
 from kernelcheck.reading import read_kernel
 from kernelcheck.theory.bound import bound
 from kernelcheck.theory.complexity.number import outer_iterations
@@ -108,3 +109,8 @@ def test_the_number_is_tight_from_above_for_a_tiny_theta(name, digits):
         rise = n * reference.psi(start / mp.sqrt(1 - mp.mpf(10) ** -digits)) - n
         steps = rise / reference.gain(reference.dpsi(reference.varrho(n)) / 2)  # D hardly changes.
     assert steps <= result.inner <= 1 + 1.001 * steps
+
+
+def test_a_bound_beyond_the_doubles_is_refused():
+    with pytest.raises(InputError, match="beyond 1e308"):
+        bound(read_kernel("((t^2 - 1)/2 + 1/t - 1)/10^200"), n=10, theta=1e-100, tau=1e100, kappa=1e100)
