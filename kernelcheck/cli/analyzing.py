@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from kernelcheck.cli.finish import Exit, exit_for, finish
+from kernelcheck.cli.finish import Exit, exit_for, finish, proving
 from kernelcheck.cli.options import (
     DEFAULT_TIMEOUT,
     AsJson,
@@ -40,7 +40,8 @@ def analyze(
     from kernelcheck.output.analysis import analysis_json, analysis_text
     from kernelcheck.studies import analysis
 
-    result = analysis.analyze(spec, **numbers, timeout=timeout)
+    with proving(timeout):
+        result = analysis.analyze(spec, **numbers, timeout=timeout)
     status = exit_for(result.check.verdict)
     if status is Exit.PROVED and not (result.run and result.run.monitor.status == "confirmed"):
         status = Exit.UNDECIDED

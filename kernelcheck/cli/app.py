@@ -1,5 +1,6 @@
 """The command line: the list of commands, and the one place where errors become messages."""
 
+import errno
 import inspect
 import io
 import re
@@ -29,7 +30,15 @@ class FormulaCommand(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         # No option has a bracket, a sign or a power in its name. After a blank, it is not taken for one.
         is_formula = re.compile(r"-(?!-|w)[^=]*[-+*/^(\\' ]").match
-        return super().parse_args(ctx, [f" {arg}" if is_formula(arg) else arg for arg in args])
+        ctx.allow_extra_args = True
+        extra = super().parse_args(ctx, [f" {arg}" if is_formula(arg) else arg for arg in args])
+        if extra:
+            kernel = "the kernel follows --kernel, " if self.name == "solve" else ""
+            ctx.fail(
+                f"Too many arguments: {' '.join(extra)}\n"
+                f"Note that {kernel}a formula needs quotes, and a range follows --where."
+            )
+        return extra
 
 
 def _examples() -> str:
@@ -72,6 +81,7 @@ def _root(
 
 
 def main() -> None:
+    sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()  # None if closed.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELL_OUT)
@@ -79,4 +89,10 @@ def main() -> None:
         app(prog_name="kernelcheck")
     except InputError as error:
         sys.stderr.write(f"error: {error}\n")
+        sys.exit(Exit.BAD_INPUT)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        sys.stderr.write(f"error: cannot write the output: {error.strerror}\n")
+        sys.stdout = io.StringIO()  # Or Python would try again at exit.
         sys.exit(Exit.BAD_INPUT)

@@ -4,18 +4,20 @@ from typing import Annotated
 
 import typer
 
-from kernelcheck.cli.finish import exit_for, finish
+from kernelcheck.cli.finish import exit_for, finish, proving
 from kernelcheck.cli.options import (
     DEFAULT_TIMEOUT,
     AsJson,
     Eps,
     KernelArgument,
+    Size,
     Tau,
     Theta,
     Timeout,
     Where,
     number_option,
     read_numbers,
+    read_size,
 )
 from kernelcheck.errors import InputError
 
@@ -23,7 +25,7 @@ from kernelcheck.errors import InputError
 def growth(
     kernel: KernelArgument,
     where: Where = None,
-    n: Annotated[str | None, number_option("n", "The size, for a value that mentions n.")] = None,
+    n: Size = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
     as_json: AsJson = False,
 ) -> None:
@@ -35,14 +37,13 @@ def growth(
     """
     from kernelcheck.reading import read_kernel
 
-    read = read_kernel(kernel, where or ())
+    read, size = read_kernel(kernel, where or ()), read_size(n)
 
     from kernelcheck.output.bounds_growth import growth_json, growth_text
-    from kernelcheck.theory.complexity.setting import read_size
     from kernelcheck.theory.growth import growth
 
-    read = read if n is None else read.for_size(read_size(read_numbers(n=n)["n"]))
-    result = growth(read, timeout=timeout)
+    with proving(timeout):
+        result = growth(read.for_size(size) if size else read, timeout=timeout)
     finish(exit_for(result.status), as_json, lambda: growth_json(result), lambda: growth_text(result))
 
 
@@ -81,7 +82,8 @@ def bound(
     if checked.tau < 1 and not any_tau:
         raise InputError(f"{unfit(checked)}; with --any-tau you get the numeric bound alone")
     paper = spec.for_size(checked.n).bound
-    result = bound(spec.kernel, **setting, paper=paper.total if paper else None, timeout=timeout)
+    with proving(timeout):
+        result = bound(spec.kernel, **setting, paper=paper.total if paper else None, timeout=timeout)
     finish(exit_for(result.status), as_json, lambda: bound_json(result), lambda: bound_text(result, steps))
 
 

@@ -8,15 +8,12 @@ from typing import Annotated
 
 import typer
 
-from kernelcheck.cli.finish import Exit, exit_for, finish, print_json
-from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, KernelArgument, Timeout, Where
+from kernelcheck.cli.finish import Exit, exit_for, finish, print_json, proving, working
+from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, KernelArgument, Size, Timeout, Where, read_size
 from kernelcheck.errors import InputError
 
 Certificate = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Save the proofs and witnesses, for verify to replay.")
-]
-Size = Annotated[
-    int | None, typer.Option("--n", metavar="N", min=1, help="The size, for values that mention n.")
 ]
 
 
@@ -24,7 +21,7 @@ def check(
     kernel: KernelArgument,
     where: Where = None,
     certificate: Certificate = None,
-    size: Size = None,
+    n: Size = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
     as_json: AsJson = False,
 ) -> None:
@@ -36,7 +33,7 @@ def check(
     """
     from kernelcheck.reading import read_kernel
 
-    read = read_kernel(kernel, where or ())
+    read, size = read_kernel(kernel, where or ()), read_size(n)
 
     from kernelcheck.files import check_writable
     from kernelcheck.output.verdicts import check_json, check_text
@@ -45,7 +42,8 @@ def check(
 
     if certificate:
         check_writable(certificate)
-    result = eligibility.check(read.for_size(size) if size else read, timeout)
+    with proving(timeout):
+        result = eligibility.check(read.for_size(size) if size else read, timeout)
     if certificate:
         save_certificate(result, certificate)
     finish(exit_for(result.verdict), as_json, lambda: check_json(result), lambda: check_text(result))
@@ -68,7 +66,8 @@ def verify(
     from kernelcheck.theory import certificate
 
     try:
-        result = certificate.verify(file, timeout)
+        with working("Replaying"):
+            result = certificate.verify(file, timeout)
     except InputError as error:
         if as_json:
             print_json(verification_json(certificate.Verification(None, str(error))))
@@ -84,7 +83,7 @@ def prove(
     ],
     where: Where = None,
     certificate: Certificate = None,
-    size: Size = None,
+    n: Size = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
     as_json: AsJson = False,
 ) -> None:
@@ -96,6 +95,7 @@ def prove(
     """
     from kernelcheck.reading import read_kernel_and_claim
 
+    size = read_size(n)
     read, stated = read_kernel_and_claim(kernel, claim, [*(where or ()), *([f"n = {size}"] if size else ())])
 
     from kernelcheck.files import check_writable
@@ -105,7 +105,8 @@ def prove(
 
     if certificate:
         check_writable(certificate)
-    result = claims.prove(read, stated.relations, stated.where, timeout)
+    with proving(timeout):
+        result = claims.prove(read, stated.relations, stated.where, timeout)
     if certificate:
         save_certificate(result, certificate)
     finish(exit_for(result.status), as_json, lambda: claim_json(result), lambda: claim_text(result))
@@ -114,7 +115,7 @@ def prove(
 def audit(
     spec: Annotated[str, typer.Argument(metavar="SPEC", help="A spec file or a catalogue name.")],
     where: Where = None,
-    size: Size = None,
+    n: Size = None,
     timeout: Timeout = 2 * DEFAULT_TIMEOUT,
     as_json: AsJson = False,
 ) -> None:
@@ -126,18 +127,21 @@ def audit(
     """
     from kernelcheck.reading import read_spec
 
-    read = read_spec(spec, where or ())
+    read, size = read_spec(spec, where or ()), read_size(n)
 
     from kernelcheck.output.claims import audit_json, audit_text
     from kernelcheck.theory import audit as auditing
 
-    result = auditing.audit(read.for_size(size) if size else read, timeout)
+    with proving(timeout):
+        result = auditing.audit(read.for_size(size) if size else read, timeout)
     finish(exit_for(result.status), as_json, lambda: audit_json(result), lambda: audit_text(result))
 
 
 def region(
     kernel: KernelArgument,
-    param: Annotated[str, typer.Option(metavar="NAME", help="The parameter whose range is cut up.")],
+    param: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The parameter to vary, if there are several.")
+    ] = None,
     where: Where = None,
     resolution: Annotated[float, typer.Option(metavar="WIDTH", help="Stop halving at this width.")] = 1e-3,
     timeout: Timeout = DEFAULT_TIMEOUT,
@@ -152,6 +156,13 @@ def region(
     from kernelcheck.reading import read_expression, read_kernel
 
     read = read_kernel(kernel, where or ())
+    if param is None and len(read.parameters) != 1:
+        names = ", ".join(map(str, read.parameters))
+        raise InputError(
+            f"name one of the parameters with --param: {names}"
+            if names
+            else "this kernel has no open parameter: use check"
+        )
 
     from kernelcheck.output.regions import region_json, region_text
     from kernelcheck.output.terminal import console, formula
@@ -160,7 +171,7 @@ def region(
     with console(stderr=True).status("Cutting up the range") as status:
         result = regions.region(
             read,
-            read_expression(param),
+            read.parameters[0] if param is None else read_expression(param),
             resolution=resolution,
             timeout=timeout,
             progress=lambda piece: status.update(f"{formula(piece.span)}: {piece.status}"),

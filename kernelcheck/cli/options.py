@@ -22,9 +22,10 @@ DEFAULT_TIMEOUT = 60.0
 
 
 def number_option(name: str, text: str) -> Any:
-    return typer.Option(f"--{name}", metavar="VALUE", help=text)
+    return typer.Option(f"--{name}", *(["-n"] if name == "n" else []), metavar="VALUE", help=text)
 
 
+Size = Annotated[str | None, number_option("n", "The size, for a value that mentions n.")]
 Theta = Annotated[str, number_option("theta", "The update, in (0, 1). May be a formula in n.")]
 Tau = Annotated[str, number_option("tau", "The threshold on Psi. May be a formula in n.")]
 Eps = Annotated[str, number_option("eps", "The accuracy: stop when n*mu < eps.")]
@@ -41,3 +42,12 @@ def read_numbers(**texts: str) -> dict[str, Any]:
         except InputError as error:
             raise InputError(f"--{name}: {error}") from None
     return numbers
+
+
+def read_size(text: str | None) -> int | None:
+    """The value of an optional --n."""
+    if text is None:
+        return None
+    from kernelcheck.theory.complexity import setting
+
+    return setting.read_size(read_numbers(n=text)["n"])

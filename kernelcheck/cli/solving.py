@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from kernelcheck.cli.finish import Exit, finish
+from kernelcheck.cli.finish import Exit, finish, working
 from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, Timeout, Where
 from kernelcheck.errors import InputError
 
@@ -75,12 +75,13 @@ def solve(
     from kernelcheck.output.runs import run_json, run_text
 
     method: dict[str, Any] = {"theta": theta, "tau": tau, "eps": eps, "step": step, "damping": damping}
-    run = solve(problem, spec, max_iterations=max_iterations, timeout=timeout, **method)
+    with working("Solving"):
+        run = solve(problem, spec, max_iterations=max_iterations, timeout=timeout, **method)
     finish(_EXITS.get(run.status, Exit.UNDECIDED), as_json, lambda: run_json(run), lambda: run_text(run))
 
 
 def compare(
-    problems: Annotated[list[str], typer.Argument(metavar="PROBLEM...", help=_PROBLEM)],
+    problems: Annotated[list[str], typer.Argument(metavar="PROBLEM", help=_PROBLEM)],
     kernels: Annotated[
         list[str],
         typer.Option(

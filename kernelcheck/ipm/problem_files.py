@@ -16,7 +16,8 @@ from kernelcheck.ipm.builtin import NAMES, PRINTED, family_member
 from kernelcheck.ipm.mps import read_mps
 from kernelcheck.ipm.mps_lines import suggestion
 from kernelcheck.ipm.problems import HLCP, LCP, LO, QP, Problem
-from kernelcheck.reading.source import printable
+from kernelcheck.reading import read_kernel
+from kernelcheck.reading.source import printable, shortened
 
 MAX_FILE_BYTES = 100_000_000
 FORMAT_VERSION = 1
@@ -48,6 +49,11 @@ def read_problem(source: str | Path | Problem) -> Problem:
             return _from_json((PRINTED / f"{name}.json").read_text(encoding="utf-8"), name, name)
         if (problem := family_member(name)) is not None:
             return problem
+        if not os.path.exists(source) and _is_kernel(source):
+            raise InputError(
+                f"{shortened(source)} is a kernel, where a problem belongs: "
+                "give the problem first, as in solve pairs-10 --kernel KERNEL"
+            )
         if not os.path.exists(source) and not re.search(r"[./\\]", source):
             raise InputError(
                 f"{source[:80]!r} is neither a file nor a built-in problem ({', '.join(NAMES)})"
@@ -59,6 +65,13 @@ def read_problem(source: str | Path | Problem) -> Problem:
         return _from_json(text, name, str(source))
     with _naming(str(source)):
         return read_mps(text, name)
+
+
+def _is_kernel(source: str) -> bool:
+    try:
+        return bool(read_kernel(source))
+    except InputError as error:
+        return "has no range" in str(error) and "^" in source
 
 
 @contextmanager
@@ -81,8 +94,9 @@ def _from_json(text: str, name: str, place: str) -> Problem:
         raise InputError(f"{place}: this kernelcheck reads problem files of version {FORMAT_VERSION} only")
     if "kind" not in plain:
         every_key = dict.fromkeys(key for _, needed, allowed in _KINDS.values() for key in needed + allowed)
-        known_keys(data, (*_COMMON, *every_key), place, required=["kind"])
-    kind = str(plain.get("kind")).strip().lower()
+        known_keys(data, (*_COMMON, *every_key), place)
+        raise InputError(f'{place}: the key "kind" is missing: it is one of {", ".join(_KINDS)}')
+    kind = str(plain["kind"]).strip().lower()
     if kind not in _KINDS:
         raise InputError(f'{place}: "kind" must be one of {", ".join(_KINDS)}{suggestion(kind, _KINDS)}')
     make, needed, allowed = _KINDS[kind]

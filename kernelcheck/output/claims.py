@@ -51,7 +51,12 @@ def part_detail(part: Part) -> str:
 
 
 def claim_detail(result: ClaimResult) -> str:
-    return next(part_detail(part) for part in result.parts if part.status is result.status)
+    """How a claim was decided. Of a chain that is not proved, it names the link."""
+    part = next(part for part in result.parts if part.status is result.status)
+    if len(result.parts) == 1 or part.status is Status.PROVED:
+        return part_detail(part)
+    verb = "fails" if part.status is Status.REFUTED else "is undecided"
+    return f"{relation_text(part.relation)} {verb}: {part_detail(part)}"
 
 
 def claim_text(result: ClaimResult) -> RenderableType:

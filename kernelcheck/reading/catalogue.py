@@ -27,13 +27,31 @@ def catalogue() -> tuple[SpecText, ...]:
     return tuple(load(path, name) for name, path in _files().items())
 
 
+def _catalogue_spelling(source: str) -> str:
+    return re.sub("[_ ]", "-", source.strip().lower())
+
+
+def split_ranges(source: str | Path) -> tuple[str | Path, list[str]]:
+    """Part a name or a file from the ranges that follow it, as in "power-barrier; q = 2".
+
+    A formula stays whole: the grammar reads its ranges.
+    """
+    if not isinstance(source, str) or os.path.isfile(source):
+        return source, []
+    head, *rest = (part.strip() for part in re.split("[;,]", source, maxsplit=1))
+    is_named = _catalogue_spelling(head) in _files() or head.lower().endswith(".toml") or os.path.isfile(head)
+    if rest and (is_named or ("-" in head and nearest(head, _files()) and unknown_name(head))):
+        return head, [text for text in rest if text]
+    return source, []
+
+
 def find(source: str | Path) -> SpecText:
     """The catalogue's kernel of this name, else the spec file, else the bare formula."""
     if isinstance(source, os.PathLike):
         return load(Path(source), str(source))
     if not isinstance(source, str):
         raise InputError(f"expected a catalogue name, a spec file or a formula, not {type(source).__name__}")
-    name, files = re.sub("[_ ]", "-", source.strip().lower()), _files()
+    name, files = _catalogue_spelling(source), _files()
     if name in files:
         return load(files[name], name)
     if os.path.isfile(source) or _FILE_NAME.fullmatch(source):

@@ -13,7 +13,7 @@ from kernelcheck.kernel import Kernel, n, t
 from kernelcheck.proving.domain import Domain, Range
 from kernelcheck.proving.expressions import TooLargeError, UndefinedError
 from kernelcheck.proving.sizes import check_sizes
-from kernelcheck.reading.catalogue import find, unknown_name
+from kernelcheck.reading.catalogue import find, split_ranges, unknown_name
 from kernelcheck.reading.formulas import Reading, Scope, names_in, read_formula, read_ranges, read_statement
 from kernelcheck.reading.source import MAX_SECONDS, MAX_SECONDS_WITH_SUMS, shortened, within_limits
 from kernelcheck.reading.spec import Claim, PaperBound, Spec
@@ -67,8 +67,9 @@ class _Reader:
     """Reads the formulas of one spec, each with the names that the others declare."""
 
     def __init__(self, source: str | Path, where: Sequence[str]) -> None:
+        source, following = split_ranges(source)
         self.text: SpecText = find(source)
-        where = [where] if isinstance(where, str) else list(where or ())
+        where = [*following, *([where] if isinstance(where, str) else where or ())]
         self.readings: list[tuple[str, Reading]] = []
         with self.part("where"):
             names = names_in([*self.text.where, *self.text.defaults], self.text.define)
@@ -134,6 +135,7 @@ class _Reader:
             r for r in relations if isinstance(r, sp.Eq) or (r.gts, r.lts) not in ((t, 0), (sp.oo, t))
         ]
         try:
+            self._refuse_other_variable(relations)
             kernel = Kernel(self.formula, relations, name=self.text.name)
         except InputError as error:
             raise (not self.text.place and unknown_name(self.text.psi)) or error from None
@@ -145,6 +147,13 @@ class _Reader:
                     reading, kernel, [sp.Symbol(name) > 0 for name in _BOUND_NAMES * (part != "psi")]
                 )
         return kernel
+
+    def _refuse_other_variable(self, relations: Sequence[Relational]) -> None:
+        names = self.formula.free_symbols
+        if t not in names and len(unranged := names.difference(*(r.free_symbols for r in relations))) == 1:
+            raise InputError(
+                f'the formula does not depend on t: write it in t, or start it with "psi({unranged.pop()}) ="'
+            )
 
     def claim(self, text: ClaimText, kernel: Kernel) -> Claim:
         scope = Scope(names_in(text.where, self.scope.names), self.scope.definitions)

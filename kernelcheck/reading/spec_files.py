@@ -123,7 +123,11 @@ def _explained(text: str, error: Exception) -> str:
     """The line at fault, and its likely cause."""
     number = re.search(r"at line (\d+)", str(error))
     line = text.split("\n")[int(number[1]) - 1] if number else text.rstrip().rpartition("\n")[2]
-    if re.search("[“”‘’]", line):
+    if text.lstrip().startswith("{"):
+        hint = "This looks like JSON: verify takes a certificate, and solve takes a problem."
+    elif re.search(r"\\(?:documentclass|begin)\b", text) and not re.search(r"(?im)^\s*psi\s*=", text):
+        hint = "This looks like LaTeX: give the kernel's formula itself, in single quotes."
+    elif re.search("[“”‘’]", line):
         hint = 'Use straight quotes (").'
     elif line.startswith("```"):
         hint = "Take out the Markdown fence."

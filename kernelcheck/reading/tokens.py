@@ -9,7 +9,10 @@ from kernelcheck.reading.vocabulary import (
     COMMANDS,
     CONNECTIVES,
     GREEK_LETTERS,
+    NO_ABSOLUTE_VALUE,
+    NO_ROUNDING,
     RELATIONS,
+    UNSUPPORTED,
     unknown_function,
 )
 from kernelcheck.reading.words import Words
@@ -29,7 +32,8 @@ _TOKEN = re.compile(
 _DIFFERENTIAL = re.compile(rf"d[\s\0]*(?:\\,)?(\\?[A-Za-z]+\d*|[{_GREEK}])")
 _LABEL = re.compile(r"\{[\s\0]*\\?([A-Za-z]{2,}\d*)[\s\0]*\}")
 _HINTS = {
-    "|": "absolute values are not supported",
+    **dict.fromkeys("⌈⌉⌊⌋", NO_ROUNDING),
+    "|": NO_ABSOLUTE_VALUE,
     "!": "factorials are not supported",
     "%": "write a percentage as a fraction, and leave comments out",
     ".": "write a product with *",
@@ -153,7 +157,9 @@ class _Tokenizer(Stream):
         if not token:
             hint = "; write a sum with \\sum" if "dots" in name else ""
             message = unknown_function(name)
-            near = message.partition(": ")[2] if "did you mean" in message else ""
+            near = (
+                message.partition(": ")[2] if "did you mean" in message or name.lower() in UNSUPPORTED else ""
+            )
             raise self._error(f"unknown LaTeX command {text[:30]}{hint}" + (near and f": {near}"), length)
         self._emit_word(*token, length)
 

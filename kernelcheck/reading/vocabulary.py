@@ -55,8 +55,20 @@ COMMANDS = {
 CONNECTIVES = ("and", "for", "all", "where", "with", "if")
 
 
+NO_ROUNDING = "rounding is not supported: write plain brackets, which changes their value by less than 1"
+NO_ABSOLUTE_VALUE = "absolute values are not supported"
+#: Notation that papers use and that no formula may, by its names in lower case.
+UNSUPPORTED = {
+    **dict.fromkeys(("lceil", "rceil", "lfloor", "rfloor", "ceil", "ceiling", "floor"), NO_ROUNDING),
+    **dict.fromkeys(("abs", "vert", "lvert", "rvert"), NO_ABSOLUTE_VALUE),
+    **dict.fromkeys(("max", "min"), "max and min are not supported: state each case with its own range"),
+}
+
+
 def unknown_function(word: str) -> str:
     """The message for a function that is not known."""
+    if word.lower() in UNSUPPORTED:
+        return f"unknown function {word}: {UNSUPPORTED[word.lower()]}"
     if word.lower() == "lg":
         return "lg is ambiguous: write log10(...) or log2(...), or log(...) for the natural logarithm"
     if (typeset := word.replace("I", "l")) in ("ln", "log"):

@@ -148,11 +148,11 @@ def test_output_survives_a_narrow_console_without_utf8():
     assert "psi(t) =" in text and "999/1000" in text and "?" not in text
 
 
-def test_a_closed_pipe_is_no_error_message():
+def test_a_closed_pipe_is_no_error_message_and_no_refutation():
     reader, writer = os.pipe()
     os.close(reader)
     answer = subprocess.run(
         [sys.executable, "-m", "kernelcheck", "list"], stdout=writer, stderr=subprocess.PIPE, check=False
     )
     os.close(writer)
-    assert answer.stderr == b""
+    assert (answer.returncode, answer.stderr) == (0, b"")
