@@ -15,6 +15,7 @@ from kernelcheck.proving.expressions import fresh_symbol, substitute
 # Awkward fractions, so that two exponents agree at a sample only if they agree everywhere.
 _SHARES = [sp.Rational(k, 1009) for k in (0, 13, 271, 502, 829, 1000, 1009)]
 _OFFSETS = [sp.Rational(k, 1013) for k in (0, 13, 277, 1321, 7121, 53_003, 311_111)]
+_RECIPROCALS = {sp.csch: sp.sinh, sp.sech: sp.cosh, sp.csc: sp.sin, sp.sec: sp.cos}
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,15 @@ def neat(expr: sp.Expr) -> sp.Expr:
         return expr
     expanded = sp.expand_mul(expr)
     rational = expr.free_symbols and expr.is_rational_function()
-    return min([expr, expanded, sp.factor(expanded) if rational else merged(expr)], key=sp.count_ops)
+    others = [sp.factor(expanded)] if rational else [merged(expr), _cancelled(expanded)]
+    return min([expr, expanded, *others], key=sp.count_ops)
+
+
+def _cancelled(total: sp.Expr) -> sp.Expr:
+    """A sum without sinh(1) csch(1), or a^p a^(1 - p), in its terms."""
+    for reciprocal, function in _RECIPROCALS.items():
+        total = total.xreplace({node: 1 / function(*node.args) for node in total.atoms(reciprocal)})
+    return sp.Add(*map(merged, sp.Add.make_args(total)))
 
 
 def merged(product: sp.Expr) -> sp.Expr:

@@ -8,6 +8,7 @@ import sympy as sp
 
 from kernelcheck.reading import read_kernel
 from kernelcheck.theory.bound import bound
+from kernelcheck.theory.complexity.scope import Scope
 from kernelcheck.theory.growth import growth
 from tests.theory.complexity.reference import Reference, kernel_of
 
@@ -115,3 +116,10 @@ def test_the_formula_is_never_below_the_number(name):
         assert float(formula.total.xreplace(values)) == pytest.approx(result.constants.total)
         sharper = formula.inner_from_tau.xreplace(values | {sp.Symbol("Psi_0"): result.constants.psi0})
         assert result.inner <= sharper <= result.constants.inner * (1 + 1e-12)
+
+
+def test_factors_that_cancel_are_gone_from_the_curvature_at_one():
+    kernel = read_kernel("(t^2 - 1)/2 + sinh(1)^2/(p*coth(1)^(p - 1))*(coth(t)^p - coth(1)^p)", ["p >= 2"])
+    p = kernel.parameters[0]
+    expected = 1 + (p + 1) * sp.coth(1) - (p - 1) / sp.coth(1)
+    assert sp.expand(Scope(kernel, kernel.domain).curvature - expected) == 0
