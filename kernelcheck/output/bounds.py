@@ -170,6 +170,8 @@ def _order_table(result: Bound, table: Table, short: bool) -> Table:
             table.add_row(label, _order_text(order, result))
     if theorem.best_choice and theorem.best_choice.least_n > 2 and not short:
         table.add_row("", f"which is in the range for n ≥ {theorem.best_choice.least_n}")
+    if not short and theorem.large_update.expression.has(*result.kernel.parameters):
+        table.add_row("", "each at fixed parameters; a factor in them shows the growth for large values")
     return table
 
 

@@ -12,6 +12,7 @@ from kernelcheck.kernel import Kernel
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import width
 from kernelcheck.output.latex.text import escape
+from kernelcheck.output.latex.values import point_tex
 from kernelcheck.output.runs import finite
 from kernelcheck.output.terminal import formula, grid, heading, point_json, point_text
 from kernelcheck.reading.source import printable
@@ -87,7 +88,8 @@ def _values(comparison: Comparison, label: str) -> str:
 def comparison_text(comparison: Comparison) -> RenderableType:
     legend, options = grid("", ""), comparison.options
     for k, (label, kernel) in enumerate(comparison.kernels.items(), 1):
-        name, values = f"{printable(label)}: " if kernel.name else "", _values(comparison, label)
+        values = _values(comparison, label)
+        name = f"{printable(label.removesuffix(f' ({values})'))}: " if kernel.name else ""
         legend.add_row(f"ψ{k}", f"{name}ψ(t) = {formula(_read_as(kernel))}" + (values and f"   for {values}"))
     eps = "" if options.eps is None else f", ε = {theta_text(options.eps)}"
     title = (
@@ -99,7 +101,7 @@ def comparison_text(comparison: Comparison) -> RenderableType:
         for row in comparison.rows:
             entries = (_entry(row[k], _fewest(row)) for k in group)
             table.add_row(theta_text(row[0].theta), printable(row[0].problem), *entries)
-        parts.append(table)
+        parts += [table] if group.start == 0 else ["", table]
     if notes := _notes(comparison):
         parts += [heading("Notes"), notes]
     if comparison.interrupted:
@@ -161,13 +163,16 @@ def comparison_latex(comparison: Comparison) -> str:
 def _caption(comparison: Comparison, label: str) -> str:
     """A kernel by its label, which is typeset where it is a formula that fits a line."""
     kernel, values = comparison.kernels[label], _values(comparison, label)
+    stem = label.removesuffix(f" ({values})") if values else label
     typed, source = str(kernel.formula).replace("**", "^"), tex(kernel.formula)
-    is_formula = label.startswith(typed) and width(source) < 20
-    name = f"${source}$ {escape(label.removeprefix(typed))}".strip() if is_formula else escape(label)
-    if kernel.needs_size or not kernel.parameters or not values:
+    is_formula = stem.startswith(typed) and width(source) < 20
+    name = f"${source}$ {escape(stem.removeprefix(typed))}".strip() if is_formula else escape(stem)
+    if stem == label and (kernel.needs_size or not kernel.parameters or not values):
         return name
-    are_shown = "=" in values and len(values) < 80
-    return f"{name} with {escape(values) if are_shown else 'values chosen for each run'}"
+    if stem == label and ("=" not in values or len(values) >= 80):
+        return f"{name} with values chosen for each run"
+    point = next(c.values for c in comparison.cells if c.kernel == label and c.seconds is not None)
+    return f"{name} with " + ", ".join(f"${equation}$" for equation in point_tex(point))
 
 
 def _latex_row(row: tuple[Cell, ...], group: range) -> str:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from kernelcheck.ipm.comparison import Comparison
-from kernelcheck.output.plots.style import arrange, finish, image, line, plain, styled
+from kernelcheck.output.plots.style import arrange, finish, image, kernel_label, line, styled
 
 
 def performance_profile(
@@ -27,7 +27,7 @@ def performance_profile(
         for k, (label, found) in enumerate(ratios.items()):
             factors = sorted({1.0, end, *(r for r in found if r < math.inf)})
             shares = [sum(r <= factor for r in found) / max(len(found), 1) for factor in factors]
-            name = f"$\\psi_{{{k + 1}}}$: {plain(label, 44)}"
+            name = f"$\\psi_{{{k + 1}}}$: {kernel_label(comparison.kernels[label], label)}"
             every = max(1, len(factors) // 6)
             ax.step(factors, shares, where="post", label=name, markevery=every, **line(k, markers=True))
         ax.set_xscale("log", base=2)

@@ -17,6 +17,7 @@ from kernelcheck.kernel import Kernel
 from kernelcheck.output.latex.ordering import factor_rank, terms_of
 from kernelcheck.output.spelling import SPELL_OUT
 
+PIPE_WIDTH = 110
 _STATUS_STYLES = {"proved": "green", "eligible": "green", "refuted": "red", "not-eligible": "red"}
 
 
@@ -25,7 +26,7 @@ def console(stderr: bool = False) -> Console:
     stream = sys.stderr if stderr else sys.stdout
     if isinstance(stream, io.TextIOWrapper):
         stream.reconfigure(errors=SPELL_OUT)
-    width = None if stream.isatty() or "COLUMNS" in os.environ else 110
+    width = None if stream.isatty() or "COLUMNS" in os.environ else PIPE_WIDTH
     return Console(file=stream, markup=False, highlight=False, emoji=False, width=width)
 
 
@@ -52,11 +53,15 @@ def formula(expr: object) -> str:
     ).replace("**", "^")
 
 
-def show(renderable: RenderableType) -> None:
-    """Print to standard output, without the blanks that pad the lines of a table."""
-    with (out := console()).capture() as captured:
+def rendered(renderable: RenderableType, out: Console) -> str:
+    """What a console would print, without the blanks that pad the lines of a table."""
+    with out.capture() as captured:
         out.print(renderable)
-    sys.stdout.write(re.sub(r" +$", "", captured.get(), flags=re.MULTILINE))
+    return re.sub(r" +$", "", captured.get(), flags=re.MULTILINE)
+
+
+def show(renderable: RenderableType) -> None:
+    sys.stdout.write(rendered(renderable, console()))
 
 
 def point_text(point: Mapping[sp.Symbol, sp.Expr]) -> str:

@@ -59,3 +59,8 @@ def test_growth_reports_the_constant_the_degrees_and_self_regularity(run):
 def test_growth_takes_a_size_for_a_value_that_mentions_n(run):
     data = json.loads(run("growth", "power-barrier", "-w", "q = sqrt(n)", "--n", "9", "--json")[1])
     assert data["barrier_degree"]["value"] == "3"
+
+
+def test_an_order_with_a_parameter_says_that_it_is_for_fixed_values(run):
+    assert "each at fixed parameters" in run("bound", "power-barrier")[1]
+    assert "each at fixed parameters" not in run("bound", "logarithmic")[1]

@@ -48,3 +48,10 @@ def test_the_profile_rises_to_the_share_decided_in_lines_that_differ_without_col
 
 def test_a_kernel_without_a_name_is_typeset_in_the_caption():
     assert r"\log" in comparison_latex(compare("pairs-2", "(t^2 - 1)/2 - log(t)", jobs=1))
+
+
+@pytest.mark.parametrize("given", ["lambda = 1/2", "0 < lambda < 1"])
+def test_formulas_and_values_are_typeset_in_the_caption_and_the_legend(given):
+    result = compare("pairs-2", f"lambda*((t^2 - 1)/2 - log(t)); {given}", jobs=1)
+    assert r"$ with $\lambda = 1/2$." in comparison_latex(result)
+    assert r"\log{t}" in performance_profile(result, Figure().add_subplot()).lines[0].get_label()

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 from kernelcheck import InputError, Kernel, read_kernel, read_spec, report, verify
 from kernelcheck.cli.app import app
 from kernelcheck.output import reporting
+from kernelcheck.output.latex.formulas import tex
 from kernelcheck.proving.decide import Attempt
 from kernelcheck.studies import paper
 
@@ -202,3 +203,14 @@ def test_bad_input_is_named_and_writes_nothing(name, options, message, tmp_path)
     with pytest.raises(InputError, match=message):
         report("logarithmic", tmp_path / name, **options)
     assert not snapshot(tmp_path)
+
+
+def test_an_order_for_the_kernel_at_one_size_says_so(tmp_path, monkeypatch):
+    monkeypatch.setattr(paper, "_RUNS", ((2, 0.5, 2),))
+    _, text = written(tmp_path, "(t^2-1)/2 + (t^(1-q)-1)/(q-1); q = 1 + 1/log(n)", n=10)
+    assert "Hold the kernel as it is at $n = 10$" in blocks(text, "theorem")[-1]
+    assert "held as it is at $n = 10$, has the order" in text and "without proof, the order" not in text
+
+
+def test_a_number_as_an_argument_does_not_run_into_the_next_factor():
+    assert tex(sp.sinh(1) ** 2 * sp.coth(sp.Symbol("t"))) == r"\sinh^{2}(1) \coth{t}"

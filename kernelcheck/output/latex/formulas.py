@@ -193,7 +193,8 @@ class _Printer:
             return name_tex(name) + self._fenced(inner)
         name = re.sub("^a(?=sin|cos|tan|cot|sec|csc)", "arc", name.lower())
         command = f"\\{name}" if name in _OPERATORS else f"\\operatorname{{{escape(name)}}}"
-        if len(call.args) == 1 and (call.args[0].is_Symbol or call.args[0].is_Integer):
+        # Papers write log 2 but coth(1): in a product, a bare number would run into the next factor.
+        if len(call.args) == 1 and (call.args[0].is_Symbol or (call.args[0].is_Integer and name == "log")):
             return f"{command}{power}{{{inner}}}" if width(inner) < 8 else f"{command}{power}({inner})"
         return command + power + self._fenced(inner)
 

@@ -86,7 +86,7 @@ def _definedness(account: Account, certificate: Certificate) -> str:
         inline(rf"0 \le {tex(path)} \le 1") for path in dict.fromkeys(p for g in needed for p in g.paths)
     ]
     along = f", for {listed(paths)} along the path of integration" if paths else ""
-    text += f" as long as {listed(wanted)}{along}. This is so for all $t > 0$ and all admitted values."
+    text += f" as long as {listed(wanted)}{along}. This is so on the whole range."
     if account.by_hand:
         return text
     return f"{text} That part is computer-assisted. " + _boxes(account.nodes[0], certificate)

@@ -151,7 +151,7 @@ def sizes_chart(
     def draw(ax: Axes) -> None:
         for k, (kernel, name, row) in enumerate(zip(kernels, names, rows, strict=True)):
             given = {r.lhs: r.rhs for r in kernel.where if isinstance(r, sp.Eq)} | dict(row[0].values)
-            label = " ".join([style.plain(name, 40), f"({_equations(given)})" if given else ""])
+            label = " ".join([style.kernel_label(kernel, name), f"({_equations(given)})" if given else ""])
             sizes, totals = (
                 [float(x or 0) for x in xs] for xs in zip(*((b.setting.n, b.total) for b in row), strict=True)
             )

@@ -14,9 +14,11 @@ from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import LogFormatterSciNotation, LogLocator, NullFormatter
 
+from kernelcheck.kernel import Kernel
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import width
 from kernelcheck.output.latex.values import number_tex
+from kernelcheck.output.terminal import formula
 from kernelcheck.theory.complexity.setting import Setting
 
 INK, BLUE, RED, GREY = "#111111", "#3b7cc4", "#b3261e", "#8a8a8a"
@@ -61,7 +63,7 @@ def plain(text: object, longest: int = 60) -> str:
     return (letters if len(letters) <= longest else letters[: longest - 1] + "…").replace("$", r"\$")
 
 
-def math(source: str, otherwise: str = "") -> str:
+def math(source: str, otherwise: str = "", room: float = 14.0) -> str:
     """A formula for a label, or ``otherwise`` if it is long or beyond Matplotlib's own typesetting."""
     for old, new in ((r"\le ", r"\leq "), (r"\ge ", r"\geq "), (r"\Bigl", ""), (r"\Bigr", "")):
         source = source.replace(old, new)
@@ -69,7 +71,16 @@ def math(source: str, otherwise: str = "") -> str:
         MathTextParser("path").parse(f"${source}$")
     except ValueError:
         return otherwise
-    return f"${source}$" if width(source) < 14 or not otherwise else otherwise
+    return f"${source}$" if width(source) < room or not otherwise else otherwise
+
+
+def kernel_label(kernel: Kernel, label: str) -> str:
+    """A kernel's entry in a legend. Where the label starts with its formula, that is typeset."""
+    typed = str(kernel.formula).replace("**", "^")
+    if not label.startswith(typed):
+        return plain(label, 44)
+    shown = math(tex(kernel.formula, 40), plain(formula(kernel.formula), 44), room=26)
+    return shown + plain(label.removeprefix(typed), 30)
 
 
 def name_label(name: sp.Symbol) -> str:
