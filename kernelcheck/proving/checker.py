@@ -9,7 +9,7 @@ import sympy as sp
 from kernelcheck.proving import proofs as p
 from kernelcheck.proving.algebra import algebra_of, is_zero
 from kernelcheck.proving.closing import formula_sign
-from kernelcheck.proving.expressions import build, derivative, fresh_symbol, substitute
+from kernelcheck.proving.expressions import build, derivative, fresh_symbol, subexpressions, substitute
 from kernelcheck.proving.guards import Guard, guards
 from kernelcheck.proving.intervals import INF, POSITIVE, UNIT, EmptyCaseError, Interval
 from kernelcheck.proving.models import MAX_ORDER, Knowledge, Model
@@ -134,35 +134,27 @@ def _guarded(goal: Goal, step: p.Guarded) -> list[Obligation]:
     result, earlier = [], set[Guard]()
     for guard, side in zip(needed, step.signs, strict=True):
         _require(side == 1 or (side == -1 and not guard.positive), "a guard has the wrong sign")
-        result.append(
-            (_on_paths(goal, guard, side * guard.expr, ">"), set(guards(side * guard.expr)) <= earlier)
-        )
+        _require(not set(guard.paths) & set(goal.symbols), "a variable has a reserved name")
+        ranges = [(symbol, span) for symbol, span in goal.ranges if symbol in guard.expr.free_symbols]
+        subgoal = Goal(side * guard.expr, ">", (*((path, UNIT) for path in guard.paths), *ranges))
+        result.append((subgoal, set(guards(subgoal.expr)) <= earlier))
         earlier |= {guard, replace(guard, positive=False)}
     return [*result, (goal, True)] if goal.signed else result
 
 
-def _on_paths(goal: Goal, guard: Guard, formula: sp.Expr, relation: p.Relation) -> Goal:
-    """A goal about a guard: on the variables that it has, and along its paths."""
-    _require(not set(guard.paths) & set(goal.symbols), "a variable has a reserved name")
-    ranges = [(symbol, span) for symbol, span in goal.ranges if symbol in formula.free_symbols]
-    return Goal(formula, relation, (*((path, UNIT) for path in guard.paths), *ranges))
-
-
 def _face(goal: Goal, analytic: bool, step: p.Face) -> list[Obligation]:
-    """The end itself, the rest, and the guards that substitution hides, as in 0 * (1/b)."""
+    """The end itself, the rest, and that each piece which substitution erases is real, as 1/b in 0 * (1/b)."""
     # A value at one point says nothing of derivatives there.
     of_parameter = goal.relation == "defined" and step.symbol != goal.symbols[-1]
     _require(goal.signed or of_parameter, "a face is taken where derivatives are needed")
-    face, hidden = _at_end(goal, step.symbol, step.side), []
+    face = _at_end(goal, step.symbol, step.side)
     end = {step.symbol: rational(getattr(goal.box[step.symbol], step.side))}
-    for guard in guards(goal.expr):
-        value, source = substitute(guard.expr, end), guard.source
-        if replace(guard, expr=value) in guards(face.expr) or (value.is_Rational and value > 0):
-            continue
-        if guard.positive and source.is_Pow and is_zero(value):  # A root of zero is zero.
-            value = substitute(source.exp, end)
-        hidden.append((_on_paths(face, guard, value if guard.positive else value**2, ">"), False))
-    return [(face, False), (goal.with_end(step.symbol, step.side, True), analytic), *hidden]
+    pieces = (substitute(node, end) for node in subexpressions(goal.expr) if not (node.is_Add or node.is_Mul))
+    kept = subexpressions(face.expr)
+    erased = dict.fromkeys(piece for piece in pieces if piece not in kept and guards(piece))
+    # A square is at least 0 wherever it is real. If SymPy turns sqrt(b)^2 into b, then b >= 0 is what is needed.
+    real = [(face.about(piece**2, ">="), False) for piece in erased]
+    return [(face, False), (goal.with_end(step.symbol, step.side, True), analytic), *real]
 
 
 def _at_end(goal: Goal, symbol: sp.Symbol, side: p.Side) -> Goal:

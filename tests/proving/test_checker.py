@@ -86,6 +86,18 @@ PAIRS = {
         statement(q + sp.tan(q * t - 1) ** 2, ">", "(0,1)", q="(0,2)"),
         statement(sp.tan(q * t - 1) ** 2, ">", "(0,1)", q="(0,2)"),
     ),
+    "a pole behind a root of the same base": (
+        statement(sp.sqrt(t) + t * (1 + t**q), ">=", "[0,1]", q="[2,3]"),
+        statement(sp.sqrt(t) + t * (1 + t**q), ">=", "[0,1]", q="[-3,-2]"),
+    ),
+    "a pole at a corner behind a root": (
+        statement(sp.sqrt(t + q) + t * (1 + (t + q) ** r), ">=", "[0,1]", r="[2,3]", q="[0,1]"),
+        statement(sp.sqrt(t + q) + t * (1 + (t + q) ** r), ">=", "[0,1]", r="[-3,-2]", q="[0,1]"),
+    ),
+    "a root of a negative number behind a zero": (
+        statement(sp.sqrt(t) * sp.sqrt(t + q), ">=", "[0,1]", q="[0,1]"),
+        statement(sp.sqrt(t) * sp.sqrt(t + q), ">=", "[0,1]", q="[-1/2,1]"),
+    ),
     "a negative base": (
         statement(t**q, ">", "(0,1)", q="[1,2]"),
         statement((t - TINY) ** q, ">", "(0,1)", q="[1,2]"),
