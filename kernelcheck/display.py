@@ -8,3 +8,6 @@ class Displayed:
 
     def _repr_markdown_(self) -> str:
         return str(import_module("kernelcheck.output.notebook").markdown(self))
+
+    def __str__(self) -> str:
+        return str(import_module("kernelcheck.output.printing").plain_text(self))
