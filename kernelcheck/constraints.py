@@ -23,7 +23,9 @@ def assumed(expr: sp.Basic) -> list[Relational]:
     """The signs that the symbols of ``expr`` assume. SymPy turns q > 0 into True for a positive q."""
     signs = (("positive", sp.Gt), ("nonnegative", sp.Ge), ("negative", sp.Lt), ("nonpositive", sp.Le))
     symbols = sorted((s for s in expr.free_symbols if isinstance(s, sp.Symbol)), key=str)
-    return [rel(sp.Symbol(s.name), 0) for s in symbols for sign, rel in signs if s.assumptions0.get(sign)]
+    held = ([rel(sp.Symbol(s.name), 0) for sign, rel in signs if s.assumptions0.get(sign)] for s in symbols)
+    # A strict sign implies the weak one. Two weak ones say that the symbol is zero.
+    return [r for found in held for r in ([r for r in found if r.rel_op in ("<", ">")] or found)]
 
 
 def _relations(item: object) -> Iterator[Relational]:

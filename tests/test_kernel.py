@@ -30,6 +30,7 @@ def test_the_verdict_does_not_depend_on_what_the_symbols_assume(assumptions):
 def test_a_sign_that_a_symbol_assumes_is_its_range():
     y = sp.Symbol("p", positive=True)
     assert str(Kernel(t**2 - t + (t ** -(y + 1) - 1) / (y + 1), where=[y > 0]).domain) == "p > 0"
+    assert list(map(str, Kernel(t**2 - t + (t ** -(y + 1) - 1) / (y + 1)).where)) == ["p > 0"]
 
 
 @pytest.mark.parametrize(
