@@ -8,7 +8,6 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from kernelcheck.kernel import n
 from kernelcheck.output.bounds_steps import math_text, scope_json, scope_text, step_json, steps_table
 from kernelcheck.output.terminal import grid, heading, kernel_json, kernel_text, point_json, point_text
 from kernelcheck.theory.bound import Bound
@@ -148,8 +147,6 @@ def _number_table(result: Bound) -> Table:
 def _order_text(order: Order, result: Bound) -> str:
     handicap = "" if result.setting.kappa == 0 else "(1 + 2*κ)*"
     basis = "" if order.basis == Basis.PROVED else f"({order.basis})"
-    if not basis and n in result.kernel.values:
-        basis = "(with the values held as they are at this n)"
     return " ".join(
         filter(None, [f"O({handicap}{math_text(order.expression)})", scope_text(order.scope), basis])
     )
@@ -160,7 +157,7 @@ def _order_table(result: Bound, table: Table, short: bool) -> Table:
     assert theorem is not None
     rows = [
         ("large updates", theorem.large_update),
-        ("  proved", theorem.proved_large_update),
+        ("  proved", theorem.proved_large_update if theorem.large_update.basis != Basis.HELD else None),
         ("  suggested", None if short else theorem.suggested_large_update),
         ("small updates", theorem.small_update),
         ("best parameter", theorem.best_choice.order if theorem.best_choice else None),

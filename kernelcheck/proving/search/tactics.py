@@ -20,7 +20,8 @@ from kernelcheck.proving.search.sampling import ball, generic, sign_inside, vani
 
 
 def rewritings(goal: Goal) -> Iterator[Plan]:
-    """Steps that rid a formula of roots and logarithms of sums. With only two terms, raising both to a power is enough."""
+    """Steps that rid a formula of roots and logarithms of sums."""
+    # With only two terms, raising both to a power is enough.
     two_terms = len(sp.Add.make_args(goal.expr)) == 2
     yield from root_removals(goal) if two_terms else ()
     main = goal.symbols[-1]

@@ -51,7 +51,7 @@ def number(kernel: Kernel, point: Point, setting: Setting, tail: Tail | None = N
         gain = curve.gain if tail is None else LeastGain(curve, tail)
         # D increases, so its value at the left end serves for a whole cell.
         lows = [gain(r) for r in _rhos(curve, ends[-2::-1])][::-1]
-        integral = sum(mass / low for mass, low in zip(_masses(curve, ends), lows, strict=True))
+        integral = sum((mass / low for mass, low in zip(_masses(curve, ends), lows, strict=True)), arb(0))
         if _is_slight(setting):  # The grid overshoots so short a span, on which D hardly changes.
             integral = min(integral.upper(), ((psi0 - ball(setting.tau)) / lows[0]).upper())
         inner = 1 + _floor(finite((1 + 2 * ball(setting.kappa)) * integral))

@@ -86,11 +86,10 @@ def theorem_along(kernel: Kernel, size: int, fixed: Theorem, time: Allowance) ->
 
 def held(fixed: Theorem) -> Theorem:
     """The orders of the kernel at one size, which say nothing of a family that changes with n."""
-    large, small = (
+    large, small, proved = (
         replace(order, basis=Basis.HELD) if order.basis == Basis.PROVED else order
-        for order in (fixed.large_update, fixed.small_update)
+        for order in (fixed.large_update, fixed.small_update, fixed.proved_large_update or fixed.large_update)
     )
-    proved = fixed.large_update if fixed.large_update.basis == Basis.PROVED else fixed.proved_large_update
     return Theorem(large, small, proved)
 
 

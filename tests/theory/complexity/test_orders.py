@@ -3,6 +3,7 @@ import math
 import pytest
 import sympy as sp
 
+from kernelcheck.output.bounds import bound_json
 from kernelcheck.reading import read_expression, read_kernel
 from kernelcheck.theory.bound import bound
 from kernelcheck.theory.complexity.orders import Basis
@@ -137,6 +138,12 @@ def power_barrier(name, *where):
 def test_the_order_at_one_size_is_not_called_proved_for_a_kernel_that_changes_with_n(name, where):
     result = bound(power_barrier(name, where), n=1000)
     assert result.large_update.basis == result.small_update.basis == Basis.HELD
+
+
+@pytest.mark.parametrize("value", ["1 + 1/log(n)", "log(n)/2"])
+def test_what_is_proved_of_a_kernel_that_changes_with_n_says_that_n_is_held(value):
+    data = bound_json(bound(power_barrier("q", f"q = {value}"), n=1000), minimise=False)
+    assert data["proved_large_update"]["basis"] == Basis.HELD
 
 
 @pytest.mark.parametrize("name", ["theta", "tau", "kappa", "delta", "K_inner", "K_total"])
