@@ -30,6 +30,7 @@ from kernelcheck.theory.audit import Audit, Finding
 from kernelcheck.theory.certificate import Verification
 from kernelcheck.theory.claims import ClaimResult, Part
 from kernelcheck.theory.eligibility import Check
+from kernelcheck.theory.tangents import ARGUMENTS
 
 _PRIMES = {"d3psi(": "psi'''(", "d2psi(": "psi''(", "dpsi(": "psi'("}
 
@@ -47,6 +48,9 @@ def part_detail(part: Part) -> str:
             "left minus right" if isinstance(part.relation, sp.Eq) else "the greater side minus the lesser"
         )
         return failure_text(found, found.point, found.value, sides)
+    if part.tangent:
+        convexity = f"{ARGUMENTS[part.tangent.name]} ({how_proved(part.outcomes[:1])})"
+        return f"by the tangent at {formula(part.tangent.at)}, from {convexity}"
     return how_proved(part.outcomes) if part.status is Status.PROVED else left_open(part.note, part.outcomes)
 
 

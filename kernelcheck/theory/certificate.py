@@ -45,6 +45,7 @@ from kernelcheck.theory.conditions import (
     statement_at,
 )
 from kernelcheck.theory.eligibility import DEFAULT_TIMEOUT, Check, Condition, has_value_at
+from kernelcheck.theory.tangents import Tangent
 
 FORMAT, VERSION = "kernelcheck-certificate", 1
 MAX_BYTES = 10_000_000
@@ -141,6 +142,8 @@ def _part_data(part: Part) -> dict[str, Any]:
         "relation": relation.rel_op,
         "right": encode_expr(relation.rhs),
     }
+    if part.tangent:
+        sides |= {"argument": part.tangent.name, "at": encode_expr(part.tangent.at)}
     return sides | _evidence_data(part.status, part.outcomes, part.counterexample)
 
 
@@ -236,6 +239,10 @@ def _condition(kernel: Kernel, name: str, data: dict[str, Any], known: dict[str,
     return Condition(name, status, argument, _outcomes(statements, data), found)
 
 
+def _tangent(data: dict[str, Any]) -> Tangent:
+    return Tangent(expect(data["argument"], str, "the argument"), decode_expr(data.get("at")))
+
+
 def _claim(data: dict[str, Any], basis: Check) -> ClaimResult:
     kernel, domain, parts = basis.kernel, decode_domain(data.get("ranges")), []
     if t in kernel.parameters or not set(kernel.domain.ranges) <= set(domain.ranges):
@@ -256,9 +263,9 @@ def _claim(data: dict[str, Any], basis: Check) -> ClaimResult:
                 "the claim rests on a condition that is not proved, or on a variable without a range"
             )
         elif status is Status.PROVED:
-            parts.append(
-                Part(relation, status, _outcomes(claim_meaning.statements(kernel, relation, domain), item))
-            )
+            tangent = _tangent(item) if "argument" in item else None
+            needed = claim_meaning.statements(kernel, relation, domain, tangent)
+            parts.append(Part(relation, status, _outcomes(needed, item), tangent=tangent))
         elif found := claim_meaning.confirm(kernel, relation, domain, *_points(item)):
             parts.append(Part(relation, status, counterexample=found))
         else:

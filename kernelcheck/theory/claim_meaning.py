@@ -15,6 +15,7 @@ from kernelcheck.proving.rational import NoProofError
 from kernelcheck.proving.witness import Witness, undefined_at, violation_at
 from kernelcheck.theory.conditions import written_out
 from kernelcheck.theory.inverses import PREMISES, violation_with_inverses, without_inverses
+from kernelcheck.theory.tangents import Tangent
 
 
 def gap(relation: Relational) -> tuple[sp.Expr, Relation]:
@@ -76,12 +77,15 @@ def _is_positive(x: sp.Expr, domain: Domain) -> bool:
     return bool(x.func in (RHO, VARRHO) or (x.is_Rational and x > 0))
 
 
-def statements(kernel: Kernel, relation: Relational, domain: Domain) -> list[Statement]:
-    """What proves a relation: itself without inverses, then its provisos."""
-    needed = [gap(relation), *provisos(kernel, relation, domain)]
-    return [
-        without_inverses(expr, domain, kernel.parameters).statement(kernel.psi, kind) for expr, kind in needed
-    ]
+def statements(
+    kernel: Kernel, relation: Relational, domain: Domain, tangent: Tangent | None = None
+) -> list[Statement]:
+    """What proves a relation: itself without inverses, or what a tangent needs; then its provisos."""
+    main, *rest = (
+        without_inverses(expr, domain, kernel.parameters).statement(kernel.psi, kind)
+        for expr, kind in [gap(relation), *provisos(kernel, relation, domain)]
+    )
+    return [*(tangent.statements(kernel, *gap(relation), domain) if tangent else [main]), *rest]
 
 
 def confirm(

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -17,16 +18,17 @@ from kernelcheck.proving.budget import OutOfTime, remaining, time_limit
 from kernelcheck.proving.decide import MAX_EFFORT, Attempt, Outcome, Status, decide
 from kernelcheck.proving.domain import Domain, Point
 from kernelcheck.proving.expressions import substitute
-from kernelcheck.proving.proofs import rational, straighten
+from kernelcheck.proving.proofs import Statement, goals_of, rational, straighten
 from kernelcheck.proving.rational import NoProofError
 from kernelcheck.proving.search.refuter import simplest
-from kernelcheck.proving.search.sampling import grid, values_in
+from kernelcheck.proving.search.sampling import grid, values_in, violation
 from kernelcheck.proving.witness import Witness
 from kernelcheck.theory.claim_input import understand
 from kernelcheck.theory.claim_meaning import confirm, gap, premises, provisos, statements
 from kernelcheck.theory.conditions import written_out
 from kernelcheck.theory.eligibility import DEFAULT_TIMEOUT, Check, establish
 from kernelcheck.theory.inverses import without_inverses
+from kernelcheck.theory.tangents import Tangent, tangents
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Part:
     #: Its value is that of the greater side minus the lesser; for an identity, left minus right.
     counterexample: Witness | None = None
     note: str = ""
+    tangent: Tangent | None = None
 
 
 @dataclass(frozen=True)
@@ -105,7 +108,9 @@ class _Work:
         self.attempt = Attempt(main, by_value_only=relation.has(RHO, VARRHO))
 
     def run(self, effort: int, seconds: float) -> Part:
-        outcome = self.attempt.run(effort, seconds)
+        if effort == 0 and (part := self._by_tangent(seconds / 2)):
+            return part
+        outcome = self.attempt.run(effort, min(seconds, remaining()))
         found = outcome.counterexample
         if self.relation.has(RHO, VARRHO):
             found = self._in_own_variables(outcome.witness, scan=effort == 0)
@@ -133,6 +138,14 @@ class _Work:
         left = tuple(o for o in (outcome, *others) if o.status is Status.UNDECIDED)
         return Part(self.relation, Status.UNDECIDED, left, note=left[0].reason if left else "no proof found")
 
+    def _by_tangent(self, seconds: float) -> Part | None:
+        with suppress(OutOfTime), time_limit(max(seconds, 1e-3)):
+            for tangent in tangents(self.relation):
+                with suppress(ArithmeticError, NoProofError):
+                    if proved := _all_proved(statements(self.kernel, self.relation, self.domain, tangent)):
+                        return Part(self.relation, Status.PROVED, proved, tangent=tangent)
+        return None
+
     def _confirm(self, point: Point) -> Witness | None:
         return confirm(self.kernel, self.relation, self.domain, point)
 
@@ -151,6 +164,16 @@ class _Work:
                 points.append({symbol: substitute(formula, values) for symbol, formula in change.items()})
         found = next(filter(None, map(self._confirm, points)), None)
         return found and simplest(found, self._confirm)
+
+
+def _all_proved(needed: list[Statement]) -> tuple[Outcome, ...]:
+    """The proofs of all the statements, or nothing. Samples first rule out most arguments that cannot work."""
+    goals = (goal for statement in needed for goal in goals_of(statement) if goal.signed)
+    if any(violation(goal, 60) is not None for goal in goals):
+        return ()
+    tried = (decide(statement, max(remaining() / 2, 1e-3), effort=1) for statement in needed)
+    proved = tuple(takewhile(lambda outcome: outcome.status is Status.PROVED, tried))
+    return proved if len(proved) == len(needed) else ()
 
 
 def _rounded(number: sp.Expr, digits: int) -> sp.Expr:
