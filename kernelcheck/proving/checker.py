@@ -72,7 +72,7 @@ def close(goal: Goal, leaf: p.Leaf, replay: bool = True, max_terms: int = MAX_TE
 
 def obligations(goal: Goal, analytic: bool, step: p.Step) -> list[Obligation]:
     """What is left to prove after one step. These are all the rules of inference."""
-    if isinstance(step, p.Split | p.Face | p.Monotone | p.Exponential | p.Widen | p.Wedges):
+    if isinstance(step, p.Split | p.Face | p.Monotone | p.Exponential | p.Widen | p.Wedges | p.Rescale):
         _require(step.symbol in goal.symbols, f"{step.symbol} is not a variable here")
     if isinstance(step, p.Guarded):
         return _guarded(goal, step)
@@ -95,6 +95,8 @@ def obligations(goal: Goal, analytic: bool, step: p.Step) -> list[Obligation]:
         return _cut(goal, step)
     if isinstance(step, p.Wedges):
         return _wedges(goal, step)
+    if isinstance(step, p.Rescale):
+        return _rescale(goal, step)
     if isinstance(step, p.Exponential):
         return _exponential(goal, step.symbol)
     formulas = [value for value in vars(step).values() if isinstance(value, sp.Expr)]
@@ -228,3 +230,13 @@ def _wedges(goal: Goal, step: p.Wedges) -> list[Obligation]:
         (goal.mapped(x, x0 + ratio * (y - y0) + u, (u, Interval(0, INF))), False),
         (goal.mapped(y, y0 + (x - x0) / ratio + u, (u, POSITIVE)), False),
     ]
+
+
+def _rescale(goal: Goal, step: p.Rescale) -> list[Obligation]:
+    """Each point has x = s/y for s = x y, which is no less than the product of the lower ends."""
+    x, y = step.symbol, step.other
+    _require(x != y and y in goal.symbols, "a product needs two variables")
+    a, b = goal.box[x], goal.box[y]
+    _require(a.positive and b.positive, "a factor is not positive")
+    s = fresh_symbol("s", goal.expr, *goal.symbols)
+    return [(goal.mapped(x, s / y, (s, Interval(a.low * b.low, INF, a.low_open or b.low_open))), False)]

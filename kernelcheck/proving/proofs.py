@@ -204,6 +204,15 @@ class Wedges:
     parts: tuple["Proof", ...]
 
 
+@dataclass(frozen=True)
+class Rescale:
+    """Take the product of two positive variables as a variable, in place of ``symbol``."""
+
+    symbol: sp.Symbol
+    other: sp.Symbol
+    parts: tuple["Proof", ...]
+
+
 Step = (
     Through
     | Assume
@@ -218,6 +227,7 @@ Step = (
     | Widen
     | Cut
     | Wedges
+    | Rescale
 )
 Proof = Leaf | Step
 

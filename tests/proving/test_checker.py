@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 from kernelcheck.proving import proofs as p
-from kernelcheck.proving.checker import check_statement, close
+from kernelcheck.proving.checker import check_statement, close, obligations
 from kernelcheck.proving.domain import Domain, Range
 from kernelcheck.proving.guards import guards
 from kernelcheck.proving.proofs import Statement, goals_of
@@ -201,3 +201,30 @@ def test_a_wrong_step_is_rejected_for_its_fault(fault):
     claim, proof = WRONG_STEPS[fault]
     with pytest.raises(NoProofError, match=fault):
         check_statement(claim, [proof])
+
+
+@pytest.mark.parametrize(
+    ("main", "other", "product"),
+    [("[2, 3]", "[3, oo)", "[6, oo)"), ("[2, 3]", "(3, 4)", "(6, oo)"), ("(0, 1]", "[1, 2]", "(0, oo)")],
+)
+def test_a_product_ranges_from_that_of_the_lower_ends(main, other, product):
+    (goal,) = goals_of(statement(sp.exp(q * t) - q, ">", main, q=other))
+    ((new, analytic),) = obligations(goal, True, p.Rescale(t, q, ()))
+    s = new.symbols[-1]
+    assert (new.expr, str(new.box[s]), new.box[q], analytic) == (sp.exp(s) - q, product, goal.box[q], False)
+
+
+@pytest.mark.parametrize(
+    ("main", "other", "by"),
+    [
+        ("[0, 1]", "[1, 2]", q),
+        ("[1, 2]", "[0, 1]", q),
+        ("[1, 2]", "(-1, 1)", q),
+        ("[1, 2]", "[1, 2]", t),
+        ("[1, 2]", "[1, 2]", r),
+    ],
+)
+def test_a_product_needs_two_positive_variables(main, other, by):
+    (goal,) = goals_of(statement(sp.exp(q * t), ">", main, q=other))
+    with pytest.raises(NoProofError, match=r"not positive|two variables"):
+        obligations(goal, True, p.Rescale(t, by, ()))

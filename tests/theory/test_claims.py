@@ -142,3 +142,9 @@ def test_the_audit_of_a_paper_decides_every_claim_under_its_label(name, verdict,
     assert [(f.label, f.status) for f in result.claims if f.status != "proved"] == [
         (x, "refuted") for x in refuted
     ]
+
+
+@pytest.mark.parametrize("name", ["linear-growth", "log-tan-squared"])
+def test_the_effect_of_an_update_on_psi_is_proved_in_two_variables(name):
+    claim = "psi(beta*t) <= psi(t) + (beta^2 - 1)*t^2/2"
+    assert prove(read_kernel(name), claim, ["beta >= 1"], AMPLE).status == "proved"

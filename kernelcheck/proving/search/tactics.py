@@ -29,6 +29,7 @@ def rewritings(goal: Goal) -> Iterator[Plan]:
         node.args[0].is_Add and not node.args[0].is_algebraic_expr(main) for node in goal.expr.atoms(sp.log)
     ):
         yield from isolations(goal, ("log",), [])
+    yield from rescalings(goal)
     yield from dominant_terms(goal)
     yield from assumptions(goal)
     yield from () if two_terms else root_removals(goal)
@@ -60,6 +61,22 @@ def root_removals(goal: Goal) -> Iterator[Plan]:
             if factor == side
             else (p.Product((stable(factor * side), stable(left - right)), ()), compare)
         )
+
+
+def rescalings(goal: Goal) -> Iterator[Plan]:
+    """Where two variables meet under functions only as their product, as in psi(beta t), make that a variable."""
+
+    def arguments(expr: sp.Expr) -> list[set[sp.Symbol]]:
+        nodes = (n for n in expr.atoms(sp.Function, sp.Pow) if not (n.is_Pow and n.exp.is_Integer))
+        return [n.args[0].free_symbols for n in nodes]
+
+    main = goal.symbols[-1]
+    for other in goal.symbols[:-1]:
+        if any({main, other} <= symbols for symbols in arguments(goal.expr)):
+            for x, y in ((main, other), (other, main)):
+                if not any({x, y} <= symbols for symbols in arguments(substitute(goal.expr, {x: x / y}))):
+                    yield p.Rescale(x, y, ()), None
+                    break
 
 
 def dominant_terms(goal: Goal) -> Iterator[Plan]:
