@@ -9,21 +9,29 @@ import sympy as sp
 from kernelcheck.proving import proofs as p
 from kernelcheck.proving.algebra import algebra_of, is_zero
 from kernelcheck.proving.closing import formula_sign
-from kernelcheck.proving.expressions import build, derivative, fresh_symbol, subexpressions, substitute
-from kernelcheck.proving.guards import Guard, guards
+from kernelcheck.proving.expressions import build, derivative, fresh_symbol
+from kernelcheck.proving.guards import Guard, erased, guards
 from kernelcheck.proving.intervals import INF, POSITIVE, UNIT, EmptyCaseError, Interval
 from kernelcheck.proving.models import MAX_ORDER, Knowledge, Model
-from kernelcheck.proving.proofs import Goal, Proof, Statement, goals_of, rational
+from kernelcheck.proving.proofs import Goal, Proof, Statement, goals_of, rational, straighten
 from kernelcheck.proving.rational import MAX_TERMS, NoProofError
 
 #: A goal, and whether its formula is already known to be analytic on its box.
 Obligation = tuple[Goal, bool]
 
 
+def all_goals(statement: Statement) -> tuple[Goal, ...]:
+    """The statement's own goals; then, that each piece is real which cancels when its ranges are made a box."""
+    goals = goals_of(statement)
+    change = {old: new for old, new in straighten(statement.domain)[0].items() if old != new}
+    lost = erased(statement.expr, change) if change else []
+    return (*goals, *(replace(goals[0], expr=piece**2, relation=">=") for piece in lost))
+
+
 def check_statement(statement: Statement, proofs: Sequence[Proof]) -> None:
     """Return if the proofs, one for each goal, prove the statement. Raise ``NoProofError`` if not."""
     try:
-        goals = goals_of(statement)
+        goals = all_goals(statement)
         _require(len(goals) == len(proofs), "a proof is missing")
         for goal, proof in zip(goals, proofs, strict=True):
             _require(goal.expr.free_symbols <= set(goal.symbols), "a variable has no range")
@@ -151,11 +159,7 @@ def _face(goal: Goal, analytic: bool, step: p.Face) -> list[Obligation]:
     _require(goal.signed or of_parameter, "a face is taken where derivatives are needed")
     face = _at_end(goal, step.symbol, step.side)
     end = {step.symbol: rational(getattr(goal.box[step.symbol], step.side))}
-    pieces = (substitute(node, end) for node in subexpressions(goal.expr) if not (node.is_Add or node.is_Mul))
-    kept = subexpressions(face.expr)
-    erased = dict.fromkeys(piece for piece in pieces if piece not in kept and guards(piece))
-    # A square is at least 0 wherever it is real. If SymPy turns sqrt(b)^2 into b, then b >= 0 is what is needed.
-    real = [(face.about(piece**2, ">="), False) for piece in erased]
+    real = [(face.about(piece**2, ">="), False) for piece in erased(goal.expr, end)]
     return [(face, False), (goal.with_end(step.symbol, step.side, True), analytic), *real]
 
 

@@ -8,7 +8,7 @@ from enum import StrEnum
 import sympy as sp
 
 from kernelcheck.proving.budget import OutOfTime, remaining, time_limit
-from kernelcheck.proving.checker import check_statement
+from kernelcheck.proving.checker import all_goals, check_statement
 from kernelcheck.proving.domain import Domain
 from kernelcheck.proving.intervals import Interval
 from kernelcheck.proving.proofs import Proof, Statement, goals_of, rational
@@ -33,7 +33,7 @@ class Outcome:
 
     statement: Statement
     status: Status
-    #: For a proved statement: the checked proof of each goal in ``goals_of(statement)``.
+    #: For a proved statement: the checked proof of each goal in ``all_goals(statement)``.
     proof: tuple[Proof, ...] = ()
     counterexample: Witness | None = None
     #: For an undecided one: why, the part of the domain left open, and what samples suggest.
@@ -95,7 +95,7 @@ class Attempt:
             return
         if self._may_prove:
             proofs = []
-            for goal in goals_of(self.statement):
+            for goal in all_goals(self.statement):
                 if (proof := self._search.run(goal, effort)) is None:
                     break
                 proofs.append(proof)

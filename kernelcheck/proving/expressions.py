@@ -142,14 +142,3 @@ def derivative(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
         by_base = power * base ** (power - 1) * slopes[0] if slopes[0] != 0 else 0
         return by_base + (expr * sp.log(base) * slopes[1] if slopes[1] != 0 else sp.S.Zero)
     return expr.fdiff(1) * slopes[0]
-
-
-def subexpressions(expr: sp.Expr) -> dict[sp.Expr, None]:
-    """Each subexpression once, in a fixed order. An integral is one piece, with its limits."""
-    found: dict[sp.Expr, None] = {}
-    waiting = [expr]
-    while waiting:
-        if (node := waiting.pop()) not in found:
-            found[node] = None
-            waiting += integral_parts(node)[2:] if isinstance(node, sp.Integral) else node.args
-    return found

@@ -1,6 +1,6 @@
 """What must hold for a formula to be real and analytic: its guards, innermost first."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -76,3 +76,28 @@ def _along_path(node: sp.Integral) -> Iterator[Guard]:
         except ArithmeticError as error:
             raise NoProofError(f"{error} has no value") from None
         yield replace(guard, expr=moved, paths=(*guard.paths, share))
+
+
+def pieces(node: sp.Expr) -> Iterator[sp.Expr]:
+    """Each part whose own operation may have no real value. A part of an integrand keeps its integral.
+
+    A piece is real just where its square is at least 0, even if SymPy turns sqrt(b)^2 into b.
+    """
+    if isinstance(node, sp.Integral):
+        integrand, x, low, high = integral_parts(node)
+        yield from pieces(sp.Tuple(low, high))
+        for piece in pieces(integrand):
+            yield sp.Integral(piece, (x, low, high)) if x in piece.free_symbols else piece
+        return
+    for arg in node.args:
+        yield from pieces(arg)
+    partial_power = node.is_Pow and not (node.exp.is_Integer and node.exp >= 0)
+    if partial_power or isinstance(node, (sp.log, sp.tan, *DEFINITIONS)):
+        yield node
+
+
+def erased(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> list[sp.Expr]:
+    """The pieces that cancel when values are put in, as 1/u does in (2y - 2x)/(y - x) with y = x + u."""
+    kept = set(pieces(substitute(expr, values)))
+    found = (new for piece in dict.fromkeys(pieces(expr)) for new in pieces(substitute(piece, values)))
+    return [piece for piece in dict.fromkeys(found) if piece not in kept and guards(piece)]

@@ -72,7 +72,7 @@ def unfold(outcome: Outcome) -> tuple[Node, ...]:
         below = zip(obligations(goal, analytic, step), step.parts, strict=True)
         return Node(goal, step, tuple(node(*needed, part) for needed, part in below))
 
-    pairs = zip(goals_of(outcome.statement), outcome.proof, strict=True)
+    pairs = zip(goals_of(outcome.statement), outcome.proof, strict=False)  # The rest only show it defined.
     return tuple(node(goal, False, step) for goal, step in pairs)
 
 

@@ -10,6 +10,7 @@ from kernelcheck.kernel import PSI, RHO, VARRHO, Kernel
 from kernelcheck.proving.balls import value_at
 from kernelcheck.proving.domain import Domain, Point, constant_sign
 from kernelcheck.proving.expressions import integral_parts
+from kernelcheck.proving.guards import guards, pieces
 from kernelcheck.proving.proofs import Relation, Statement
 from kernelcheck.proving.rational import NoProofError
 from kernelcheck.proving.witness import Witness, undefined_at, violation_at
@@ -52,6 +53,12 @@ def provisos(kernel: Kernel, relation: Relational, domain: Domain) -> list[tuple
     return list(dict.fromkeys(found))
 
 
+def partial_pieces(relation: Relational) -> list[sp.Expr]:
+    """The parts that may have no value. Each is shown real by itself, since it may cancel once psi is written out."""
+    found = dict.fromkeys(pieces(sp.Tuple(*relation.args)))
+    return [piece for piece in found if piece.has(*PSI, RHO, VARRHO) or guards(piece)]
+
+
 def _arguments(
     node: sp.Expr, domain: Domain, limits: tuple[sp.Tuple, ...]
 ) -> Iterator[tuple[sp.Expr, Relation]]:
@@ -80,10 +87,11 @@ def _is_positive(x: sp.Expr, domain: Domain) -> bool:
 def statements(
     kernel: Kernel, relation: Relational, domain: Domain, tangent: Tangent | None = None
 ) -> list[Statement]:
-    """What proves a relation: itself without inverses, or what a tangent needs; then its provisos."""
+    """What proves a relation: itself without inverses, or what a tangent needs; its provisos; its pieces."""
+    real: list[tuple[sp.Expr, Relation]] = [(piece**2, ">=") for piece in partial_pieces(relation)]
     main, *rest = (
         without_inverses(expr, domain, kernel.parameters).statement(kernel.psi, kind)
-        for expr, kind in [gap(relation), *provisos(kernel, relation, domain)]
+        for expr, kind in [gap(relation), *provisos(kernel, relation, domain), *real]
     )
     return [*(tangent.statements(kernel, *gap(relation), domain) if tangent else [main]), *rest]
 

@@ -24,7 +24,7 @@ from kernelcheck.proving.search.refuter import simplest
 from kernelcheck.proving.search.sampling import grid, values_in, violation
 from kernelcheck.proving.witness import Witness
 from kernelcheck.theory.claim_input import understand
-from kernelcheck.theory.claim_meaning import confirm, gap, premises, provisos, statements
+from kernelcheck.theory.claim_meaning import confirm, gap, partial_pieces, premises, provisos, statements
 from kernelcheck.theory.conditions import written_out
 from kernelcheck.theory.eligibility import DEFAULT_TIMEOUT, Check, establish
 from kernelcheck.theory.inverses import without_inverses
@@ -102,7 +102,7 @@ class _Work:
     def __init__(self, kernel: Kernel, relation: Relational, domain: Domain) -> None:
         self.kernel, self.relation, self.domain = kernel, relation, domain
         try:
-            main, *self.provisos = statements(kernel, relation, domain)
+            main, *self.others = statements(kernel, relation, domain)
         except (ArithmeticError, NoProofError) as error:
             raise InputError(f"the claim {relation} cannot be evaluated: {error}") from None
         self.attempt = Attempt(main, by_value_only=relation.has(RHO, VARRHO))
@@ -116,12 +116,14 @@ class _Work:
             found = self._in_own_variables(outcome.witness, scan=effort == 0)
         elif found is not None:
             found = confirm(self.kernel, self.relation, self.domain, found.point, found.until)
+        needs = provisos(self.kernel, self.relation, self.domain)
+        if outcome.status is Status.PROVED:  # Otherwise a pole is a counterexample like any other.
+            needs += [(piece, "defined") for piece in partial_pieces(self.relation)]
         others = tuple(
-            decide(s, max(min(seconds, remaining()) / 2, 1e-3), effort=effort) for s in self.provisos
+            decide(s, max(min(seconds, remaining()) / 2, 1e-3), effort=effort)
+            for s in self.others[: len(needs)]
         )
-        for (expr, kind), other in zip(
-            provisos(self.kernel, self.relation, self.domain), others, strict=True
-        ):
+        for (expr, kind), other in zip(needs, others, strict=True):
             if other.witness is not None and not other.statement.given:
                 need = {">": "positive, as psi needs", ">=": "at least 0, as rho and varrho need"}.get(
                     kind, "defined"

@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 from kernelcheck.proving import proofs as p
-from kernelcheck.proving.checker import check_statement, close, obligations
+from kernelcheck.proving.checker import all_goals, check_statement, close, obligations
 from kernelcheck.proving.domain import Domain, Range
 from kernelcheck.proving.guards import guards
 from kernelcheck.proving.proofs import Statement, goals_of
@@ -31,7 +31,7 @@ def statement(expr, relation, main, **others):
 def accepted_without_sampling(claim, monkeypatch):
     """Let the search propose whatever it likes; only the checker can stop it."""
     monkeypatch.setattr(prover, "violation", lambda goal, most: None)
-    proofs = [prover.Search().run(goal, 0) for goal in goals_of(claim)]
+    proofs = [prover.Search().run(goal, 0) for goal in all_goals(claim)]
     if None in proofs:
         return False
     check_statement(claim, proofs)

@@ -5,7 +5,7 @@ import mpmath
 import pytest
 import sympy as sp
 
-from kernelcheck import InputError, audit, prove, read_kernel, read_spec
+from kernelcheck import InputError, Kernel, audit, check, prove, read_kernel, read_spec
 
 CASES = Path(__file__).parents[1] / "cases"
 KERNELS = {case["name"]: case for case in json.loads((CASES / "kernels.json").read_text())}
@@ -148,3 +148,58 @@ def test_the_audit_of_a_paper_decides_every_claim_under_its_label(name, verdict,
 def test_the_effect_of_an_update_on_psi_is_proved_in_two_variables(name):
     claim = "psi(beta*t) <= psi(t) + (beta^2 - 1)*t^2/2"
     assert prove(read_kernel(name), claim, ["beta >= 1"], AMPLE).status == "proved"
+
+
+@pytest.mark.parametrize(
+    ("claim", "where"),
+    [
+        ("psi((x+y)/2) <= (psi(x) + psi(y))*(y - x)/(2*y - 2*x)", ["x > 0", "y >= x"]),
+        ("(2*y - 2*x)/(y - x) >= 1", ["x > 0", "y >= x"]),
+        ("psi(x) + sqrt(x - y)/sqrt(2*x - 2*y) > 0", ["x > 0", "y > x"]),
+        ("psi((x+y)/2) + 1/psi(1) <= (psi(x) + psi(y))/2 + 1/psi(1)", ["x > 0", "y > 0"]),
+        ("psi(t) + 1/psi(1) >= 1/psi(1)", []),
+        ("psi(t) + log(psi'(1/2)) >= log(psi'(1/2))", []),
+        ("psi'(t)/(t - 1/t) >= 1", []),
+        ("psi(t) + psi(1)*log(t - 1) >= 0", []),
+        ("psi(t) + psi(1)*sqrt(t - 1) >= 0", []),
+        ("psi(varrho(s))/s >= 1", []),
+        ("psi'(rho(z))/z < 0", []),
+    ],
+)
+def test_a_claim_is_not_proved_where_a_part_that_cancels_has_no_value(claim, where):
+    try:
+        outcome = prove(LOGARITHMIC, claim, where, 5).status
+    except InputError as error:
+        outcome = str(error)
+    assert outcome == "refuted" or "no meaning" in outcome or "cannot be evaluated" in outcome
+
+
+@pytest.mark.parametrize(
+    ("claim", "where"),
+    [
+        ("Integral((2*y - 2*x + 2*z)/(y - x + z), (z, -1, 1)) > 0", ["x > 0", "y >= x"]),
+        ("psi(t) + Integral(psi(1)*log(x - 2), (x, 1, t)) >= 0", ["t >= 1"]),
+    ],
+)
+def test_a_claim_is_not_proved_where_such_a_part_is_in_an_integrand(claim, where):
+    assert prove(LOGARITHMIC, claim, where, 5).status != "proved"
+
+
+@pytest.mark.parametrize(
+    ("claim", "where"),
+    [
+        ("(2*y - 2*x)/(y - x) >= 1", ["x > 0", "y > x"]),
+        ("psi'(t)/(t - 1/t) >= 1", ["t > 1"]),
+        ("psi(t) + psi(1)*sqrt(t - 1) >= 0", ["t >= 1"]),
+        ("psi(varrho(s))/s >= 1", ["s > 0"]),
+    ],
+)
+def test_a_part_that_cancels_is_harmless_where_it_has_a_value(claim, where):
+    assert prove(LOGARITHMIC, claim, where, AMPLE).status == "proved"
+
+
+@pytest.mark.parametrize(("order", "status"), [(sp.Ge, "refuted"), (sp.Gt, "proved")])
+def test_a_kernel_is_not_defined_where_a_factor_is_zero_over_zero(order, status):
+    p, q = sp.symbols("p q")
+    kernel = Kernel((2 * q - 2 * p) / (q - p) * LOGARITHMIC.psi, [p > 0, order(q, p)])
+    assert check(kernel).conditions["defined"].status == status

@@ -11,7 +11,7 @@ from flint import arb
 
 from kernelcheck.proving.algebra import algebra_of
 from kernelcheck.proving.expressions import substitute
-from kernelcheck.proving.guards import guards
+from kernelcheck.proving.guards import erased, guards
 from kernelcheck.proving.intervals import INF, Interval, inside, point
 from kernelcheck.proving.proofs import Goal, Statement, goals_of, rational, straighten
 from kernelcheck.proving.search.sampling import Sample, applies, ball, complexity, grid, values_in
@@ -134,7 +134,7 @@ class Refuter:
         goal = self.goals[0]
         axes = [sorted(values_in(span, (1, 2, 3, 6, 10, 20))) for _, span in goal.ranges]
         samples = [*suspects, *sorted(grid(axes, 800), key=lambda at: sum(map(complexity, at)))]
-        for guard in guards(goal.expr):
+        for guard in guards(sp.Tuple(goal.expr, *erased(self.statement.expr, self._change))):
             formula = substitute(guard.expr, dict.fromkeys(guard.paths, sp.S.One))
             values = {
                 at: ball(formula, goal.symbols, at)
