@@ -6,7 +6,7 @@ from collections.abc import Callable
 import sympy as sp
 
 from kernelcheck import Kernel
-from kernelcheck.proving.expressions import derivative, substitute
+from kernelcheck.prover.symbolic.expressions import derivative, substitute
 
 t, x = sp.symbols("t x")
 R = sp.Rational

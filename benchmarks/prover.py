@@ -18,10 +18,10 @@ import sympy as sp
 from composed_kernels import composed
 
 from kernelcheck import Kernel, read_kernel
-from kernelcheck.kernel import t
-from kernelcheck.proving.budget import OutOfTime, time_limit
-from kernelcheck.theory.conditions import REQUIRED
-from kernelcheck.theory.eligibility import DEFAULT_TIMEOUT, establish
+from kernelcheck.kernels.kernel import t
+from kernelcheck.support.time_limits import OutOfTime, time_limit
+from kernelcheck.theory.eligibility.checking import DEFAULT_TIMEOUT, establish
+from kernelcheck.theory.eligibility.conditions import REQUIRED
 
 CASES = json.loads((Path(__file__).parents[1] / "tests" / "cases" / "kernels.json").read_text())
 INEQUALITIES = ("convex", "a", "b", "c", "d")

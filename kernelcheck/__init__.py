@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from kernelcheck.errors import InputError as InputError
     from kernelcheck.ipm.comparison import compare as compare
     from kernelcheck.ipm.problem_files import read_problem as read_problem
     from kernelcheck.ipm.problems import HLCP as HLCP
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
     from kernelcheck.ipm.problems import LO as LO
     from kernelcheck.ipm.problems import QP as QP
     from kernelcheck.ipm.solver import solve as solve
-    from kernelcheck.kernel import Kernel as Kernel
+    from kernelcheck.kernels.kernel import Kernel as Kernel
     from kernelcheck.output.comparison import comparison_csv as comparison_csv
     from kernelcheck.output.comparison import comparison_latex as comparison_latex
     from kernelcheck.output.comparison_profile import performance_profile as performance_profile
@@ -26,29 +25,30 @@ if TYPE_CHECKING:
     from kernelcheck.reading import read_kernel as read_kernel
     from kernelcheck.reading import read_spec as read_spec
     from kernelcheck.studies.analysis import analyze as analyze
-    from kernelcheck.theory.audit import audit as audit
-    from kernelcheck.theory.bound import bound as bound
-    from kernelcheck.theory.certificate import save_certificate as save_certificate
-    from kernelcheck.theory.certificate import verify as verify
-    from kernelcheck.theory.claims import prove as prove
-    from kernelcheck.theory.eligibility import check as check
-    from kernelcheck.theory.growth import growth as growth
-    from kernelcheck.theory.region import region as region
+    from kernelcheck.support.errors import InputError as InputError
+    from kernelcheck.theory.bounds.iteration_bound import bound as bound
+    from kernelcheck.theory.certificates.replay import save_certificate as save_certificate
+    from kernelcheck.theory.certificates.replay import verify as verify
+    from kernelcheck.theory.claims.audit import audit as audit
+    from kernelcheck.theory.claims.proving import prove as prove
+    from kernelcheck.theory.eligibility.checking import check as check
+    from kernelcheck.theory.eligibility.region import region as region
+    from kernelcheck.theory.growth.growth_lemmas import growth as growth
 
 _HOMES = {
-    "InputError": "errors",
-    "Kernel": "kernel",
+    "InputError": "support.errors",
+    "Kernel": "kernels.kernel",
     "read_kernel": "reading",
     "read_spec": "reading",
     "analyze": "studies.analysis",
-    "check": "theory.eligibility",
-    "save_certificate": "theory.certificate",
-    "verify": "theory.certificate",
-    "region": "theory.region",
-    "prove": "theory.claims",
-    "audit": "theory.audit",
-    "growth": "theory.growth",
-    "bound": "theory.bound",
+    "check": "theory.eligibility.checking",
+    "save_certificate": "theory.certificates.replay",
+    "verify": "theory.certificates.replay",
+    "region": "theory.eligibility.region",
+    "prove": "theory.claims.proving",
+    "audit": "theory.claims.audit",
+    "growth": "theory.growth.growth_lemmas",
+    "bound": "theory.bounds.iteration_bound",
     "solve": "ipm.solver",
     "compare": "ipm.comparison",
     "read_problem": "ipm.problem_files",

@@ -7,9 +7,10 @@ import kernelcheck
 
 PACKAGE = Path(kernelcheck.__file__).parent
 LAYERS = [
-    {"errors", "display", "files", "documents"},
-    {"proving"},
-    {"kernel", "constraints", "sums", "tidy", "numeric"},
+    {"support"},
+    {"checker"},
+    {"prover"},
+    {"kernels"},
     {"reading"},
     {"theory"},
     {"ipm"},
@@ -38,14 +39,3 @@ def test_a_package_imports_only_from_those_above_it():
         and layer(name[0]) > layer(path.relative_to(PACKAGE).parts[0].removesuffix(".py"))
     ]
     assert upward == []
-
-
-def test_the_checker_and_the_witnesses_import_nothing_of_the_search():
-    reached, waiting = set(), ["checker", "witness", "encoding"]
-    while waiting:
-        reached.add(module := waiting.pop())
-        assert module != "search"
-        waiting += {
-            name[1] for name in imports(PACKAGE / "proving" / f"{module}.py") if name[0] == "proving"
-        } - reached
-    assert "models" in reached

@@ -13,8 +13,8 @@ from typer.core import TyperCommand
 
 from kernelcheck import __version__
 from kernelcheck.cli.finish import Exit
-from kernelcheck.errors import InputError
 from kernelcheck.output.spelling import SPELL_OUT
+from kernelcheck.support.errors import InputError
 
 _MODULES = ("analyzing", "checking", "bounds", "solving", "publishing", "catalogue")
 COMMANDS = {

@@ -19,7 +19,7 @@ from kernelcheck.cli.options import (
     read_numbers,
     read_size,
 )
-from kernelcheck.errors import InputError
+from kernelcheck.support.errors import InputError
 
 
 def growth(
@@ -40,7 +40,7 @@ def growth(
     read, size = read_kernel(kernel, where or ()), read_size(n)
 
     from kernelcheck.output.bounds_growth import growth_json, growth_text
-    from kernelcheck.theory.growth import growth
+    from kernelcheck.theory.growth.growth_lemmas import growth
 
     with proving(timeout):
         result = growth(read.for_size(size) if size else read, timeout=timeout)
@@ -74,9 +74,9 @@ def bound(
     setting = read_numbers(n=n, theta=theta, tau=tau, eps=eps, kappa=kappa)
 
     from kernelcheck.output.bounds import bound_json, bound_text
-    from kernelcheck.theory.bound import bound
-    from kernelcheck.theory.complexity.formula import unfit
-    from kernelcheck.theory.complexity.setting import read_setting
+    from kernelcheck.theory.bounds.closed_form import unfit
+    from kernelcheck.theory.bounds.iteration_bound import bound
+    from kernelcheck.theory.growth.setting import read_setting
 
     checked = read_setting(*setting.values())
     if checked.tau < 1 and not any_tau:

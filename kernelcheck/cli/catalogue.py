@@ -21,7 +21,7 @@ def list_kernels(
       kernelcheck list polynomial-barrier
     """
     from kernelcheck.output.catalogue import catalogue_text, entry_json, entry_text
-    from kernelcheck.reading.catalogue import catalogue, entry
+    from kernelcheck.reading.specs.catalogue import catalogue, entry
 
     if name is not None:
         spec = entry(name)

@@ -10,7 +10,7 @@ import typer
 
 from kernelcheck.cli.finish import Exit, exit_for, finish, print_json, proving, working
 from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, KernelArgument, Size, Timeout, Where, read_size
-from kernelcheck.errors import InputError
+from kernelcheck.support.errors import InputError
 
 Certificate = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Save the proofs and witnesses, for verify to replay.")
@@ -35,10 +35,10 @@ def check(
 
     read, size = read_kernel(kernel, where or ()), read_size(n)
 
-    from kernelcheck.files import check_writable
     from kernelcheck.output.verdicts import check_json, check_text
-    from kernelcheck.theory import eligibility
-    from kernelcheck.theory.certificate import save_certificate
+    from kernelcheck.support.files import check_writable
+    from kernelcheck.theory.certificates.replay import save_certificate
+    from kernelcheck.theory.eligibility import checking as eligibility
 
     if certificate:
         check_writable(certificate)
@@ -63,7 +63,7 @@ def verify(
       kernelcheck verify proof.json
     """
     from kernelcheck.output.claims import verification_json, verification_text
-    from kernelcheck.theory import certificate
+    from kernelcheck.theory.certificates import replay as certificate
 
     try:
         with working("Replaying"):
@@ -98,10 +98,10 @@ def prove(
     size = read_size(n)
     read, stated = read_kernel_and_claim(kernel, claim, [*(where or ()), *([f"n = {size}"] if size else ())])
 
-    from kernelcheck.files import check_writable
     from kernelcheck.output.claims import claim_json, claim_text
-    from kernelcheck.theory import claims
-    from kernelcheck.theory.certificate import save_certificate
+    from kernelcheck.support.files import check_writable
+    from kernelcheck.theory.certificates.replay import save_certificate
+    from kernelcheck.theory.claims import proving as claims
 
     if certificate:
         check_writable(certificate)
@@ -130,7 +130,7 @@ def audit(
     read, size = read_spec(spec, where or ()), read_size(n)
 
     from kernelcheck.output.claims import audit_json, audit_text
-    from kernelcheck.theory import audit as auditing
+    from kernelcheck.theory.claims import audit as auditing
 
     with proving(timeout):
         result = auditing.audit(read.for_size(size) if size else read, timeout)
@@ -166,7 +166,7 @@ def region(
 
     from kernelcheck.output.regions import region_json, region_text
     from kernelcheck.output.terminal import console, formula
-    from kernelcheck.theory import region as regions
+    from kernelcheck.theory.eligibility import region as regions
 
     with console(stderr=True).status("Cutting up the range") as status:
         result = regions.region(

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from kernelcheck.errors import InputError
+from kernelcheck.support.errors import InputError
 
 KernelArgument = Annotated[
     str, typer.Argument(metavar="KERNEL", help="A catalogue name, a spec file, or a formula in t.")
@@ -48,6 +48,6 @@ def read_size(text: str | None) -> int | None:
     """The value of an optional --n."""
     if text is None:
         return None
-    from kernelcheck.theory.complexity import setting
+    from kernelcheck.theory.growth import setting
 
     return setting.read_size(read_numbers(n=text)["n"])

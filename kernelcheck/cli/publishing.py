@@ -9,7 +9,7 @@ import typer
 from kernelcheck.cli.finish import Exit, finish
 from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, KernelArgument, Timeout, Where, number_option
 from kernelcheck.cli.solving import read_kernels
-from kernelcheck.errors import InputError
+from kernelcheck.support.errors import InputError
 
 _KINDS = ("psi", "margins", "region", "constants", "sizes", "run")
 _THETA = number_option("theta", "The update, in (0, 1). May be a formula in n.")

@@ -9,7 +9,7 @@ import typer
 
 from kernelcheck.cli.finish import Exit, finish, working
 from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, Timeout, Where
-from kernelcheck.errors import InputError
+from kernelcheck.support.errors import InputError
 
 if TYPE_CHECKING:
     from kernelcheck.reading import Spec
@@ -119,10 +119,10 @@ def compare(
     """
     from rich.progress import MofNCompleteColumn, Progress
 
-    from kernelcheck.files import check_writable, write_files
     from kernelcheck.ipm.comparison import compare
     from kernelcheck.output import comparison as render
     from kernelcheck.output.terminal import console
+    from kernelcheck.support.files import check_writable, write_files
 
     file_format = Path(profile or "a.png").suffix[1:].lower()
     if file_format not in ("png", "pdf", "svg"):

@@ -6,7 +6,7 @@ import numpy as np
 
 from kernelcheck.ipm.arrays import largest
 from kernelcheck.ipm.problems import HLCP, QP, Point, Problem
-from kernelcheck.numeric import Array
+from kernelcheck.kernels.numeric import Array
 
 #: A certificate must be exact for a matrix whose entries differ by no more than this part.
 _CERTIFICATE_ROUNDING = 1e-9

@@ -6,8 +6,8 @@ import numpy as np
 import qdldl
 from scipy import sparse
 
-from kernelcheck.errors import InputError
-from kernelcheck.numeric import Array
+from kernelcheck.kernels.numeric import Array
+from kernelcheck.support.errors import InputError
 
 Matrix = Any  # A SciPy CSR array of doubles.
 #: Larger entries would overflow in products, and no run in doubles could resolve them.

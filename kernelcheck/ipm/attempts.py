@@ -16,10 +16,10 @@ from kernelcheck.ipm.loop import follow_central_path
 from kernelcheck.ipm.options import Options, read_options, with_values
 from kernelcheck.ipm.problems import QP, Problem
 from kernelcheck.ipm.routes import Route, first_route, route_without_start, system_for
-from kernelcheck.kernel import Kernel, t
-from kernelcheck.numeric import Array
+from kernelcheck.kernels.kernel import Kernel, t
+from kernelcheck.kernels.numeric import Array
 from kernelcheck.reading import Spec
-from kernelcheck.theory.complexity.setting import Setting
+from kernelcheck.theory.growth.setting import Setting
 
 #: However large eps is, "optimal" never stands for relative errors above this.
 _LOOSEST = 1e-2

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from kernelcheck.kernel import Kernel
-from kernelcheck.numeric import Array, numeric
+from kernelcheck.kernels.kernel import Kernel
+from kernelcheck.kernels.numeric import Array, numeric
 
 #: Past this, the squares and products in a Newton step would overflow.
 HUGE = 1e100

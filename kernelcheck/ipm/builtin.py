@@ -7,8 +7,8 @@ from importlib import resources
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.problems import HLCP, LCP, LO, Problem
+from kernelcheck.support.errors import InputError
 
 MAX_SPARSE_SIZE = 1_000_000
 MAX_DENSE_SIZE = 2_000

@@ -11,14 +11,14 @@ from typing import Any
 import sympy as sp
 from joblib import Parallel, delayed
 
-from kernelcheck.display import Displayed
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.options import THETA, Options, read_options, spec_of
 from kernelcheck.ipm.problem_files import read_problem
 from kernelcheck.ipm.problems import Problem
 from kernelcheck.ipm.solver import run_with
-from kernelcheck.kernel import Kernel
+from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.reading import Spec
+from kernelcheck.support.displayed import Displayed
+from kernelcheck.support.errors import InputError
 
 
 @dataclass(frozen=True)

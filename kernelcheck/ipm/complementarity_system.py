@@ -8,7 +8,7 @@ from kernelcheck.ipm.factors import ColumnSum
 from kernelcheck.ipm.newton import ProblemSystem
 from kernelcheck.ipm.problems import HLCP, LCP, Point
 from kernelcheck.ipm.scaling import equilibrate, power_of_two
-from kernelcheck.numeric import Array
+from kernelcheck.kernels.numeric import Array
 
 _NONE = np.zeros(0)
 

@@ -16,7 +16,7 @@ from scipy import sparse
 
 from kernelcheck.ipm.newton import NewtonSystem, ProblemSystem, norm
 from kernelcheck.ipm.problems import Point
-from kernelcheck.numeric import Array
+from kernelcheck.kernels.numeric import Array
 
 
 class Embedding(NewtonSystem):

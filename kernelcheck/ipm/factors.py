@@ -8,7 +8,7 @@ import qdldl
 from scipy import sparse
 
 from kernelcheck.ipm.arrays import Matrix
-from kernelcheck.numeric import Array
+from kernelcheck.kernels.numeric import Array
 
 #: The regularisations in the order tried: first with LDL', which does not pivot, then with LU, which does.
 _REGULARISATIONS = (1e-8, 1e-10, 1e-13, 1e-18)

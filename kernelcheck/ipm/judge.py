@@ -10,7 +10,7 @@ from kernelcheck.ipm.embedding import Embedding
 from kernelcheck.ipm.newton import NewtonSystem
 from kernelcheck.ipm.problems import Point
 from kernelcheck.ipm.program_system import ProgramSystem
-from kernelcheck.numeric import Array
+from kernelcheck.kernels.numeric import Array
 
 #: "optimal" needs residuals and a gap within this. Without a given eps, a run aims two digits lower.
 TOLERANCE = 1e-6

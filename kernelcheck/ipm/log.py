@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kernelcheck.ipm.factors import Breakdown
-from kernelcheck.numeric import Array
+from kernelcheck.kernels.numeric import Array
 
 #: A run has stalled when this many steps in a row leave Psi above its lowest value since the update.
 _PATIENCE = 50

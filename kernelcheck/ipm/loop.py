@@ -8,7 +8,7 @@ from kernelcheck.ipm.barrier import Barrier
 from kernelcheck.ipm.log import Log
 from kernelcheck.ipm.newton import NewtonSystem, norm
 from kernelcheck.ipm.steps import Line, StepRule
-from kernelcheck.numeric import Array
+from kernelcheck.kernels.numeric import Array
 
 
 def follow_central_path(

@@ -9,11 +9,11 @@ import numpy as np
 from kernelcheck.ipm.attempts import Attempt
 from kernelcheck.ipm.log import History
 from kernelcheck.ipm.routes import Route
-from kernelcheck.numeric import Array, NumericKernel, numeric
-from kernelcheck.proving.expressions import exact
+from kernelcheck.kernels.numeric import Array, NumericKernel, numeric
+from kernelcheck.prover.symbolic.expressions import exact
 
 if TYPE_CHECKING:
-    from kernelcheck.theory.bound import Bound
+    from kernelcheck.theory.bounds.iteration_bound import Bound
 
 #: Several inequalities are tight, so a margin may be negative by this much.
 _ROUNDING = 1e-8
@@ -64,7 +64,7 @@ def watch(
     unmet = _unmet(attempt, history, step, is_monotone)
     bound = None
     if not unmet:  # Only now is a proof worth its time.
-        from kernelcheck.theory.bound import bound as prove_bound
+        from kernelcheck.theory.bounds.iteration_bound import bound as prove_bound
 
         values = {"theta": setting.theta, "tau": setting.tau, "eps": exact(eps), "kappa": setting.kappa}
         bound = prove_bound(attempt.given, n=n, at=attempt.picked, timeout=timeout, **values)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.mps_lines import fixed_fields, header, numbered, suggestion, value_of
 from kernelcheck.ipm.problems import LO, QP
+from kernelcheck.support.errors import InputError
 
 #: A bound or right-hand side of this size means that there is none.
 INFINITY = 1e20

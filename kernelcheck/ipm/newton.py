@@ -17,7 +17,7 @@ import numpy as np
 from kernelcheck.ipm.arrays import Matrix
 from kernelcheck.ipm.factors import Breakdown, ColumnSum, QuasiDefinite
 from kernelcheck.ipm.problems import Point
-from kernelcheck.numeric import Array
+from kernelcheck.kernels.numeric import Array
 
 _MAX_REFINEMENTS = 6
 #: A factorisation is given up when its refined error is this many times the tolerance.

@@ -8,16 +8,16 @@ from typing import Any
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
-from kernelcheck.files import nearest
 from kernelcheck.ipm.arrays import number
 from kernelcheck.ipm.steps import StepRule, damped_step, default_step, formula_step, line_search
-from kernelcheck.kernel import Kernel, n
-from kernelcheck.numeric import NumericKernel, numpy_function
-from kernelcheck.proving.expressions import exact
-from kernelcheck.proving.functions import unknown_part
+from kernelcheck.kernels.kernel import Kernel, n
+from kernelcheck.kernels.numeric import NumericKernel, numpy_function
+from kernelcheck.prover.symbolic.expressions import exact
+from kernelcheck.prover.symbolic.known_functions import unknown_part
 from kernelcheck.reading import Spec, read_expression, read_spec
-from kernelcheck.theory.complexity.setting import Setting, delta, kappa, read_setting
+from kernelcheck.support.errors import InputError
+from kernelcheck.support.files import nearest
+from kernelcheck.theory.growth.setting import Setting, delta, kappa, read_setting
 
 RULES = ("line-search", "default", "damped")
 THETA, TAU, DAMPING, MAX_ITERATIONS = 0.9, n, 0.9, 1_000_000

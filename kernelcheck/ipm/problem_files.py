@@ -9,15 +9,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from kernelcheck.documents import known_keys, parse_json
-from kernelcheck.errors import InputError
-from kernelcheck.files import read_text
 from kernelcheck.ipm.builtin import NAMES, PRINTED, family_member
 from kernelcheck.ipm.mps import read_mps
 from kernelcheck.ipm.mps_lines import suggestion
 from kernelcheck.ipm.problems import HLCP, LCP, LO, QP, Problem
 from kernelcheck.reading import read_kernel
-from kernelcheck.reading.source import printable, shortened
+from kernelcheck.reading.syntax.source import printable, shortened
+from kernelcheck.support.errors import InputError
+from kernelcheck.support.files import read_text
+from kernelcheck.support.json_input import known_keys, parse_json
 
 MAX_FILE_BYTES = 100_000_000
 FORMAT_VERSION = 1

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.arrays import Matrix, is_semidefinite, largest, matrix, number, vector
-from kernelcheck.numeric import Array
+from kernelcheck.kernels.numeric import Array
+from kernelcheck.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

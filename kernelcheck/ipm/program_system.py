@@ -17,7 +17,7 @@ from kernelcheck.ipm.newton import ProblemSystem, norm
 from kernelcheck.ipm.problems import QP, Point
 from kernelcheck.ipm.scaling import power_of_two
 from kernelcheck.ipm.standard_form import StandardForm
-from kernelcheck.numeric import Array
+from kernelcheck.kernels.numeric import Array
 
 
 class ProgramSystem(ProblemSystem):

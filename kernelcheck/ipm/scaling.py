@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from kernelcheck.numeric import Array
+from kernelcheck.kernels.numeric import Array
 
 _GEOMETRIC_PASSES, _RUIZ_PASSES = 2, 3
 #: An entry this many powers of two below the largest of both its row and its column says nothing of units.

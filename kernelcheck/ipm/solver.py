@@ -11,8 +11,6 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from kernelcheck.display import Displayed
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.accuracy import Residuals
 from kernelcheck.ipm.arrays import number
 from kernelcheck.ipm.attempts import Attempt, Status, answer
@@ -23,9 +21,11 @@ from kernelcheck.ipm.options import Options, read_options, spec_of
 from kernelcheck.ipm.problem_files import read_problem
 from kernelcheck.ipm.problems import QP, Problem
 from kernelcheck.ipm.routes import Route
-from kernelcheck.kernel import Kernel
-from kernelcheck.numeric import Array, numeric
+from kernelcheck.kernels.kernel import Kernel
+from kernelcheck.kernels.numeric import Array, numeric
 from kernelcheck.reading import Spec
+from kernelcheck.support.displayed import Displayed
+from kernelcheck.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ import numpy as np
 from kernelcheck.ipm.arrays import largest, row_indices
 from kernelcheck.ipm.problems import QP, Point
 from kernelcheck.ipm.scaling import equilibrate
-from kernelcheck.numeric import Array
+from kernelcheck.kernels.numeric import Array
 
 
 class StandardForm:

@@ -8,7 +8,7 @@ import numpy as np
 
 from kernelcheck.ipm.barrier import Barrier
 from kernelcheck.ipm.factors import Breakdown
-from kernelcheck.numeric import Array, NumericKernel
+from kernelcheck.kernels.numeric import Array, NumericKernel
 
 #: The line search stays this part of the way from the boundary at least.
 _CLEARANCE = 1e-3

@@ -7,13 +7,13 @@ import sympy as sp
 from rich.console import Group, RenderableType
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from kernelcheck.kernel import t
+from kernelcheck.kernels.kernel import t
 from kernelcheck.output.bounds import bound_json, bound_summary
 from kernelcheck.output.bounds_growth import growth_json, growth_summary
 from kernelcheck.output.runs import run_json, run_summary
 from kernelcheck.output.terminal import formula, grid, heading, kernel_json, kernel_text
 from kernelcheck.output.verdicts import check_json, conditions_table, verdict_text
-from kernelcheck.proving.expressions import fresh_symbol
+from kernelcheck.prover.symbolic.expressions import fresh_symbol
 from kernelcheck.studies.analysis import Analysis
 
 

@@ -10,10 +10,10 @@ from rich.text import Text
 
 from kernelcheck.output.bounds_steps import math_text, scope_json, scope_text, step_json, steps_table
 from kernelcheck.output.terminal import grid, heading, kernel_json, kernel_text, point_json, point_text
-from kernelcheck.theory.bound import Bound
-from kernelcheck.theory.complexity.formula import Formula
-from kernelcheck.theory.complexity.orders import Basis, Order
-from kernelcheck.theory.complexity.setting import Psi
+from kernelcheck.theory.bounds.closed_form import Formula
+from kernelcheck.theory.bounds.iteration_bound import Bound
+from kernelcheck.theory.bounds.orders import Basis, Order
+from kernelcheck.theory.growth.setting import Psi
 
 _SETTING = {"theta": "θ", "tau": "τ", "eps": "ε", "kappa": "κ"}
 

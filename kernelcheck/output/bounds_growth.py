@@ -24,8 +24,8 @@ from kernelcheck.output.terminal import (
     point_text,
     status_text,
 )
-from kernelcheck.theory.complexity.regularity import Regularity
-from kernelcheck.theory.growth import Degree, Growth
+from kernelcheck.theory.growth.growth_lemmas import Degree, Growth
+from kernelcheck.theory.growth.regularity import Regularity
 
 
 def growth_json(result: Growth) -> dict[str, Any]:

@@ -7,8 +7,8 @@ import sympy as sp
 from rich.table import Table
 
 from kernelcheck.output.terminal import FormulaPrinter, formula, grid, point_json, point_text
-from kernelcheck.theory.complexity.scope import Scope
-from kernelcheck.theory.complexity.steps import Step
+from kernelcheck.theory.growth.derivation import Step
+from kernelcheck.theory.growth.scope import Scope
 
 _NAMES = {
     "psi": "ψ", "dpsi": "ψ′", "d2psi": "ψ″", "rho": "ρ", "varrho": "ϱ", "delta": "δ", "Psi": "Ψ",

@@ -8,8 +8,8 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from kernelcheck.output.terminal import grid, heading
-from kernelcheck.reading.source import printable
-from kernelcheck.reading.spec_files import SpecText
+from kernelcheck.reading.specs.spec_files import SpecText
+from kernelcheck.reading.syntax.source import printable
 
 
 def _joined(texts: Sequence[str]) -> str:

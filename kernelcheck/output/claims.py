@@ -25,12 +25,12 @@ from kernelcheck.output.verdicts import (
     left_open,
     verdict_text,
 )
-from kernelcheck.proving.decide import Status
-from kernelcheck.theory.audit import Audit, Finding
-from kernelcheck.theory.certificate import Verification
-from kernelcheck.theory.claims import ClaimResult, Part
-from kernelcheck.theory.eligibility import Check
-from kernelcheck.theory.tangents import ARGUMENTS
+from kernelcheck.prover.decide import Status
+from kernelcheck.theory.certificates.replay import Verification
+from kernelcheck.theory.claims.audit import Audit, Finding
+from kernelcheck.theory.claims.proving import ClaimResult, Part
+from kernelcheck.theory.claims.tangents import ARGUMENTS
+from kernelcheck.theory.eligibility.checking import Check
 
 _PRIMES = {"d3psi(": "psi'''(", "d2psi(": "psi''(", "dpsi(": "psi'("}
 

@@ -8,14 +8,14 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from kernelcheck.ipm.comparison import Cell, Comparison
-from kernelcheck.kernel import Kernel
+from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import width
 from kernelcheck.output.latex.text import escape
 from kernelcheck.output.latex.values import point_tex
 from kernelcheck.output.runs import finite
 from kernelcheck.output.terminal import formula, grid, heading, point_json, point_text
-from kernelcheck.reading.source import printable
+from kernelcheck.reading.syntax.source import printable
 
 #: More kernels than this go into a further table, so that each fits a page or a screen.
 _KERNELS_A_TABLE = 4

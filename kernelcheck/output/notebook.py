@@ -7,29 +7,29 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from kernelcheck.display import Displayed
-from kernelcheck.kernel import Kernel
+from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.claims import part_detail
 from kernelcheck.output.latex import findings
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.lemmas import Shorthand
 from kernelcheck.output.latex.values import number_tex, point_tex, range_tex, ranges_tex, value_tex
 from kernelcheck.output.verdicts import condition_detail, label, verdict_text
-from kernelcheck.reading.source import printable
+from kernelcheck.reading.syntax.source import printable
+from kernelcheck.support.displayed import Displayed
 
 if TYPE_CHECKING:
     from kernelcheck.ipm.comparison import Comparison
     from kernelcheck.ipm.solver import Run
     from kernelcheck.output.reporting import Report
     from kernelcheck.reading import Spec
-    from kernelcheck.theory.audit import Audit
-    from kernelcheck.theory.bound import Bound
-    from kernelcheck.theory.certificate import Verification
-    from kernelcheck.theory.claims import ClaimResult, Part
-    from kernelcheck.theory.complexity.scope import Scope
-    from kernelcheck.theory.eligibility import Check
-    from kernelcheck.theory.growth import Growth
-    from kernelcheck.theory.region import Region
+    from kernelcheck.theory.bounds.iteration_bound import Bound
+    from kernelcheck.theory.certificates.replay import Verification
+    from kernelcheck.theory.claims.audit import Audit
+    from kernelcheck.theory.claims.proving import ClaimResult, Part
+    from kernelcheck.theory.eligibility.checking import Check
+    from kernelcheck.theory.eligibility.region import Region
+    from kernelcheck.theory.growth.growth_lemmas import Growth
+    from kernelcheck.theory.growth.scope import Scope
 
 Blocks = Iterator[str]
 

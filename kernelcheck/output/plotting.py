@@ -12,14 +12,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from kernelcheck.errors import InputError
-from kernelcheck.files import check_writable, write_files
 from kernelcheck.output.plots import style
 from kernelcheck.output.plots.kinds import KINDS, Request
 from kernelcheck.output.plots.style import FORMATS, Chart
 from kernelcheck.output.requests import choice
-from kernelcheck.theory.eligibility import DEFAULT_TIMEOUT
-from kernelcheck.theory.sweeps import Progress
+from kernelcheck.support.errors import InputError
+from kernelcheck.support.files import check_writable, write_files
+from kernelcheck.theory.bounds.sweeps import Progress
+from kernelcheck.theory.eligibility.checking import DEFAULT_TIMEOUT
 
 
 def plot(

@@ -17,8 +17,8 @@ from kernelcheck.output.terminal import (
 from kernelcheck.output.verdicts import (
     label,
 )
-from kernelcheck.proving.decide import Status
-from kernelcheck.theory.region import Piece, Region
+from kernelcheck.prover.decide import Status
+from kernelcheck.theory.eligibility.region import Piece, Region
 
 
 def piece_detail(piece: Piece) -> str:

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from kernelcheck.display import Displayed
-from kernelcheck.errors import InputError
-from kernelcheck.files import check_writable, write_files
 from kernelcheck.ipm.options import spec_of
-from kernelcheck.kernel import Kernel
+from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.latex.compiling import compiled
 from kernelcheck.output.latex.document import Document, prefix_for, wrapped
 from kernelcheck.output.requests import choice, method_of
 from kernelcheck.reading import Spec
 from kernelcheck.studies.paper import PROBLEM_CLASSES, Paper, study
-from kernelcheck.theory.eligibility import DEFAULT_TIMEOUT, Check
+from kernelcheck.support.displayed import Displayed
+from kernelcheck.support.errors import InputError
+from kernelcheck.support.files import check_writable, write_files
+from kernelcheck.theory.eligibility.checking import DEFAULT_TIMEOUT, Check
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from typing import Any
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
-from kernelcheck.files import nearest
-from kernelcheck.kernel import n as size
-from kernelcheck.proving.expressions import exact
+from kernelcheck.kernels.kernel import n as size
+from kernelcheck.prover.symbolic.expressions import exact
 from kernelcheck.reading import read_expression
-from kernelcheck.theory.complexity.setting import read_setting
+from kernelcheck.support.errors import InputError
+from kernelcheck.support.files import nearest
+from kernelcheck.theory.growth.setting import read_setting
 
 
 def choice(what: str, word: object, known: Collection[str]) -> str:

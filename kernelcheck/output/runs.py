@@ -18,7 +18,7 @@ from kernelcheck.output.terminal import (
     point_json,
     point_text,
 )
-from kernelcheck.reading.source import printable
+from kernelcheck.reading.syntax.source import printable
 
 ROUTES = {
     Route.FEASIBLE_START: "the given feasible start",

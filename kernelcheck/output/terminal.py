@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 from sympy.printing.str import StrPrinter
 
-from kernelcheck.kernel import Kernel
+from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.latex.ordering import factor_rank, terms_of
 from kernelcheck.output.spelling import SPELL_OUT
 

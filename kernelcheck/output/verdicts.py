@@ -15,11 +15,11 @@ from kernelcheck.output.terminal import (
     point_text,
     status_text,
 )
-from kernelcheck.proving.decide import Outcome, Status
-from kernelcheck.proving.proofs import Compare, Leaf, Monotone, Proof
-from kernelcheck.proving.witness import Witness
-from kernelcheck.theory.conditions import LIMITS, REQUIRED
-from kernelcheck.theory.eligibility import Check, Condition, Verdict
+from kernelcheck.prover.decide import Outcome, Status
+from kernelcheck.prover.proofs import Compare, Leaf, Monotone, Proof
+from kernelcheck.prover.witness import Witness
+from kernelcheck.theory.eligibility.checking import Check, Condition, Verdict
+from kernelcheck.theory.eligibility.conditions import LIMITS, REQUIRED
 
 _MEANS = {Compare: "removing a root or a logarithm", Monotone: "differentiating"}
 

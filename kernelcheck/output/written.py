@@ -9,12 +9,12 @@ from rich.console import Group, RenderableType
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 from rich.text import Text
 
-from kernelcheck.kernel import Kernel
+from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.claims import relation_text
 from kernelcheck.output.reporting import Report
 from kernelcheck.output.terminal import console, formula, kernel_json, kernel_text
 from kernelcheck.output.verdicts import verdict_text
-from kernelcheck.reading.source import printable
+from kernelcheck.reading.syntax.source import printable
 
 
 @contextmanager

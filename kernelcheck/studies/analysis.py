@@ -6,15 +6,15 @@ from typing import Any
 
 import sympy as sp
 
-from kernelcheck.display import Displayed
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.solver import Run, confirm
-from kernelcheck.kernel import Kernel, require_kernel
+from kernelcheck.kernels.kernel import Kernel, require_kernel
 from kernelcheck.reading import Spec
-from kernelcheck.theory.bound import Bound, bound
-from kernelcheck.theory.complexity.setting import read_setting
-from kernelcheck.theory.eligibility import DEFAULT_TIMEOUT, Check, check
-from kernelcheck.theory.growth import Growth, growth
+from kernelcheck.support.displayed import Displayed
+from kernelcheck.support.errors import InputError
+from kernelcheck.theory.bounds.iteration_bound import Bound, bound
+from kernelcheck.theory.eligibility.checking import DEFAULT_TIMEOUT, Check, check
+from kernelcheck.theory.growth.growth_lemmas import Growth, growth
+from kernelcheck.theory.growth.setting import read_setting
 
 MAX_SIZE = 10_000
 

@@ -9,29 +9,29 @@ import numpy as np
 import sympy as sp
 from scipy import sparse
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.builtin import centred, handicap
 from kernelcheck.ipm.problems import QP, Problem
 from kernelcheck.ipm.solver import Run, solve
-from kernelcheck.kernel import PSI, Kernel, t
-from kernelcheck.proving.algebra import is_zero
-from kernelcheck.proving.decide import Status, decide
-from kernelcheck.proving.domain import Domain
-from kernelcheck.proving.expressions import substitute
+from kernelcheck.kernels.kernel import PSI, Kernel, t
+from kernelcheck.prover.algebra import is_zero
+from kernelcheck.prover.decide import Status, decide
+from kernelcheck.prover.symbolic.domain import Domain
+from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.reading import Spec
-from kernelcheck.theory.audit import Audit, audit
-from kernelcheck.theory.bound import Bound, bound
-from kernelcheck.theory.claim_meaning import statements
-from kernelcheck.theory.claims import ClaimResult, Part
-from kernelcheck.theory.complexity.grounds import NEEDED
-from kernelcheck.theory.complexity.rising import Rising
-from kernelcheck.theory.complexity.setting import read_setting
-from kernelcheck.theory.complexity.steps import Step
-from kernelcheck.theory.conditions import written_out
-from kernelcheck.theory.eligibility import Check, check, establish
-from kernelcheck.theory.growth import Growth, growth
-from kernelcheck.theory.profiles import MARGINS, Margin, Profile, margin, profile
-from kernelcheck.theory.sweeps import Sweep, sweep
+from kernelcheck.support.errors import InputError
+from kernelcheck.theory.bounds.iteration_bound import Bound, bound
+from kernelcheck.theory.bounds.sweeps import Sweep, sweep
+from kernelcheck.theory.claims.audit import Audit, audit
+from kernelcheck.theory.claims.claim_meaning import statements
+from kernelcheck.theory.claims.proving import ClaimResult, Part
+from kernelcheck.theory.eligibility.checking import Check, check, establish
+from kernelcheck.theory.eligibility.conditions import written_out
+from kernelcheck.theory.growth.derivation import Step
+from kernelcheck.theory.growth.growth_lemmas import Growth, growth
+from kernelcheck.theory.growth.hypotheses import NEEDED
+from kernelcheck.theory.growth.profiles import MARGINS, Margin, Profile, margin, profile
+from kernelcheck.theory.growth.right_side import Rising
+from kernelcheck.theory.growth.setting import read_setting
 
 PROBLEM_CLASSES = ("lo", "qp", "lcp", "hlcp")
 #: n, theta and tau of the confirmation runs: two large updates and a small one.

@@ -9,7 +9,7 @@ import sympy as sp
 
 from kernelcheck import __version__
 from kernelcheck.cli.app import COMMANDS
-from kernelcheck.theory.conditions import CONDITIONS
+from kernelcheck.theory.eligibility.conditions import CONDITIONS
 
 KERNELS = {
     c["name"]: c for c in json.loads((Path(__file__).parents[1] / "cases" / "kernels.json").read_text())

@@ -4,8 +4,8 @@ import pytest
 from typer.testing import CliRunner
 
 from kernelcheck.cli.app import app
-from kernelcheck.errors import InputError
 from kernelcheck.reading import read_kernel
+from kernelcheck.support.errors import InputError
 
 
 def run(*arguments):

@@ -8,7 +8,7 @@ import sympy as sp
 from scipy import sparse
 
 from kernelcheck import HLCP, LCP, LO, QP, InputError, Kernel, read_kernel, read_problem, solve
-from kernelcheck.kernel import n, t
+from kernelcheck.kernels.kernel import n, t
 
 CASES = Path(__file__).parents[1] / "cases"
 SOLUTIONS = json.loads((CASES / "solutions.json").read_text())

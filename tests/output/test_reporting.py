@@ -12,7 +12,7 @@ from kernelcheck import InputError, Kernel, read_kernel, read_spec, report, veri
 from kernelcheck.cli.app import app
 from kernelcheck.output import reporting
 from kernelcheck.output.latex.formulas import tex
-from kernelcheck.proving.decide import Attempt
+from kernelcheck.prover.decide import Attempt
 from kernelcheck.studies import paper
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
-from kernelcheck.errors import InputError
+from kernelcheck.support.errors import InputError
 
 _SECONDS, _PASSES = 120, 4
 

@@ -14,15 +14,15 @@ from kernelcheck.output.latex import findings, formulas, layout, values
 from kernelcheck.output.latex.lemmas import Shorthand, by_topic
 from kernelcheck.output.latex.proofs import proof
 from kernelcheck.output.latex.text import TeX, escape, listed
-from kernelcheck.proving.narrative import explain
+from kernelcheck.prover.readable.narrative import explain
 from kernelcheck.studies.paper import Paper, as_claim, subject, tidied
-from kernelcheck.theory.audit import Finding
-from kernelcheck.theory.certificate import certificate
-from kernelcheck.theory.claims import ClaimResult
-from kernelcheck.theory.complexity.setting import kappa
-from kernelcheck.theory.complexity.steps import Step
-from kernelcheck.theory.conditions import CONDITIONS, LIMITS, REQUIRED
-from kernelcheck.theory.eligibility import Check, Condition
+from kernelcheck.theory.certificates.replay import certificate
+from kernelcheck.theory.claims.audit import Finding
+from kernelcheck.theory.claims.proving import ClaimResult
+from kernelcheck.theory.eligibility.checking import Check, Condition
+from kernelcheck.theory.eligibility.conditions import CONDITIONS, LIMITS, REQUIRED
+from kernelcheck.theory.growth.derivation import Step
+from kernelcheck.theory.growth.setting import kappa
 
 
 def _printed(value: object) -> str:

@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.kernel import Kernel
+from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import width
 from kernelcheck.output.latex.values import number_tex, point_tex, range_tex, value_tex
-from kernelcheck.proving.witness import Witness
-from kernelcheck.theory.complexity.orders import Order
-from kernelcheck.theory.complexity.scope import Scope
-from kernelcheck.theory.conditions import direct
-from kernelcheck.theory.eligibility import Condition
+from kernelcheck.prover.witness import Witness
+from kernelcheck.theory.bounds.orders import Order
+from kernelcheck.theory.eligibility.checking import Condition
+from kernelcheck.theory.eligibility.conditions import direct
+from kernelcheck.theory.growth.scope import Scope
 
 #: Turns the source of a formula into a formula in running text.
 Inline = Callable[[str], str]

@@ -12,7 +12,7 @@ from itertools import pairwise, zip_longest
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.kernel import t
+from kernelcheck.kernels.kernel import t
 from kernelcheck.output.latex.layout import width
 from kernelcheck.output.latex.ordering import factor_rank, is_negative, terms_of
 from kernelcheck.output.latex.text import GREEK, escape

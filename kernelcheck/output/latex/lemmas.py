@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from kernelcheck.kernel import PSI
+from kernelcheck.kernels.kernel import PSI
 from kernelcheck.output.latex.formulas import SIGNS, tex
 from kernelcheck.output.latex.layout import LINE, width
 from kernelcheck.output.latex.values import ranges_tex
-from kernelcheck.theory.complexity.rising import Rising
-from kernelcheck.theory.complexity.setting import kappa
-from kernelcheck.theory.complexity.steps import Step
+from kernelcheck.theory.growth.derivation import Step
+from kernelcheck.theory.growth.right_side import Rising
+from kernelcheck.theory.growth.setting import kappa
 
 #: How the keys of each lemma begin. A step with another key joins the lemma before it.
 _TOPICS = {

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from kernelcheck.kernel import PSI, RHO, VARRHO, t
+from kernelcheck.kernels.kernel import PSI, RHO, VARRHO, t
 
 _METHOD = {"kappa", "theta", "tau", "delta", "s", "z"}
 

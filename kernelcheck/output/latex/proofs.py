@@ -11,12 +11,12 @@ from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import display, inline, width
 from kernelcheck.output.latex.text import TeX, listed
 from kernelcheck.output.latex.values import number_tex, range_tex, value_tex
-from kernelcheck.proving import proofs as rules
-from kernelcheck.proving.domain import Domain, Range
-from kernelcheck.proving.guards import guards
-from kernelcheck.proving.identities import Identity
-from kernelcheck.proving.narrative import Account, Node, domain_of
-from kernelcheck.proving.proofs import rational
+from kernelcheck.prover import proofs as rules
+from kernelcheck.prover.guards import guards
+from kernelcheck.prover.proofs import rational
+from kernelcheck.prover.readable.identities import Identity
+from kernelcheck.prover.readable.narrative import Account, Node, domain_of
+from kernelcheck.prover.symbolic.domain import Domain, Range
 
 _ROWS = 8
 _LONGEST_TOLD = 120

@@ -9,7 +9,7 @@ from sympy.core.relational import Relational
 
 from kernelcheck.output.latex.formulas import SIGNS, tex
 from kernelcheck.output.latex.text import escape
-from kernelcheck.proving.domain import Range
+from kernelcheck.prover.symbolic.domain import Range
 
 
 def number_tex(value: float | str, digits: int = 4, upwards: bool = False) -> str:

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.ticker import LogFormatterSciNotation, LogLocator
 
-from kernelcheck.kernel import Kernel, n
+from kernelcheck.kernels.kernel import Kernel, n
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.plots import style
 from kernelcheck.output.plots.style import (
@@ -26,8 +26,8 @@ from kernelcheck.output.plots.style import (
     name_label,
     values_label,
 )
-from kernelcheck.theory.bound import Bound
-from kernelcheck.theory.sweeps import Sample, Sweep
+from kernelcheck.theory.bounds.iteration_bound import Bound
+from kernelcheck.theory.bounds.sweeps import Sample, Sweep
 
 _COLUMNS: dict[str, Callable[[Sample], Any]] = {
     "total": lambda s: s.bound.total,

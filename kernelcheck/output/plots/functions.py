@@ -7,11 +7,11 @@ import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
 
-from kernelcheck.kernel import PSI, t
+from kernelcheck.kernels.kernel import PSI, t
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.plots.style import GREY, INK, RED, Chart, absent, finish, line, math, values_label
-from kernelcheck.proving.expressions import substitute
-from kernelcheck.theory.profiles import Margin, Profile
+from kernelcheck.prover.symbolic.expressions import substitute
+from kernelcheck.theory.growth.profiles import Margin, Profile
 
 NAMES = tuple(f.__name__ for f in PSI)
 

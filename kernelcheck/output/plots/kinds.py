@@ -7,22 +7,22 @@ from typing import Any
 
 import sympy as sp
 
-from kernelcheck.errors import InputError
 from kernelcheck.ipm.options import spec_of
 from kernelcheck.ipm.solver import Run, solve
-from kernelcheck.kernel import Kernel
+from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.plots import constants, functions, regions, runs
 from kernelcheck.output.plots.style import Chart
 from kernelcheck.output.requests import method_of
 from kernelcheck.reading import read_expression
-from kernelcheck.theory.complexity.setting import read_size
-from kernelcheck.theory.eligibility import check
-from kernelcheck.theory.growth import growth
-from kernelcheck.theory.profiles import MARGINS, margin, profile
-from kernelcheck.theory.region import Region, region
-from kernelcheck.theory.region_map import region_map
-from kernelcheck.theory.sweeps import Progress, over_sizes, sweep
-from kernelcheck.theory.windows import open_parameters
+from kernelcheck.support.errors import InputError
+from kernelcheck.theory.bounds.sweeps import Progress, over_sizes, sweep
+from kernelcheck.theory.eligibility.checking import check
+from kernelcheck.theory.eligibility.region import Region, region
+from kernelcheck.theory.eligibility.region_map import region_map
+from kernelcheck.theory.eligibility.windows import open_parameters
+from kernelcheck.theory.growth.growth_lemmas import growth
+from kernelcheck.theory.growth.profiles import MARGINS, margin, profile
+from kernelcheck.theory.growth.setting import read_size
 
 _METHOD = {"n": 1000, "theta": 0.5, "tau": None, "eps": 1e-8, "kappa": 0}
 MAX_POINTS = 10_000

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Rectangle
 
 from kernelcheck.output.plots.style import INK, RED, Chart, name_label
-from kernelcheck.proving.domain import Range
-from kernelcheck.theory.region import Region
-from kernelcheck.theory.region_map import RegionMap
+from kernelcheck.prover.symbolic.domain import Range
+from kernelcheck.theory.eligibility.region import Region
+from kernelcheck.theory.eligibility.region_map import RegionMap
 
 _FILLS: dict[str, dict[str, Any]] = {
     "proved": {"facecolor": "#9cc3e8", "edgecolor": "#9cc3e8"},

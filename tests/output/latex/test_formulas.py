@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 import sympy as sp
 
-from kernelcheck.kernel import PSI, VARRHO, t
+from kernelcheck.kernels.kernel import PSI, VARRHO, t
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import LINE, lines, width
 from kernelcheck.output.latex.text import escape

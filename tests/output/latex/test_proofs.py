@@ -1,12 +1,12 @@
 import sympy as sp
 
-from kernelcheck.kernel import t
+from kernelcheck.kernels.kernel import t
 from kernelcheck.output.latex.proofs import proof
-from kernelcheck.proving import proofs as rules
-from kernelcheck.proving.decide import checked, decide
-from kernelcheck.proving.domain import Domain, Range
-from kernelcheck.proving.narrative import explain
-from kernelcheck.proving.proofs import Statement
+from kernelcheck.prover import proofs as rules
+from kernelcheck.prover.decide import checked, decide
+from kernelcheck.prover.proofs import Statement
+from kernelcheck.prover.readable.narrative import explain
+from kernelcheck.prover.symbolic.domain import Domain, Range
 
 ABOVE_ONE = Domain((Range(t, sp.S.One, low_open=False),))
 

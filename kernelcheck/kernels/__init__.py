@@ -1,0 +1,1 @@
+"""A kernel: its ranges, sums, derivatives and NumPy forms."""

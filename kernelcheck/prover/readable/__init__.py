@@ -1,0 +1,1 @@
+"""Checked proofs in a form that a person can follow."""

@@ -1,0 +1,1 @@
+"""SymPy expressions, as the search and the display use them."""

@@ -1,1 +1,0 @@
-"""Signs of SymPy expressions over ranges. This package knows nothing of kernels."""

@@ -1,0 +1,210 @@
+"""From a KERNEL argument and its ranges to a kernel, a spec, or a kernel with a claim."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from kernelcheck.kernels.constraints import domain_of, split_values
+from kernelcheck.kernels.kernel import Kernel, n, t
+from kernelcheck.kernels.sums import apply_to_lists
+from kernelcheck.prover.symbolic.domain import Domain, Range
+from kernelcheck.prover.symbolic.expressions import TooLargeError, UndefinedError
+from kernelcheck.prover.symbolic.sizes import check_sizes
+from kernelcheck.reading.specs.catalogue import find, split_ranges, unknown_name
+from kernelcheck.reading.specs.spec import Claim, PaperBound, Spec
+from kernelcheck.reading.specs.spec_files import ClaimText, SpecText
+from kernelcheck.reading.syntax.formulas import (
+    Reading,
+    Scope,
+    names_in,
+    read_formula,
+    read_ranges,
+    read_statement,
+)
+from kernelcheck.reading.syntax.source import MAX_SECONDS, MAX_SECONDS_WITH_SUMS, shortened, within_limits
+from kernelcheck.support.errors import InputError
+
+_BOUND_NAMES = ("n", "theta", "tau", "eps", "kappa")
+
+
+def read_kernel(source: str | Path, where: Sequence[str] = ()) -> Kernel:
+    """Read a catalogue name, a spec file or a formula in t. ``where`` gives ranges and values.
+
+    >>> read_kernel(r"\\frac{t^2-1}{2} + \\frac{t^{1-q}-1}{q-1}", ["q = 2"]).psi
+    t**2/2 - 3/2 + 1/t
+    """
+    reader = _Reader(source, where)
+    return reader.kernel(reader.given)
+
+
+def read_spec(source: str | Path, where: Sequence[str] = ()) -> Spec:
+    """Read what ``read_kernel`` reads, with all that its spec says. A bare formula has no claims."""
+    reader = _Reader(source, where)
+    text, kernel = reader.text, reader.kernel(reader.given)
+    claims = []
+    for claim in text.claims:
+        with reader.part(claim.label):
+            claims.append(reader.claim(claim, kernel))
+    return Spec(kernel, text.source, text.note, reader.recommended(), tuple(claims), reader.bound(kernel))
+
+
+def read_kernel_and_claim(source: str | Path, claim: str, where: Sequence[str] = ()) -> tuple[Kernel, Claim]:
+    """Read a claim about a kernel. Ranges of its parameters go to the kernel, and others to the claim."""
+    reader = _Reader(source, where)
+    reading = read_statement(claim, reader.users_scope)
+    given = [*reader.given, *apply_to_lists(reader.formula, reading.where)]
+    symbols = reader.formula.free_symbols.union(*(r.free_symbols for r in reader.own)) - {t}
+    lists = {str(entry.base) for entry in reader.formula.atoms(sp.Indexed)}
+
+    def is_the_kernels(relation: Relational) -> bool:
+        free = relation.free_symbols - {n, *(i for e in relation.atoms(sp.Indexed) for i in e.free_symbols)}
+        return all(s in symbols or str(s).rpartition("_")[0] in lists for s in free)
+
+    kernel = reader.kernel([r for r in given if is_the_kernels(r)])
+    ranges = tuple(r for r in given if not is_the_kernels(r))
+    _refuse_erased(reading, kernel, ranges)
+    stated = Claim("", " ".join(claim.split()), reading.parts, ranges)
+    return kernel, Spec(kernel, stated_claims=(stated,)).claims[0]
+
+
+class _Reader:
+    """Reads the formulas of one spec, each with the names that the others declare."""
+
+    def __init__(self, source: str | Path, where: Sequence[str]) -> None:
+        source, following = split_ranges(source)
+        self.text: SpecText = find(source)
+        where = [*following, *([where] if isinstance(where, str) else where or ())]
+        self.readings: list[tuple[str, Reading]] = []
+        with self.part("where"):
+            names = names_in([*self.text.where, *self.text.defaults], self.text.define)
+        definitions: dict[str, sp.Expr] = {}
+        self.scope = Scope(names_in(where, names), definitions)
+        for name, text in self.text.define.items():
+            definitions[self._defined_name(name)] = self._formula(text, f"define.{name}")
+        try:
+            self.formula = self._formula(self.text.psi, "psi")
+        except InputError as error:
+            raise (not self.text.place and unknown_name(self.text.psi)) or error from None
+        with self.part("where"):
+            pasted = self.readings[-1][1].where
+            self.own = apply_to_lists(self.formula, [*pasted, *read_ranges(self.text.where, self.scope)])
+        # A name to which the user gives a range is the user's own, unless psi is written with it.
+        own_names = names_in(where) - self.text.abbreviations
+        self.users_scope = Scope(
+            self.scope.names, {k: v for k, v in definitions.items() if k not in own_names}
+        )
+        self.given = apply_to_lists(self.formula, read_ranges(where, self.users_scope))
+
+    @contextmanager
+    def part(self, name: str) -> Iterator[None]:
+        """Say in an error which part of the file it is about."""
+        try:
+            yield
+        except InputError as error:
+            if not self.text.place:
+                raise
+            raise InputError(f"{self.text.place}, {shortened(name)}: {error}") from None
+
+    def _defined_name(self, name: str) -> str:
+        with self.part("define"):
+            symbol = read_formula(name, Scope([name])).parts[0]
+            if not symbol.is_Symbol or symbol.name in ("t", *_BOUND_NAMES):
+                raise InputError(f"{shortened(name)} cannot be given a definition")
+        return str(symbol.name)
+
+    def _formula(self, text: str, part: str) -> sp.Expr:
+        # In a bound, and in what it is defined by, the Greek letter is the accuracy eps.
+        accuracy = ["eps"] if part != "psi" and "epsilon" not in self.scope.names else []
+        with self.part(part):
+            reading = read_formula(text, Scope({*self.scope.names, *accuracy}, dict(self.scope.definitions)))
+        self.readings.append((part, reading))
+        return reading.parts[0]
+
+    def _ranges(self, texts: Sequence[str]) -> list[Relational]:
+        return apply_to_lists(self.formula, read_ranges(texts, self.scope))
+
+    def kernel(self, given: Sequence[Relational]) -> Kernel:
+        limit = MAX_SECONDS_WITH_SUMS if self.formula.has(sp.Sum) else MAX_SECONDS
+        return within_limits(self._kernel, limit)(given)
+
+    def _kernel(self, given: Sequence[Relational]) -> Kernel:
+        relations = [*self.own, *given]
+        valued = {r.lhs for r in relations if isinstance(r, sp.Eq)} | {
+            r.rhs for r in given if r.lhs.is_number
+        }
+        with self.part("defaults"):
+            relations += [r for r in self._ranges(self.text.defaults) if r.lhs not in valued]
+        # A pasted "t > 0" or "t in (0, oo)" says nothing new.
+        relations = [
+            r for r in relations if isinstance(r, sp.Eq) or (r.gts, r.lts) not in ((t, 0), (sp.oo, t))
+        ]
+        try:
+            self._refuse_other_variable(relations)
+            kernel = Kernel(self.formula, relations, name=self.text.name)
+        except InputError as error:
+            raise (not self.text.place and unknown_name(self.text.psi)) or error from None
+        if not kernel.needs_size and (kernel.values or self.formula.has(sp.Sum)):
+            _check_sizes(kernel)
+        for part, reading in self.readings:
+            with self.part(part):
+                _refuse_erased(
+                    reading, kernel, [sp.Symbol(name) > 0 for name in _BOUND_NAMES * (part != "psi")]
+                )
+        return kernel
+
+    def _refuse_other_variable(self, relations: Sequence[Relational]) -> None:
+        names = self.formula.free_symbols
+        if t not in names and len(unranged := names.difference(*(r.free_symbols for r in relations))) == 1:
+            raise InputError(
+                f'the formula does not depend on t: write it in t, or start it with "psi({unranged.pop()}) ="'
+            )
+
+    def claim(self, text: ClaimText, kernel: Kernel) -> Claim:
+        scope = Scope(names_in(text.where, self.scope.names), self.scope.definitions)
+        reading = read_statement(text.statement, scope)
+        where = (*reading.where, *read_ranges(text.where, scope))
+        _refuse_erased(reading, kernel, where)
+        return Claim(text.label, " ".join(text.statement.split()), reading.parts, where, text.note)
+
+    def recommended(self) -> tuple[Relational, ...]:
+        with self.part("recommended"):
+            relations = tuple(self._ranges(self.text.recommended))
+            for relation in relations:
+                is_entry = isinstance(relation.lhs, sp.Indexed)
+                if not isinstance(relation, sp.Eq) or not (is_entry or self.formula.has(relation.lhs)):
+                    raise InputError(f"{relation} is not a value for a parameter, such as q = log(n)/2")
+        return relations
+
+    def bound(self, kernel: Kernel) -> PaperBound | None:
+        if self.text.bound is None:
+            return None
+        total = self._formula(self.text.bound.total, "bound")
+        known = {*map(sp.Symbol, _BOUND_NAMES), *self.formula.free_symbols - {t}}
+        with self.part("bound"):
+            if unknown := sorted(s.name for s in total.free_symbols - known if s.is_Symbol):
+                raise InputError(f"{unknown[0]} is neither a parameter nor one of {', '.join(_BOUND_NAMES)}")
+            _refuse_erased(self.readings[-1][1], kernel, [sp.Symbol(name) > 0 for name in _BOUND_NAMES])
+        return PaperBound(total, self.text.bound.label, self.text.bound.note)
+
+
+def _check_sizes(kernel: Kernel) -> None:
+    try:
+        check_sizes(sp.Tuple(*kernel.values.values(), kernel.psi))
+    except TooLargeError as error:
+        raise InputError(f"with the values put in, {error}") from None
+    except UndefinedError as error:
+        raise InputError(f"with the values put in, {shortened(str(error))} has no real value") from None
+
+
+def _refuse_erased(reading: Reading, kernel: Kernel, where: Sequence[Relational]) -> None:
+    """Check for cancelled singularities on t > 0 and the kernel's ranges, narrowed by ``where``."""
+    if kernel.needs_size:
+        reading.refuse_erased(None)
+        return
+    domain: Domain = kernel.domain.extended(Range(t, sp.S.Zero))
+    with suppress(InputError):  # The wider domain is safe, and the prover reports ranges that it cannot use.
+        domain = domain_of(split_values(where)[1], kernel.values, domain)
+    reading.refuse_erased(domain, kernel.values)

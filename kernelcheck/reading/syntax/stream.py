@@ -1,0 +1,114 @@
+"""The tokens found so far in a text, with the brackets and LaTeX arguments that are still open."""
+
+from dataclasses import dataclass
+
+from lark import Token
+
+from kernelcheck.reading.syntax.source import MAX_NESTING, Source
+from kernelcheck.support.errors import InputError
+
+DECIMAL_COMMA = "a decimal comma, or a thousands separator: write 0.5 and 1000"
+_BRACKETS = {"\\{": "{{", "\\lbrace": "{{", "\\}": "}}", "\\rbrace": "}}", "\\lbrack": "[", "\\rbrack": "]"}
+_CLOSES = {"(": ")", "[": "]", "{": "}", "{{": "}}"}
+_ENDS_OPERAND = ("NUMBER", "NAME", "CLOSE", "DIFFERENTIAL", "PRIME")
+
+
+class Piece(Token):
+    """A token, with the space that stood before it."""
+
+    gap: str = ""
+
+
+@dataclass
+class _Open:
+    piece: Piece
+    is_interval: bool
+    #: How many arguments of a LaTeX command are still to come after this bracket closes.
+    arguments: int
+    #: How many integrals were open before it.
+    integrals: int
+    #: The dx of \frac{dx}{x}, which waits for the end of the fraction.
+    differential: Piece | None = None
+
+
+class Stream:
+    def __init__(self, source: Source, text: str, places: list[int], start: int) -> None:
+        self.source, self.text, self.places, self.at = source, text, places, start
+        self.pieces: list[Piece] = []
+        self.open: list[_Open] = []
+        self.gap = ""
+        self.integrals = 0
+        # TeX takes a single character for an argument without braces: \frac12.
+        self.arguments = 0
+        self.differential: Piece | None = None
+
+    def _after(self, *types: str) -> bool:
+        return bool(self.pieces) and self.pieces[-1].type in types
+
+    def _emit(self, kind: str, value: str, length: int) -> Piece:
+        if kind == "COMMA" and (not self.pieces or self._after("COMMA")) and value == "and":
+            self.at += length
+            return Piece(kind, value)
+        if "quad" in self.gap and kind in ("NAME", "NUMBER") and self._after(*_ENDS_OPERAND):
+            self.gap = ""
+            self._emit("COMMA", "and", 0)
+        first, last = self.places[self.at], self.places[self.at + max(length, 1) - 1]
+        piece = Piece(kind, value, first, end_pos=last + 1)
+        piece.gap, self.gap = self.gap, ""
+        self.pieces.append(piece)
+        self.at += length
+        self.arguments = {"FRAC": 2, "ROOT": 1}.get(kind, max(self.arguments - 1, 0))
+        self.integrals += (kind == "INT") - (kind == "DIFFERENTIAL")
+        return piece
+
+    def _span(self, length: int) -> tuple[int, int]:
+        return self.places[self.at], self.places[self.at + length - 1] + 1
+
+    def _error(self, message: str, length: int = 1) -> InputError:
+        return self.source.error(message, *self._span(length))
+
+    def _error_at(self, piece: Piece, message: str) -> InputError:
+        return self.source.error(message, piece.start_pos or 0, piece.end_pos)
+
+    def _open(self, text: str) -> None:
+        bracket = _BRACKETS.get(text, text)
+        if text == "{" and self.text.startswith("{,}", self.at):
+            raise self._error(DECIMAL_COMMA, 3)
+        if bracket == "[" and self.open and self.open[-1].is_interval and not self._after("CALL"):
+            self._close(text)
+            return
+        is_degree = bracket == "[" and self._after("ROOT")
+        waiting = self.arguments if is_degree else max(self.arguments - 1, 0)
+        is_interval = self._after("IN") and bracket in "([]"
+        piece = self._emit("DEGREE" if is_degree else "OPEN", bracket, len(text))
+        self.open.append(_Open(piece, is_interval, waiting, self.integrals, self.differential))
+        self.differential = None
+        self.arguments = 0
+        if len(self.open) > MAX_NESTING:
+            raise self._error_at(piece, f"the nesting is past the limit of {MAX_NESTING} levels")
+
+    def _close(self, text: str) -> None:
+        bracket = _BRACKETS.get(text, text)
+        if bracket == "]" and self._after("IN"):
+            self._open(text)
+            return
+        if not self.open:
+            raise self._error("this bracket closes none", len(text))
+        opened = self.open.pop()
+        if bracket not in (("[", "]", ")") if opened.is_interval else (_CLOSES[opened.piece.value],)):
+            place = (opened.piece.start_pos or 0) + 1
+            raise self._error(f"this bracket does not match the one at character {place}", len(text))
+        is_numerator = (
+            opened.arguments == 1 and opened.piece.type == "OPEN" and self.integrals < opened.integrals
+        )
+        if is_numerator and self._after("DIFFERENTIAL") and self.text[self.at + 1 :].lstrip()[:1] == "{":
+            self._hold_differential(opened)
+        self._emit("CLOSE", bracket, len(text))
+        self.arguments = opened.arguments
+        if opened.differential is not None:
+            self.pieces.append(opened.differential)
+
+    def _hold_differential(self, numerator: _Open) -> None:
+        held = self.differential = self.pieces.pop()
+        if self.pieces[-1] is numerator.piece:
+            self.pieces.append(Piece("NUMBER", "1", held.start_pos, end_pos=held.end_pos))

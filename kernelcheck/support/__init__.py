@@ -1,0 +1,1 @@
+"""The error type, reading and writing files, and the limit on time."""

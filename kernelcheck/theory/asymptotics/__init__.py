@@ -1,0 +1,1 @@
+"""Leading terms of formulas. They suggest bounds, and prove none."""

@@ -1,0 +1,1 @@
+"""The iteration bound, as a number, a formula and an order."""

@@ -1,0 +1,177 @@
+"""The iteration bound of the primal-dual method, for LO, convex QP, monotone LCP and P*(kappa)-HLCP."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from kernelcheck.kernels.kernel import Kernel
+from kernelcheck.prover.decide import Status
+from kernelcheck.prover.symbolic.balls import value_at
+from kernelcheck.prover.symbolic.domain import Point
+from kernelcheck.prover.symbolic.expressions import exact
+from kernelcheck.prover.symbolic.known_functions import unknown_part
+from kernelcheck.support.displayed import Displayed
+from kernelcheck.support.errors import InputError
+from kernelcheck.theory.bounds.best_parameters import Choice, search
+from kernelcheck.theory.bounds.closed_form import Constants, Formula, unfit
+from kernelcheck.theory.bounds.numeric_bound import Number, number
+from kernelcheck.theory.bounds.orders import Order
+from kernelcheck.theory.bounds.tail import Tail, find_tail
+from kernelcheck.theory.bounds.theorem import Theorem, held, most_general_formula, theorem, theorem_along
+from kernelcheck.theory.growth.allowance import Allowance
+from kernelcheck.theory.growth.hypotheses import NEEDED, Grounds, grounds, pick_values
+from kernelcheck.theory.growth.setting import Setting, read_setting
+
+
+@dataclass(frozen=True)
+class Bound(Displayed):
+    """The bound as a number, a formula and an order.
+
+    Unless ``status`` is proved there is none, and ``reason`` names the condition at fault;
+    otherwise it is empty or a remark. The number is computed at once, and the rest on first use.
+    """
+
+    #: The kernel, with n put into any value that mentions it.
+    kernel: Kernel
+    setting: Setting
+    #: The values of the kernel's open parameters at which the number holds.
+    values: Point
+    status: Status
+    reason: str
+    #: Upper bounds on Psi after an update, on the steps after one update, on the updates, and on all steps.
+    psi0: float | None = None
+    inner: int | None = None
+    outer: int | None = None
+    total: int | None = None
+    #: Where (d) is not proved on the whole range: what the prover showed near t = 0 in its place.
+    tail: Tail | None = field(default=None, repr=False)
+    #: The paper's own formula in this setting. It is quoted, not checked.
+    paper_total: float | None = None
+    _given: Kernel = field(kw_only=True, repr=False)
+    _grounds: Grounds = field(kw_only=True, repr=False, compare=False)
+    _time: Allowance = field(kw_only=True, repr=False, compare=False)
+
+    @cached_property
+    def formula(self) -> Formula | None:
+        """The closed form for tau >= 1, with the parameters symbolic if that can be proved."""
+        return most_general_formula(self._grounds, self._time) if self.status == "proved" else None
+
+    @property
+    def formula_fault(self) -> str:
+        """Why the formula gives no figure in this setting; empty if it does."""
+        if self.status != "proved":
+            return self.reason
+        return unfit(self.setting) if self.formula else "no closed form was proved within the timeout"
+
+    @cached_property
+    def constants(self) -> Constants | None:
+        """The formula's decrease constant, gamma, Psi0 and total in this setting."""
+        usable = self.formula and not self.formula_fault
+        return self.formula.constants(self.setting, self.values) if self.formula and usable else None
+
+    @cached_property
+    def theorem(self) -> Theorem | None:
+        if self.status != "proved":
+            return None
+        fixed = theorem(self._grounds, self.formula, self._time)
+        if self._given.needs_size:
+            return theorem_along(self._given, self.setting.n, fixed, self._time)
+        return held(fixed) if sp.Symbol("n") in self.values else fixed
+
+    @property
+    def large_update(self) -> Order | None:
+        return self.theorem.large_update if self.theorem else None
+
+    @property
+    def small_update(self) -> Order | None:
+        return self.theorem.small_update if self.theorem else None
+
+    @property
+    def best_choice(self) -> Choice | None:
+        """The parameters as formulas in n that give O(sqrt(n) log(n) log(n/eps)), if there are such."""
+        return self.theorem.best_choice if self.theorem else None
+
+    @cached_property
+    def minimiser(self) -> "Bound | None":
+        """The bound at the parameter values that a numerical search finds best in this setting."""
+        if self.total is None or not self.values.keys() - {sp.Symbol("n")}:
+            return None
+        point = self._time.run(1 / 2, lambda: search(self.kernel, self.values, self.setting))
+        if point is None:
+            return None
+        unchanged = replace(self, paper_total=None)
+        # The search rounds its values, and what is proved on the range says nothing just outside it.
+        if not self.kernel.domain.admits(point):
+            return unchanged
+        try:
+            best = _bound(self._given, self.setting, point, self._time)
+        except InputError:  # Too extreme to certify.
+            return unchanged
+        return None if best.total is None else best if best.total < self.total else unchanged
+
+
+def bound(
+    kernel: Kernel,
+    *,
+    n: Any,
+    theta: Any = 0.5,
+    tau: Any = None,
+    eps: Any = 1e-8,
+    kappa: Any = 0,
+    at: Mapping[Any, Any] | None = None,
+    paper: sp.Expr | None = None,
+    timeout: float = 60.0,
+) -> Bound:
+    """Bound the iterations from a feasible start with mu = 1 and Psi <= tau, under the default step.
+
+    ``theta``, ``tau`` (n unless given), ``eps`` and ``kappa`` are numbers or SymPy expressions in n.
+    ``at`` gives values for open parameters, and simple ones are picked for the rest; unlike ``kernel.at``,
+    it lets a sweep share one check and one formula. ``paper`` is a published bound to evaluate beside ours.
+    """
+    if not isinstance(kernel, Kernel):
+        raise InputError("bound takes a Kernel; read_kernel makes one from text")
+    time = Allowance(timeout)
+    setting = read_setting(n, theta, n if tau is None else tau, eps, kappa)
+    sized = kernel.for_size(setting.n)
+    result = _bound(kernel, setting, pick_values(sized, at, setting.n), time)
+    if paper is None or result.status != "proved":
+        return result
+    return replace(result, paper_total=_quoted(exact(paper), sized.values | dict(result.values), setting))
+
+
+def _bound(given: Kernel, setting: Setting, point: Point, time: Allowance) -> Bound:
+    kernel = given.for_size(setting.n)
+    known = grounds(kernel, point, time)
+    status, reason = known.lacking(NEEDED)
+    tail, remarks = None, [known.caveat]
+    if status == "proved" and "d" not in known.at_point.conditions:
+        tail = time.run(1 / 2, lambda: find_tail(known, setting))
+        if tail is None:
+            status, reason = Status.UNDECIDED, "neither (d) nor a least decrease near t = 0 was proved"
+        elif tail.start < 1:
+            remarks.append("without (d): the decrease is the least over all larger delta")
+    reason = reason or "; ".join(filter(None, remarks))
+    result = Bound(kernel, setting, point, status, reason, _given=given, _grounds=known, _time=time)
+    if status != "proved":
+        return result
+    found: Number = number(kernel, point, setting, tail)
+    return replace(
+        result, psi0=found.psi0, inner=found.inner, outer=found.outer, total=found.total, tail=tail
+    )
+
+
+def _quoted(total: sp.Expr, values: Point, setting: Setting) -> float | None:
+    """A published bound, or None where it has no value."""
+    known = dict(values) | setting.point
+    if unknown_part(total) is not None or not total.free_symbols <= known.keys():
+        raise InputError(
+            f"cannot evaluate {total}: a paper's bound is a formula in n, theta, tau, eps and kappa"
+        )
+    if setting.kappa != 0 and not total.has(sp.Symbol("kappa")):  # The paper is about kappa = 0.
+        return None
+    value = float(value_at(total, {name: known[name] for name in total.free_symbols}, bits=53))
+    return value if 0 < value < math.inf else None

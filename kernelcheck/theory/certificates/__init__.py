@@ -1,0 +1,1 @@
+"""Saving proofs and witnesses, and replaying them."""

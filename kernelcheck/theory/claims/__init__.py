@@ -1,0 +1,1 @@
+"""Inequalities and identities that a user or a paper states about a kernel."""

@@ -1,0 +1,1 @@
+"""The growth lemmas: bounds on psi and on its inverses."""

@@ -1,0 +1,69 @@
+"""Bounds on psi'' by a multiple of t^(-q - 1) on t <= 1.
+
+A barrier such as tan(h)^p with p symbolic or large is compared with its own base first, and the base with
+1/t. Neither inequality then sets two such powers against each other.
+"""
+
+from functools import lru_cache
+
+import sympy as sp
+
+from kernelcheck.kernels.kernel import PSI, t
+from kernelcheck.prover.symbolic.expressions import substitute
+from kernelcheck.theory.asymptotics.leading_terms import leading_term
+from kernelcheck.theory.growth.derivation import Step, ge, le
+from kernelcheck.theory.growth.fitting import BELOW_ONE, LOWER, UPPER, fit, power
+from kernelcheck.theory.growth.scope import Scope
+from kernelcheck.theory.growth.shapes import Shape
+
+_BELOW = BELOW_ONE.relations()
+_COMPARE = {UPPER: le, LOWER: ge}
+
+
+@lru_cache(maxsize=256)
+def power_bound(scope: Scope, q: sp.Expr, side: int) -> tuple[sp.Expr, tuple[Step, ...]] | None:
+    """The constant, for q >= 0, and the steps that end in the bound."""
+    weight = t ** sp.expand(-q - 1)
+    key = "barrier-power" if side == UPPER else "barrier-lower"
+    label = "barrier, by a power" if side == UPPER else "barrier, from below"
+    if by_base := _by_base(scope, q, side, key):
+        (constant, steps), reason, outcome = by_base, "put in the bound on the base", None
+    elif found := fit(scope, scope.derivatives[1], side, weight, BELOW_ONE):
+        constant, steps, reason, outcome = found.constant, (), "proved", found.outcome
+    else:
+        return None
+    relation, uses = _COMPARE[side](PSI[2](t), constant * weight), tuple(step.key for step in steps)
+    return constant, (*steps, Step(key, label, relation, _BELOW, scope, reason, uses, outcome))
+
+
+def _by_base(scope: Scope, q: sp.Expr, side: int, key: str) -> tuple[sp.Expr, tuple[Step, ...]] | None:
+    if (own := _own_base(scope.derivatives[1], q)) is None:
+        return None
+    base, high, degree = own  # base^high is of order t^(-q - 1), and base of order t^(-degree).
+    start, base_side = substitute(base, {t: sp.S.One}), side if degree > 0 else -side
+    weight = base**high / start**high
+    outer = fit(scope, scope.derivatives[1], side, weight, BELOW_ONE)
+    inner = outer and fit(scope.without_parameters, base / start, base_side, t**-degree, BELOW_ONE)
+    if not (outer and inner):
+        return None
+    by_base = _COMPARE[side](PSI[2](t), outer.constant * weight)
+    of_base = _COMPARE[base_side](base / start, inner.constant * t**-degree)
+    return outer.constant * power(inner.constant, high, side), (
+        Step(f"{key}-own", "barrier, by its base", by_base, _BELOW, scope, "proved", (), outer.outcome),
+        Step(f"{key}-base", "the base", of_base, _BELOW, scope, "proved", (), inner.outcome),
+    )
+
+
+def _own_base(second: sp.Expr, q: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
+    """A base in t alone, other than t, whose power may make the leading term."""
+    for node in sorted(second.atoms(sp.Pow), key=sp.default_sort_key):
+        small = node.exp.is_Integer and abs(node.exp) < 4
+        if node.base.free_symbols != {t} or node.base == t or small or node.exp.has(t):
+            continue
+        term = leading_term(node.base, t, sp.S.Zero, {})
+        shape = term and Shape.of(term)
+        if shape and shape.is_power and shape.power.is_Rational and shape.power != 0:
+            high = sp.expand((q + 1) / shape.power)
+            if sp.expand(high - node.exp).is_number:
+                return node.base, high, shape.power
+    return None
