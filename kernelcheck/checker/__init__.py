@@ -1,0 +1,1 @@
+"""All that "proved" and "refuted" rest on. It imports only the standard library and python-flint."""
