@@ -1,5 +1,6 @@
 """Decide a statement: proved by the checker, refuted by a confirmed witness, or undecided."""
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -163,7 +164,7 @@ class Attempt:
 
 
 def decide(
-    statement: Statement, timeout: float = 20.0, refute: bool = True, effort: int = MAX_EFFORT
+    statement: Statement, timeout: float = math.inf, refute: bool = True, effort: int = MAX_EFFORT
 ) -> Outcome:
     """Prove or refute a statement within ``timeout`` seconds. With ``effort=0`` it gives up quickly."""
     attempt = Attempt(statement, refute=refute)
