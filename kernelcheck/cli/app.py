@@ -16,7 +16,7 @@ from kernelcheck.cli.finish import Exit
 from kernelcheck.output.spelling import SPELL_OUT
 from kernelcheck.support.errors import InputError
 
-_MODULES = ("analyzing", "checking", "bounds", "solving", "publishing", "catalogue")
+_MODULES = ("analyzing", "checking", "bounds", "solving", "publishing", "plotting", "catalogue")
 COMMANDS = {
     name: command
     for module in _MODULES

@@ -1,0 +1,87 @@
+"""The command ``plot``."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kernelcheck.cli.finish import Exit, finish
+from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, Timeout, Where, number_option
+from kernelcheck.cli.solving import read_kernels
+from kernelcheck.support.errors import InputError
+
+_KINDS = ("psi", "margins", "region", "constants", "sizes", "run")
+_THETA = number_option("theta", "The update, in (0, 1). May be a formula in n.")
+_TAU = number_option("tau", "The threshold on Psi. May be a formula in n.")
+_EPS = number_option("eps", "The accuracy: stop when n*mu < eps.")
+_KAPPA = number_option("kappa", "The handicap of a P*(kappa) problem.")
+
+
+def plot(
+    kind: Annotated[
+        str, typer.Argument(metavar="KIND", help="psi, margins, region, constants, sizes or run.")
+    ],
+    kernels: Annotated[
+        list[str],
+        typer.Argument(metavar="KERNEL", help="A name, a spec file or a formula; several for sizes."),
+    ],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A PNG, PDF or SVG file.")],
+    where: Where = None,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Also save the numbers.")] = None,
+    param: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="The parameter to vary. Give two for a map.")
+    ] = None,
+    panel: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Draw this panel only. Repeats.")
+    ] = None,
+    points: Annotated[int | None, typer.Option(metavar="COUNT", help="The points along an axis.")] = None,
+    n: Annotated[str | None, number_option("n", "The size; for sizes, the largest.")] = None,
+    theta: Annotated[str | None, _THETA] = None,
+    tau: Annotated[str | None, _TAU] = None,
+    eps: Annotated[str | None, _EPS] = None,
+    kappa: Annotated[str | None, _KAPPA] = None,
+    problem: Annotated[str | None, number_option("problem", "For run: a file or a built-in problem.")] = None,
+    step: Annotated[str | None, number_option("step", "For run: the step rule.")] = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+    as_json: AsJson = False,
+) -> None:
+    """Draw a kernel, its margins, its region, its bound or a run.
+
+    \b
+    Kinds:
+      psi        psi and its derivatives, with the growth envelopes
+      margins    the margin of each condition, with any counterexample
+      region     the eligible region of one or two parameters
+      constants  the bound and its constants against a parameter; a heat map for two
+      sizes      the bound against n, for one or more kernels
+      run        Psi and the gap by iteration
+
+    \b
+    Example:
+      kernelcheck plot constants polynomial-barrier --param p -o bound.pdf --csv bound.csv
+    """
+    from kernelcheck.output.requests import choice
+    from kernelcheck.reading import read_spec
+
+    if (kind := choice("kind of plot", kind, _KINDS)) != "sizes" and len(kernels) > 1:
+        raise InputError(f"the plot {kind} takes one kernel; only sizes takes several")
+    inputs = {os.path.realpath(name) for name in (*kernels, problem or "") if os.path.isfile(name)}
+    if overwritten := [path for path in (output, csv) if path and os.path.realpath(path) in inputs]:
+        raise InputError(f"{overwritten[0]} is an input of this plot, and would be overwritten")
+    specs = read_kernels(kernels, where or []) if kind == "sizes" else [read_spec(kernels[0], where or ())]
+
+    from kernelcheck.output import plotting
+    from kernelcheck.output.written import plot_json, plot_text, progress_bar
+
+    with progress_bar() as progress:
+        plotting.plot(
+            kind, specs if kind == "sizes" else specs[0], output, csv=csv, panel=panel or (),
+            param=param or None, points=points, n=n, theta=theta, tau=tau, eps=eps, kappa=kappa,
+            problem=problem, step=step, timeout=timeout, progress=progress,
+        )  # fmt: skip
+    read, files = [spec.kernel for spec in specs], [output, *filter(None, [csv])]
+    finish(Exit.PROVED, as_json, lambda: plot_json(read, files), lambda: plot_text(read, files))
+
+
+COMMANDS = {"plot": plot}
