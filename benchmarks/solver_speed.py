@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.ipm.problem_files import read_problem
+from kernelcheck.ipm.problems.problem_files import read_problem
 from kernelcheck.ipm.solver import solve
 from kernelcheck.reading import read_kernel
 

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from kernelcheck.ipm.comparison import compare as compare
-    from kernelcheck.ipm.problem_files import read_problem as read_problem
-    from kernelcheck.ipm.problems import HLCP as HLCP
-    from kernelcheck.ipm.problems import LCP as LCP
-    from kernelcheck.ipm.problems import LO as LO
-    from kernelcheck.ipm.problems import QP as QP
+    from kernelcheck.ipm.problems.classes import HLCP as HLCP
+    from kernelcheck.ipm.problems.classes import LCP as LCP
+    from kernelcheck.ipm.problems.classes import LO as LO
+    from kernelcheck.ipm.problems.classes import QP as QP
+    from kernelcheck.ipm.problems.problem_files import read_problem as read_problem
     from kernelcheck.ipm.solver import solve as solve
     from kernelcheck.kernels.kernel import Kernel as Kernel
     from kernelcheck.output.comparison import comparison_csv as comparison_csv
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
     from kernelcheck.reading import read_kernel as read_kernel
     from kernelcheck.reading import read_spec as read_spec
     from kernelcheck.studies.analysis import analyze as analyze
+    from kernelcheck.studies.comparison import compare as compare
     from kernelcheck.support.errors import InputError as InputError
     from kernelcheck.theory.bounds.iteration_bound import bound as bound
     from kernelcheck.theory.certificates.replay import save_certificate as save_certificate
@@ -50,12 +50,12 @@ _HOMES = {
     "growth": "theory.growth.growth_lemmas",
     "bound": "theory.bounds.iteration_bound",
     "solve": "ipm.solver",
-    "compare": "ipm.comparison",
-    "read_problem": "ipm.problem_files",
-    "LO": "ipm.problems",
-    "QP": "ipm.problems",
-    "LCP": "ipm.problems",
-    "HLCP": "ipm.problems",
+    "compare": "studies.comparison",
+    "read_problem": "ipm.problems.problem_files",
+    "LO": "ipm.problems.classes",
+    "QP": "ipm.problems.classes",
+    "LCP": "ipm.problems.classes",
+    "HLCP": "ipm.problems.classes",
     "comparison_csv": "output.comparison",
     "comparison_latex": "output.comparison",
     "performance_profile": "output.comparison_profile",

@@ -119,9 +119,9 @@ def compare(
     """
     from rich.progress import MofNCompleteColumn, Progress
 
-    from kernelcheck.ipm.comparison import compare
     from kernelcheck.output import comparison as render
     from kernelcheck.output.terminal import console
+    from kernelcheck.studies.comparison import compare
     from kernelcheck.support.files import check_writable, write_files
 
     file_format = Path(profile or "a.png").suffix[1:].lower()

@@ -1,1 +1,1 @@
-"""Problems and their files, Newton systems, step rules, the loop and the monitor."""
+"""The generic primal-dual method: its loop, step rules and monitor, and the way from a problem to an answer."""

@@ -6,16 +6,16 @@ from enum import StrEnum
 
 import sympy as sp
 
-from kernelcheck.ipm.accuracy import Check, Residuals, check_of
-from kernelcheck.ipm.auxiliary import feasibility_problem, ray_problem
-from kernelcheck.ipm.barrier import barrier_of
-from kernelcheck.ipm.factors import Breakdown
 from kernelcheck.ipm.judge import TOLERANCE, Findings, Judge
-from kernelcheck.ipm.log import IterationLimit, Log
 from kernelcheck.ipm.loop import follow_central_path
-from kernelcheck.ipm.options import Options, read_options, with_values
-from kernelcheck.ipm.problems import QP, Problem
+from kernelcheck.ipm.problems.accuracy import Check, Residuals, check_of
+from kernelcheck.ipm.problems.auxiliary import feasibility_problem, ray_problem
+from kernelcheck.ipm.problems.classes import QP, Problem
+from kernelcheck.ipm.proximity import barrier_of
 from kernelcheck.ipm.routes import Route, first_route, route_without_start, system_for
+from kernelcheck.ipm.run_log import IterationLimit, Log
+from kernelcheck.ipm.settings import Options, read_options, with_values
+from kernelcheck.ipm.systems.factors import Breakdown
 from kernelcheck.kernels.kernel import Kernel, t
 from kernelcheck.kernels.numeric import Array
 from kernelcheck.reading import Spec

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kernelcheck.ipm.accuracy import Check, ProgramCheck, Residuals
-from kernelcheck.ipm.embedding import Embedding
-from kernelcheck.ipm.newton import NewtonSystem
-from kernelcheck.ipm.problems import Point
-from kernelcheck.ipm.program_system import ProgramSystem
+from kernelcheck.ipm.problems.accuracy import Check, ProgramCheck, Residuals
+from kernelcheck.ipm.problems.classes import Point
+from kernelcheck.ipm.systems.embedding import Embedding
+from kernelcheck.ipm.systems.newton import NewtonSystem
+from kernelcheck.ipm.systems.program_system import ProgramSystem
 from kernelcheck.kernels.numeric import Array
 
 #: "optimal" needs residuals and a gap within this. Without a given eps, a run aims two digits lower.

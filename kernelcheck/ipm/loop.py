@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from kernelcheck.ipm.barrier import Barrier
-from kernelcheck.ipm.log import Log
-from kernelcheck.ipm.newton import NewtonSystem, norm
-from kernelcheck.ipm.steps import Line, StepRule
+from kernelcheck.ipm.proximity import Barrier
+from kernelcheck.ipm.run_log import Log
+from kernelcheck.ipm.step_rules import Line, StepRule
+from kernelcheck.ipm.systems.newton import NewtonSystem, norm
 from kernelcheck.kernels.numeric import Array
 
 

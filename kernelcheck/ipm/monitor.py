@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kernelcheck.ipm.attempts import Attempt
-from kernelcheck.ipm.log import History
 from kernelcheck.ipm.routes import Route
+from kernelcheck.ipm.run_log import History
 from kernelcheck.kernels.numeric import Array, NumericKernel, numeric
 from kernelcheck.prover.symbolic.expressions import exact
 

@@ -4,13 +4,13 @@ from enum import StrEnum
 
 import numpy as np
 
-from kernelcheck.ipm.accuracy import Check
-from kernelcheck.ipm.complementarity_system import ComplementaritySystem
-from kernelcheck.ipm.embedding import Embedding
-from kernelcheck.ipm.newton import NewtonSystem, ProblemSystem
-from kernelcheck.ipm.options import Options
-from kernelcheck.ipm.problems import HLCP, LCP, QP, Problem
-from kernelcheck.ipm.program_system import ProgramSystem
+from kernelcheck.ipm.problems.accuracy import Check
+from kernelcheck.ipm.problems.classes import HLCP, LCP, QP, Problem
+from kernelcheck.ipm.settings import Options
+from kernelcheck.ipm.systems.complementarity_system import ComplementaritySystem
+from kernelcheck.ipm.systems.embedding import Embedding
+from kernelcheck.ipm.systems.newton import NewtonSystem, ProblemSystem
+from kernelcheck.ipm.systems.program_system import ProgramSystem
 
 #: A start is feasible if its relative residuals are within this.
 _FEASIBLE = 1e-11

@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from kernelcheck.ipm.accuracy import Residuals
-from kernelcheck.ipm.arrays import number
 from kernelcheck.ipm.attempts import Attempt, Status, answer
-from kernelcheck.ipm.barrier import HUGE
-from kernelcheck.ipm.log import History
 from kernelcheck.ipm.monitor import Monitor, psi0_of, watch
-from kernelcheck.ipm.options import Options, read_options, spec_of
-from kernelcheck.ipm.problem_files import read_problem
-from kernelcheck.ipm.problems import QP, Problem
+from kernelcheck.ipm.problems.accuracy import Residuals
+from kernelcheck.ipm.problems.arrays import number
+from kernelcheck.ipm.problems.classes import QP, Problem
+from kernelcheck.ipm.problems.problem_files import read_problem
+from kernelcheck.ipm.proximity import HUGE
 from kernelcheck.ipm.routes import Route
+from kernelcheck.ipm.run_log import History
+from kernelcheck.ipm.settings import Options, read_options, spec_of
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.kernels.numeric import Array, numeric
 from kernelcheck.reading import Spec

@@ -7,7 +7,6 @@ from typing import Any
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from kernelcheck.ipm.comparison import Cell, Comparison
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import width
@@ -16,6 +15,7 @@ from kernelcheck.output.latex.values import point_tex
 from kernelcheck.output.runs import finite
 from kernelcheck.output.terminal import formula, grid, heading, point_json, point_text
 from kernelcheck.reading.syntax.source import printable
+from kernelcheck.studies.comparison import Cell, Comparison
 
 #: More kernels than this go into a further table, so that each fits a page or a screen.
 _KERNELS_A_TABLE = 4

@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
-from kernelcheck.ipm.comparison import Comparison
 from kernelcheck.output.plots.style import arrange, finish, image, kernel_label, line, styled
+from kernelcheck.studies.comparison import Comparison
 
 
 def performance_profile(

@@ -18,10 +18,10 @@ from kernelcheck.reading.syntax.source import printable
 from kernelcheck.support.displayed import Displayed
 
 if TYPE_CHECKING:
-    from kernelcheck.ipm.comparison import Comparison
     from kernelcheck.ipm.solver import Run
     from kernelcheck.output.reporting import Report
     from kernelcheck.reading import Spec
+    from kernelcheck.studies.comparison import Comparison
     from kernelcheck.theory.bounds.iteration_bound import Bound
     from kernelcheck.theory.certificates.replay import Verification
     from kernelcheck.theory.claims.audit import Audit

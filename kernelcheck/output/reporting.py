@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from kernelcheck.ipm.options import spec_of
+from kernelcheck.ipm.settings import spec_of
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.latex.compiling import compiled
 from kernelcheck.output.latex.document import Document, prefix_for, wrapped

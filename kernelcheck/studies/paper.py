@@ -9,8 +9,8 @@ import numpy as np
 import sympy as sp
 from scipy import sparse
 
-from kernelcheck.ipm.builtin import centred, handicap
-from kernelcheck.ipm.problems import QP, Problem
+from kernelcheck.ipm.problems.builtin import centred, handicap
+from kernelcheck.ipm.problems.classes import QP, Problem
 from kernelcheck.ipm.solver import Run, solve
 from kernelcheck.kernels.kernel import PSI, Kernel, t
 from kernelcheck.prover.algebra import is_zero

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from kernelcheck.ipm.options import spec_of
+from kernelcheck.ipm.settings import spec_of
 from kernelcheck.ipm.solver import Run, solve
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.plots import constants, functions, regions, runs

@@ -7,9 +7,9 @@ Fixed variables are removed, each inequality gets a slack, and all is equilibrat
 
 import numpy as np
 
-from kernelcheck.ipm.arrays import largest, row_indices
-from kernelcheck.ipm.problems import QP, Point
-from kernelcheck.ipm.scaling import equilibrate
+from kernelcheck.ipm.problems.arrays import largest, row_indices
+from kernelcheck.ipm.problems.classes import QP, Point
+from kernelcheck.ipm.systems.equilibration import equilibrate
 from kernelcheck.kernels.numeric import Array
 
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 from kernelcheck import InputError, read_problem
-from kernelcheck.ipm.mps import read_mps
+from kernelcheck.ipm.problems.mps import read_mps
 
 oo = np.inf
 SAMPLE = """NAME sample

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.ipm.problems import HLCP, LO, QP, Problem
+from kernelcheck.ipm.problems.classes import HLCP, LO, QP, Problem
 
 
 def feasibility_problem(problem: Problem) -> LO:

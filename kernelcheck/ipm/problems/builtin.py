@@ -7,7 +7,7 @@ from importlib import resources
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.ipm.problems import HLCP, LCP, LO, Problem
+from kernelcheck.ipm.problems.classes import HLCP, LCP, LO, Problem
 from kernelcheck.support.errors import InputError
 
 MAX_SPARSE_SIZE = 1_000_000

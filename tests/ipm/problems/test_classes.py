@@ -8,7 +8,7 @@ from scipy import sparse
 
 from kernelcheck import HLCP, LCP, LO, QP, InputError, read_problem
 
-CASES = Path(__file__).parents[1] / "cases" / "problems"
+CASES = Path(__file__).parents[2] / "cases" / "problems"
 SMALL = {"kind": "lo", "A": [[1, 1]], "b": [1], "c": [1, 2]}
 
 

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.ipm.factors import QuasiDefinite
-from kernelcheck.ipm.newton import ProblemSystem, norm
-from kernelcheck.ipm.problems import QP, Point
-from kernelcheck.ipm.scaling import power_of_two
-from kernelcheck.ipm.standard_form import StandardForm
+from kernelcheck.ipm.problems.classes import QP, Point
+from kernelcheck.ipm.systems.equilibration import power_of_two
+from kernelcheck.ipm.systems.factors import QuasiDefinite
+from kernelcheck.ipm.systems.newton import ProblemSystem, norm
+from kernelcheck.ipm.systems.standard_form import StandardForm
 from kernelcheck.kernels.numeric import Array
 
 

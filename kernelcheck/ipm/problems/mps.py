@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.ipm.mps_lines import fixed_fields, header, numbered, suggestion, value_of
-from kernelcheck.ipm.problems import LO, QP
+from kernelcheck.ipm.problems.classes import LO, QP
+from kernelcheck.ipm.problems.mps_lines import fixed_fields, header, numbered, suggestion, value_of
 from kernelcheck.support.errors import InputError
 
 #: A bound or right-hand side of this size means that there is none.

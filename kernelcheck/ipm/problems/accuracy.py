@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kernelcheck.ipm.arrays import largest
-from kernelcheck.ipm.problems import HLCP, QP, Point, Problem
+from kernelcheck.ipm.problems.arrays import largest
+from kernelcheck.ipm.problems.classes import HLCP, QP, Point, Problem
 from kernelcheck.kernels.numeric import Array
 
 #: A certificate must be exact for a matrix whose entries differ by no more than this part.

@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from kernelcheck.ipm.builtin import NAMES, PRINTED, family_member
-from kernelcheck.ipm.mps import read_mps
-from kernelcheck.ipm.mps_lines import suggestion
-from kernelcheck.ipm.problems import HLCP, LCP, LO, QP, Problem
+from kernelcheck.ipm.problems.builtin import NAMES, PRINTED, family_member
+from kernelcheck.ipm.problems.classes import HLCP, LCP, LO, QP, Problem
+from kernelcheck.ipm.problems.mps import read_mps
+from kernelcheck.ipm.problems.mps_lines import suggestion
 from kernelcheck.reading import read_kernel
 from kernelcheck.reading.syntax.source import printable, shortened
 from kernelcheck.support.errors import InputError

@@ -7,7 +7,7 @@ import numpy as np
 import qdldl
 from scipy import sparse
 
-from kernelcheck.ipm.arrays import Matrix
+from kernelcheck.ipm.problems.arrays import Matrix
 from kernelcheck.kernels.numeric import Array
 
 #: The regularisations in the order tried: first with LDL', which does not pivot, then with LU, which does.

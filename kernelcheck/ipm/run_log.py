@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kernelcheck.ipm.factors import Breakdown
+from kernelcheck.ipm.systems.factors import Breakdown
 from kernelcheck.kernels.numeric import Array
 
 #: A run has stalled when this many steps in a row leave Psi above its lowest value since the update.

@@ -14,8 +14,8 @@ In the limit h > 0 gives the solution point / h, and k > 0 a certificate that th
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.ipm.newton import NewtonSystem, ProblemSystem, norm
-from kernelcheck.ipm.problems import Point
+from kernelcheck.ipm.problems.classes import Point
+from kernelcheck.ipm.systems.newton import NewtonSystem, ProblemSystem, norm
 from kernelcheck.kernels.numeric import Array
 
 

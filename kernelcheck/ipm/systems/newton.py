@@ -14,9 +14,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from kernelcheck.ipm.arrays import Matrix
-from kernelcheck.ipm.factors import Breakdown, ColumnSum, QuasiDefinite
-from kernelcheck.ipm.problems import Point
+from kernelcheck.ipm.problems.arrays import Matrix
+from kernelcheck.ipm.problems.classes import Point
+from kernelcheck.ipm.systems.factors import Breakdown, ColumnSum, QuasiDefinite
 from kernelcheck.kernels.numeric import Array
 
 _MAX_REFINEMENTS = 6

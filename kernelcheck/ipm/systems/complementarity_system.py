@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.ipm.arrays import largest, row_indices
-from kernelcheck.ipm.factors import ColumnSum
-from kernelcheck.ipm.newton import ProblemSystem
-from kernelcheck.ipm.problems import HLCP, LCP, Point
-from kernelcheck.ipm.scaling import equilibrate, power_of_two
+from kernelcheck.ipm.problems.arrays import largest, row_indices
+from kernelcheck.ipm.problems.classes import HLCP, LCP, Point
+from kernelcheck.ipm.systems.equilibration import equilibrate, power_of_two
+from kernelcheck.ipm.systems.factors import ColumnSum
+from kernelcheck.ipm.systems.newton import ProblemSystem
 from kernelcheck.kernels.numeric import Array
 
 _NONE = np.zeros(0)

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from kernelcheck.ipm.barrier import Barrier
-from kernelcheck.ipm.factors import Breakdown
+from kernelcheck.ipm.proximity import Barrier
+from kernelcheck.ipm.systems.factors import Breakdown
 from kernelcheck.kernels.numeric import Array, NumericKernel
 
 #: The line search stays this part of the way from the boundary at least.

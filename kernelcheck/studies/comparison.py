@@ -11,9 +11,9 @@ from typing import Any
 import sympy as sp
 from joblib import Parallel, delayed
 
-from kernelcheck.ipm.options import THETA, Options, read_options, spec_of
-from kernelcheck.ipm.problem_files import read_problem
-from kernelcheck.ipm.problems import Problem
+from kernelcheck.ipm.problems.classes import Problem
+from kernelcheck.ipm.problems.problem_files import read_problem
+from kernelcheck.ipm.settings import THETA, Options, read_options, spec_of
 from kernelcheck.ipm.solver import run_with
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.reading import Spec

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.ipm.arrays import Matrix, is_semidefinite, largest, matrix, number, vector
+from kernelcheck.ipm.problems.arrays import Matrix, is_semidefinite, largest, matrix, number, vector
 from kernelcheck.kernels.numeric import Array
 from kernelcheck.support.errors import InputError
 

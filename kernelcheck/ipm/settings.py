@@ -8,8 +8,8 @@ from typing import Any
 
 import sympy as sp
 
-from kernelcheck.ipm.arrays import number
-from kernelcheck.ipm.steps import StepRule, damped_step, default_step, formula_step, line_search
+from kernelcheck.ipm.problems.arrays import number
+from kernelcheck.ipm.step_rules import StepRule, damped_step, default_step, formula_step, line_search
 from kernelcheck.kernels.kernel import Kernel, n
 from kernelcheck.kernels.numeric import NumericKernel, numpy_function
 from kernelcheck.prover.symbolic.expressions import exact

@@ -1,0 +1,1 @@
+"""Newton systems: one for each class of problem, and the self-dual embedding of any of them."""
