@@ -3,8 +3,11 @@
 The names in ``__all__`` are the public interface. Each is imported on first use, which keeps start-up quick.
 """
 
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from kernelcheck.support.displayed import Displayed
 
 __version__ = "0.1.0"
 
@@ -16,9 +19,9 @@ if TYPE_CHECKING:
     from kernelcheck.ipm.problems.problem_files import read_problem as read_problem
     from kernelcheck.ipm.solver import solve as solve
     from kernelcheck.kernels.kernel import Kernel as Kernel
-    from kernelcheck.output.comparison import comparison_csv as comparison_csv
-    from kernelcheck.output.comparison import comparison_latex as comparison_latex
     from kernelcheck.output.comparison_profile import performance_profile as performance_profile
+    from kernelcheck.output.comparison_tables import comparison_csv as comparison_csv
+    from kernelcheck.output.comparison_tables import comparison_latex as comparison_latex
     from kernelcheck.output.plotting import plot as plot
     from kernelcheck.output.reporting import report as report
     from kernelcheck.reading import read_kernel as read_kernel
@@ -56,13 +59,14 @@ _HOMES = {
     "QP": "ipm.problems.classes",
     "LCP": "ipm.problems.classes",
     "HLCP": "ipm.problems.classes",
-    "comparison_csv": "output.comparison",
-    "comparison_latex": "output.comparison",
+    "comparison_csv": "output.comparison_tables",
+    "comparison_latex": "output.comparison_tables",
     "performance_profile": "output.comparison_profile",
     "report": "output.reporting",
     "plot": "output.plotting",
 }
 __all__ = list(_HOMES)
+Displayed.display = partial(import_module, "kernelcheck.output.display")
 
 
 def __getattr__(name: str) -> Any:

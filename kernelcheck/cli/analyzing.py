@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from kernelcheck.cli.finish import Exit, exit_for, finish, proving
+from kernelcheck.cli.finish import Exit, end_with, exit_for, proving
 from kernelcheck.cli.options import (
     DEFAULT_TIMEOUT,
     AsJson,
@@ -37,7 +37,7 @@ def analyze(
 
     spec, numbers = read_spec(kernel, where or ()), read_numbers(n=n, theta=theta, tau=tau, eps=eps)
 
-    from kernelcheck.output.analysis import analysis_json, analysis_text
+    from kernelcheck.output.views.analysis_view import AnalysisView
     from kernelcheck.studies import analysis
 
     with proving(timeout):
@@ -45,7 +45,7 @@ def analyze(
     status = exit_for(result.check.verdict)
     if status is Exit.PROVED and not (result.run and result.run.monitor.status == "confirmed"):
         status = Exit.UNDECIDED
-    finish(status, as_json, lambda: analysis_json(result), lambda: analysis_text(result))
+    end_with(AnalysisView(result), as_json, status)
 
 
 COMMANDS = {"analyze": analyze}

@@ -15,6 +15,7 @@ from kernelcheck import __version__
 from kernelcheck.cli.finish import Exit
 from kernelcheck.output.spelling import SPELL_OUT
 from kernelcheck.support.errors import InputError
+from kernelcheck.support.files import inputs_kept
 
 _MODULES = ("analyzing", "checking", "bounds", "solving", "publishing", "plotting", "catalogue")
 COMMANDS = {
@@ -86,7 +87,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELL_OUT)
     try:
-        app(prog_name="kernelcheck")
+        with inputs_kept():
+            app(prog_name="kernelcheck")
     except InputError as error:
         sys.stderr.write(f"error: {error}\n")
         sys.exit(Exit.BAD_INPUT)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from kernelcheck.cli.finish import exit_for, finish, proving
+from kernelcheck.cli.finish import end_with, exit_for, proving
 from kernelcheck.cli.options import (
     DEFAULT_TIMEOUT,
     AsJson,
@@ -39,12 +39,12 @@ def growth(
 
     read, size = read_kernel(kernel, where or ()), read_size(n)
 
-    from kernelcheck.output.bounds_growth import growth_json, growth_text
+    from kernelcheck.output.views.growth_view import GrowthView
     from kernelcheck.theory.growth.growth_lemmas import growth
 
     with proving(timeout):
         result = growth(read.for_size(size) if size else read, timeout=timeout)
-    finish(exit_for(result.status), as_json, lambda: growth_json(result), lambda: growth_text(result))
+    end_with(GrowthView(result), as_json, exit_for(result.status))
 
 
 def bound(
@@ -73,7 +73,7 @@ def bound(
     spec = read_spec(kernel, where or ())
     setting = read_numbers(n=n, theta=theta, tau=tau, eps=eps, kappa=kappa)
 
-    from kernelcheck.output.bounds import bound_json, bound_text
+    from kernelcheck.output.views.bound_view import BoundView
     from kernelcheck.theory.bounds.closed_form import unfit
     from kernelcheck.theory.bounds.iteration_bound import bound
     from kernelcheck.theory.growth.setting import read_setting
@@ -84,7 +84,7 @@ def bound(
     paper = spec.for_size(checked.n).bound
     with proving(timeout):
         result = bound(spec.kernel, **setting, paper=paper.total if paper else None, timeout=timeout)
-    finish(exit_for(result.status), as_json, lambda: bound_json(result), lambda: bound_text(result, steps))
+    end_with(BoundView(result, steps), as_json, exit_for(result.status))
 
 
 COMMANDS = {"growth": growth, "bound": bound}

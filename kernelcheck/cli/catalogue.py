@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from kernelcheck.cli.finish import Exit, finish
+from kernelcheck.cli.finish import end_with
 from kernelcheck.cli.options import AsJson
 
 
@@ -20,16 +20,10 @@ def list_kernels(
     Example:
       kernelcheck list polynomial-barrier
     """
-    from kernelcheck.output.catalogue import catalogue_text, entry_json, entry_text
+    from kernelcheck.output.views.catalogue_views import CatalogueView, EntryView
     from kernelcheck.reading.specs.catalogue import catalogue, entry
 
-    if name is not None:
-        spec = entry(name)
-        finish(Exit.PROVED, as_json, lambda: entry_json(spec), lambda: entry_text(spec))
-    specs = catalogue()
-    finish(
-        Exit.PROVED, as_json, lambda: {"kernels": [*map(entry_json, specs)]}, lambda: catalogue_text(specs)
-    )
+    end_with(CatalogueView(catalogue()) if name is None else EntryView(entry(name)), as_json)
 
 
 COMMANDS = {"list": list_kernels}

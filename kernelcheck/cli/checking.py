@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from kernelcheck.cli.finish import Exit, exit_for, finish, print_json, proving, working
+from kernelcheck.cli.finish import Exit, end_with, exit_for, proving, show, working
 from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, KernelArgument, Size, Timeout, Where, read_size
 from kernelcheck.support.errors import InputError
 
@@ -35,7 +35,7 @@ def check(
 
     read, size = read_kernel(kernel, where or ()), read_size(n)
 
-    from kernelcheck.output.verdicts import check_json, check_text
+    from kernelcheck.output.views.check_view import CheckView
     from kernelcheck.support.files import check_writable
     from kernelcheck.theory.certificates.replay import save_certificate
     from kernelcheck.theory.eligibility import checking as eligibility
@@ -46,7 +46,7 @@ def check(
         result = eligibility.check(read.for_size(size) if size else read, timeout)
     if certificate:
         save_certificate(result, certificate)
-    finish(exit_for(result.verdict), as_json, lambda: check_json(result), lambda: check_text(result))
+    end_with(CheckView(result), as_json, exit_for(result.verdict))
 
 
 def verify(
@@ -62,7 +62,7 @@ def verify(
     Example:
       kernelcheck verify proof.json
     """
-    from kernelcheck.output.claims import verification_json, verification_text
+    from kernelcheck.output.views.claim_views import VerificationView
     from kernelcheck.theory.certificates import replay as certificate
 
     try:
@@ -70,10 +70,10 @@ def verify(
             result = certificate.verify(file, timeout)
     except InputError as error:
         if as_json:
-            print_json(verification_json(certificate.Verification(None, str(error))))
+            show(VerificationView(certificate.Verification(None, str(error))), as_json)
         raise
     status = Exit.PROVED if result.valid else Exit.REFUTED
-    finish(status, as_json, lambda: verification_json(result), lambda: verification_text(result))
+    end_with(VerificationView(result), as_json, status)
 
 
 def prove(
@@ -98,7 +98,7 @@ def prove(
     size = read_size(n)
     read, stated = read_kernel_and_claim(kernel, claim, [*(where or ()), *([f"n = {size}"] if size else ())])
 
-    from kernelcheck.output.claims import claim_json, claim_text
+    from kernelcheck.output.views.claim_views import ClaimView
     from kernelcheck.support.files import check_writable
     from kernelcheck.theory.certificates.replay import save_certificate
     from kernelcheck.theory.claims import proving as claims
@@ -109,7 +109,7 @@ def prove(
         result = claims.prove(read, stated.relations, stated.where, timeout)
     if certificate:
         save_certificate(result, certificate)
-    finish(exit_for(result.status), as_json, lambda: claim_json(result), lambda: claim_text(result))
+    end_with(ClaimView(result), as_json, exit_for(result.status))
 
 
 def audit(
@@ -129,12 +129,12 @@ def audit(
 
     read, size = read_spec(spec, where or ()), read_size(n)
 
-    from kernelcheck.output.claims import audit_json, audit_text
+    from kernelcheck.output.views.claim_views import AuditView
     from kernelcheck.theory.claims import audit as auditing
 
     with proving(timeout):
         result = auditing.audit(read.for_size(size) if size else read, timeout)
-    finish(exit_for(result.status), as_json, lambda: audit_json(result), lambda: audit_text(result))
+    end_with(AuditView(result), as_json, exit_for(result.status))
 
 
 def region(
@@ -164,8 +164,8 @@ def region(
             else "this kernel has no open parameter: use check"
         )
 
-    from kernelcheck.output.regions import region_json, region_text
-    from kernelcheck.output.terminal import console, formula
+    from kernelcheck.output.terminal import console, plain_text
+    from kernelcheck.output.views.region_view import RegionView
     from kernelcheck.theory.eligibility import region as regions
 
     with console(stderr=True).status("Cutting up the range") as status:
@@ -174,15 +174,10 @@ def region(
             read.parameters[0] if param is None else read_expression(param),
             resolution=resolution,
             timeout=timeout,
-            progress=lambda piece: status.update(f"{formula(piece.span)}: {piece.status}"),
+            progress=lambda piece: status.update(f"{plain_text(piece.span)}: {piece.status}"),
         )
     decided = any(piece.status != "undecided" for piece in result.pieces)
-    finish(
-        Exit.PROVED if decided else Exit.UNDECIDED,
-        as_json,
-        lambda: region_json(result),
-        lambda: region_text(result),
-    )
+    end_with(RegionView(result), as_json, Exit.PROVED if decided else Exit.UNDECIDED)
 
 
 COMMANDS = {"check": check, "verify": verify, "region": region, "prove": prove, "audit": audit}

@@ -1,17 +1,15 @@
 """How a command ends: what it prints, and its exit status."""
 
 import io
-import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from enum import IntEnum
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import typer
 
-if TYPE_CHECKING:
-    from rich.console import RenderableType
+from kernelcheck.output.blocks import View
 
 
 class Exit(IntEnum):
@@ -48,24 +46,47 @@ def proving(timeout: float) -> AbstractContextManager[None]:
     return working(f"Proving (--timeout {timeout:g})")
 
 
-def print_json(data: dict[str, Any]) -> None:
-    sys.stdout.write(json.dumps(data, indent=2, allow_nan=False) + "\n")
+@contextmanager
+def counting(what: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on standard error, which appears when it is first told how many are done, and of how many."""
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
+    from kernelcheck.output.terminal import console
 
-def finish(
-    status: Exit, as_json: bool, data: Callable[[], dict[str, Any]], text: Callable[[], "RenderableType"]
-) -> NoReturn:
-    """Print the result as JSON or as text, and exit."""
-    with working("Finishing"):  # A bound's minimiser and a run's monitor are computed when first shown.
-        result: Any = data() if as_json else text()
+    bar = Progress(what, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), console=console(stderr=True))
+    task = bar.add_task("")
+
+    def advance(done: int, total: int) -> None:
+        bar.update(task, completed=done, total=total)
+        bar.start()
+
     try:
-        if as_json:
-            print_json(result)
-        else:
-            from kernelcheck.output.terminal import show
+        yield advance
+        bar.update(task, total=bar.tasks[0].completed)
+    finally:
+        if bar.live.is_started:
+            bar.stop()
 
-            show(result)
+
+def show(view: View[Any], as_json: bool) -> None:
+    from kernelcheck.output.json_output import json_text
+    from kernelcheck.output.terminal import console, terminal_text
+
+    with working("Finishing"):  # A bound's minimiser and a run's monitor are computed when first shown.
+        content: Any = view.data() if as_json else list(view.blocks())
+    try:
+        sys.stdout.write(json_text(content) if as_json else terminal_text(content, console()))
         sys.stdout.flush()
     except BrokenPipeError:  # The reader has seen enough. Typer would exit with 1, which means refuted.
         sys.stdout = io.StringIO()
+
+
+def end_with(view: View[Any], as_json: bool, status: Exit = Exit.PROVED) -> NoReturn:
+    """Print a result as JSON or as text, and exit."""
+    show(view, as_json)
     raise typer.Exit(int(status))
+
+
+def finish(status: Exit, as_json: bool, data: Callable[[], Any], text: Callable[[], Any]) -> NoReturn:
+    """The former ``end_with``, until its last user takes the view."""
+    end_with(data(), as_json, status)

@@ -1,12 +1,11 @@
 """The command ``plot``."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from kernelcheck.cli.finish import Exit, finish
+from kernelcheck.cli.finish import counting, end_with
 from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, Timeout, Where, number_option
 from kernelcheck.cli.solving import read_kernels
 from kernelcheck.support.errors import InputError
@@ -66,22 +65,19 @@ def plot(
 
     if (kind := choice("kind of plot", kind, _KINDS)) != "sizes" and len(kernels) > 1:
         raise InputError(f"the plot {kind} takes one kernel; only sizes takes several")
-    inputs = {os.path.realpath(name) for name in (*kernels, problem or "") if os.path.isfile(name)}
-    if overwritten := [path for path in (output, csv) if path and os.path.realpath(path) in inputs]:
-        raise InputError(f"{overwritten[0]} is an input of this plot, and would be overwritten")
     specs = read_kernels(kernels, where or []) if kind == "sizes" else [read_spec(kernels[0], where or ())]
 
     from kernelcheck.output import plotting
-    from kernelcheck.output.written import plot_json, plot_text, progress_bar
+    from kernelcheck.output.views.figure_view import FigureView
 
-    with progress_bar() as progress:
+    with counting("points") as progress:
         plotting.plot(
             kind, specs if kind == "sizes" else specs[0], output, csv=csv, panel=panel or (),
             param=param or None, points=points, n=n, theta=theta, tau=tau, eps=eps, kappa=kappa,
             problem=problem, step=step, timeout=timeout, progress=progress,
         )  # fmt: skip
     read, files = [spec.kernel for spec in specs], [output, *filter(None, [csv])]
-    finish(Exit.PROVED, as_json, lambda: plot_json(read, files), lambda: plot_text(read, files))
+    end_with(FigureView(read, files), as_json)
 
 
 COMMANDS = {"plot": plot}

@@ -1,8 +1,5 @@
 """``plot``: one kind of figure, on given axes or new ones, and as files on request."""
 
-import csv as tables
-import io
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,16 +9,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from kernelcheck.output.csv_output import csv_text
 from kernelcheck.output.plots import style
 from kernelcheck.output.plots.kinds import KINDS, Request
 from kernelcheck.output.plots.style import FORMATS, Chart
 from kernelcheck.output.requests import choice
 from kernelcheck.support.errors import InputError
-from kernelcheck.support.files import check_writable, write_files
+from kernelcheck.support.files import check_writable, inputs_kept, write_files
 from kernelcheck.theory.bounds.sweeps import Progress
 from kernelcheck.theory.eligibility.checking import DEFAULT_TIMEOUT
 
 
+@inputs_kept()
 def plot(
     kind: str,
     kernel: Any,
@@ -76,7 +75,7 @@ def plot(
         axes = axes or _new_axes(chart, by_pyplot=path is None and csv is None)
         for draw, item in zip(chart.panels.values(), axes, strict=True):
             draw(item)
-    contents: dict[str | Path, str | bytes] = {csv: _table(chart)} if csv else {}
+    contents: dict[str | Path, str | bytes] = {csv: csv_text(chart.header, chart.rows)} if csv else {}
     if path and file_format:
         contents[path] = style.image(axes[0].figure.figure, file_format)
     write_files(contents)
@@ -102,18 +101,3 @@ def _new_axes(chart: Chart, by_pyplot: bool) -> list[Axes]:
     if chart.title:
         figure.suptitle(chart.title, fontsize=10)
     return style.arrange(figure, len(chart.panels), chart.height)
-
-
-def _table(chart: Chart) -> str:
-    def cell(value: object) -> object:
-        if isinstance(value, str):  # A spreadsheet would run text that begins like a formula.
-            return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + value
-        if isinstance(value, float):
-            return "" if math.isnan(value) else float(value)
-        return value
-
-    buffer = io.StringIO()
-    tables.writer(buffer, lineterminator="\n").writerows(
-        map(cell, row) for row in (chart.header, *chart.rows)
-    )
-    return buffer.getvalue()

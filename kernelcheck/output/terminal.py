@@ -1,105 +1,86 @@
-"""What all terminal and JSON output shares: the console, formulas, points and the kernel's heading."""
+"""Views as text, for a terminal, a pipe or ``print``."""
 
 import io
 import os
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable
 from typing import Any
 
-import sympy as sp
-from rich.console import Console, RenderableType
-from rich.table import Table
+from rich import table as tables
+from rich.console import Console, Group, RenderableType
 from rich.text import Text
-from sympy.printing.str import StrPrinter
 
-from kernelcheck.kernels.kernel import Kernel
-from kernelcheck.output.latex.ordering import factor_rank, terms_of
+from kernelcheck.output.blocks import Gap, Heading, LineBreak, Math, Phrase, Table, Tone, Toned, is_silent
+from kernelcheck.output.formula_text import formula
 from kernelcheck.output.spelling import SPELL_OUT
+from kernelcheck.reading.syntax.source import printable
 
 PIPE_WIDTH = 110
-_STATUS_STYLES = {"proved": "green", "eligible": "green", "refuted": "red", "not-eligible": "red"}
+_STYLES = {
+    Tone.GOOD: "green",
+    Tone.BAD: "red",
+    Tone.OPEN: "yellow",
+    Tone.STRONG: "bold",
+    Tone.ASIDE: "italic",
+}
+#: Users' text is never markup.
+_LITERAL: dict[str, Any] = {"markup": False, "highlight": False, "emoji": False, "force_jupyter": False}
 
 
 def console(stderr: bool = False) -> Console:
-    """A console that reads no markup in users' text, and spells out what its encoding lacks."""
+    """A console that spells out what its encoding lacks."""
     stream = sys.stderr if stderr else sys.stdout
     if isinstance(stream, io.TextIOWrapper):
         stream.reconfigure(errors=SPELL_OUT)
     width = None if stream.isatty() or "COLUMNS" in os.environ else PIPE_WIDTH
-    return Console(file=stream, markup=False, highlight=False, emoji=False, width=width)
+    return Console(file=stream, width=width, **_LITERAL)
 
 
-class FormulaPrinter(StrPrinter):
-    """SymPy's text, with the terms of a sum in the order that the field uses."""
-
-    def _as_ordered_terms(self, expr: sp.Add, order: object = None) -> list[sp.Expr]:
-        return terms_of(expr)
-
-    def _print_Mul(self, expr: sp.Mul) -> str:
-        factors = sorted(expr.args, key=lambda factor: (not factor.is_Rational, factor_rank(factor)))
-        return str(super()._print_Mul(sp.Mul(*factors, evaluate=False)))
-
-    def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
-        if expr.exp.is_Integer and expr.exp < -1:
-            return f"1/{self._print(sp.Pow(expr.base, -expr.exp, evaluate=False))}"
-        return str(super()._print_Pow(expr, rational))
-
-
-def formula(expr: object) -> str:
-    """A formula as a user would type it."""
-    return (
-        FormulaPrinter({"order": "none"}).doprint(expr) if isinstance(expr, sp.Expr) else str(expr)
-    ).replace("**", "^")
-
-
-def rendered(renderable: RenderableType, out: Console) -> str:
-    """What a console would print, without the blanks that pad the lines of a table."""
+def terminal_text(blocks: Iterable[object], out: Console | None = None) -> str:
+    """What a console would print, without the blanks that pad the lines of a table. By default it has no colour."""
+    out = out or Console(file=io.StringIO(), width=PIPE_WIDTH, color_system=None, **_LITERAL)
+    shown = [_block(block) for block in blocks if not is_silent(block)]
     with out.capture() as captured:
-        out.print(renderable)
+        out.print(Group(*(block for block in shown if block is not None)))
     return re.sub(r" +$", "", captured.get(), flags=re.MULTILINE)
 
 
-def show(renderable: RenderableType) -> None:
-    sys.stdout.write(rendered(renderable, console()))
+def plain_text(phrase: Phrase) -> str:
+    return _text(phrase).plain
 
 
-def point_text(point: Mapping[sp.Symbol, sp.Expr]) -> str:
-    return ", ".join(f"{name} = {formula(value)}" for name, value in point.items())
+def _block(block: object) -> RenderableType | None:
+    match block:
+        case Gap():
+            return ""
+        case Heading(title):
+            return _text((LineBreak(), Toned(title, Tone.STRONG)))
+        case Table(rows, header):
+            table = tables.Table(
+                box=None, show_header=bool(header), header_style="italic", padding=(0, 0, 0, 2)
+            )
+            cells = [list(map(_text, row)) for row in rows if row]
+            for title in header or [""] * max(map(len, cells), default=0):
+                table.add_column(_text(title), overflow="fold")
+            for row in cells:
+                table.add_row(*row)
+            return table if cells else None
+    return _text(block)
 
 
-def point_json(point: Mapping[sp.Symbol, sp.Expr]) -> dict[str, str]:
-    return {str(name): str(value) for name, value in point.items()}
-
-
-def status_text(status: str) -> Text:
-    return Text(str(status), style=_STATUS_STYLES.get(status, "yellow"))
-
-
-def heading(title: str) -> Text:
-    return Text(f"\n{title}", style="bold")
-
-
-def grid(*headers: str) -> Table:
-    """A borderless table whose cells fold instead of losing text. Empty headers are not shown."""
-    table = Table(
-        box=None, show_header=any(headers), header_style="italic", pad_edge=True, padding=(0, 0, 0, 2)
-    )
-    for header in headers:
-        table.add_column(header, overflow="fold")
-    return table
-
-
-def kernel_text(kernel: Kernel) -> Text:
-    """The kernel as it was read."""
-    given = ", ".join(filter(None, [formula(kernel.domain), point_text(kernel.values)]))
-    name = f"{kernel.name}: " if kernel.name else ""
-    return Text(f"{name}ψ(t) = {formula(kernel.psi)}" + (f"   for {given}" if given else ""))
-
-
-def kernel_json(kernel: Kernel) -> dict[str, Any]:
-    return {
-        "psi": str(kernel.psi),
-        "where": [str(r) for r in kernel.domain],
-        "values": point_json(kernel.values),
-    }
+def _text(phrase: Phrase) -> Text:
+    match phrase:
+        case _ if is_silent(phrase):
+            return Text()
+        case str():
+            return Text(printable(phrase))
+        case tuple() | list():
+            return Text.assemble(*map(_text, phrase))
+        case Toned(inner, tone):
+            return Text.assemble(_text(inner), style=_STYLES[tone])
+        case LineBreak():
+            return Text("\n")
+        case Math():
+            return Text("".join(formula(part, phrase.greek) for part in phrase.parts))
+    return Text(formula(phrase))

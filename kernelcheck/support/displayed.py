@@ -1,13 +1,22 @@
-"""The hook by which Jupyter typesets kernels and results."""
+"""The hook by which ``print`` and Jupyter show kernels and results."""
 
-from importlib import import_module
+from collections.abc import Callable
+from typing import ClassVar, Protocol
+
+
+class Display(Protocol):
+    def as_text(self, item: object) -> str: ...
+
+    def as_markdown(self, item: object) -> str: ...
 
 
 class Displayed:
-    """Base of every kernel and result. The rendering itself lives in ``output``, loaded on first use."""
+    """Base of every kernel and result. They know nothing of output: the package's root supplies ``display``."""
+
+    display: ClassVar[Callable[[], Display]]
 
     def _repr_markdown_(self) -> str:
-        return str(import_module("kernelcheck.output.notebook").markdown(self))
+        return Displayed.display().as_markdown(self)
 
     def __str__(self) -> str:
-        return str(import_module("kernelcheck.output.printing").plain_text(self))
+        return Displayed.display().as_text(self)

@@ -8,8 +8,9 @@ import re
 import shutil
 import stat
 import zlib
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -24,6 +25,29 @@ _OTHER_FORMATS = {
     b"BZh91AY": "packed with bzip2", b"{\\rtf": "rich text (RTF)",
 }  # fmt: skip
 _NOT_WESTERN = re.compile(r"\ufffd|[À-ÖØ-öø-ÿ]{4}|[¡-¨¬-¯´-¶¸¿][^\0-\x7f]|[^\0-\x7f][¡-¨¬-¯´-¶¸¿]")
+#: Within ``inputs_kept``: for each file on disk, whether it is an input or an output.
+_roles: ContextVar[dict[tuple[int, int], str] | None] = ContextVar("roles", default=None)
+
+
+@contextmanager
+def inputs_kept() -> Iterator[None]:
+    """Within this block or decorated function, a file that is read cannot be written, under any of its names.
+
+    Whichever of ``read_text`` and ``check_writable`` meets the file second raises, so their order is free.
+    """
+    outer = _roles.get()
+    token = _roles.set({} if outer is None else outer)
+    try:
+        yield
+    finally:
+        _roles.reset(token)
+
+
+def _assign(role: str, path: Path) -> None:
+    if (roles := _roles.get()) is not None and path.is_file():
+        status = path.stat()
+        if roles.setdefault((status.st_dev, status.st_ino), role) != role:
+            raise InputError(f"{path} is an input, and would be overwritten: give the output another name")
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
@@ -71,6 +95,7 @@ def _read_bytes(path: Path, count: int) -> bytes:
         mode = path.stat().st_mode
         if not (stat.S_ISREG(mode) or stat.S_ISFIFO(mode)):
             raise InputError(f"cannot read {path}: it is a {'directory' if stat.S_ISDIR(mode) else 'device'}")
+        _assign("input", path)
         # Opening a pipe that nobody writes to would wait for ever.
         without_waiting = os.O_NONBLOCK if stat.S_ISFIFO(mode) else 0
         with open(path, "rb", opener=lambda name, flags: os.open(name, flags | without_waiting)) as file:
@@ -119,6 +144,7 @@ def check_writable(path: str | Path) -> None:
             raise InputError(f"cannot write {path}: it is read-only")
         if _is_stream(target):
             return
+        _assign("output", target)
         folder = Path(os.path.realpath(target)).parent
         if not folder.is_dir():
             raise InputError(f"cannot write {path}: the directory {target.parent} does not exist")

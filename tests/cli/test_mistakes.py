@@ -88,3 +88,25 @@ def test_only_a_terminal_is_told_that_a_proof_is_under_way(run, monkeypatch):
     code, out, err = run("check", "logarithmic", "--json")
     assert (code, json.loads(out)["verdict"]) == (0, "eligible")
     assert "Proving (--timeout 60)" in err
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["check", "mine.toml", "--certificate", "mine.toml"],
+        ["check", "mine.toml; q = 2", "--certificate", "./mine.toml"],
+        ["prove", "mine.toml", "psi(t) >= 0", "--certificate", "link.tex"],
+        ["report", "mine.toml", "-o", "link.tex"],
+        ["plot", "psi", "mine.toml", "-o", "a.png", "--csv", "mine.toml"],
+        ["compare", "pairs-2", "-k", "mine.toml; q = 2", "--csv", "mine.toml"],
+    ],
+    ids=" ".join,
+)
+def test_no_command_writes_over_its_input(run, tmp_path, monkeypatch, arguments):
+    monkeypatch.chdir(tmp_path)
+    spec = f'psi = "{POWER}"\nwhere = "q > 1"'
+    (tmp_path / "mine.toml").write_text(spec)
+    (tmp_path / "link.tex").symlink_to("mine.toml")
+    code, _, err = run(*arguments)
+    assert code == 2 and "would be overwritten" in err
+    assert (tmp_path / "mine.toml").read_text() == spec

@@ -9,7 +9,6 @@ import sympy as sp
 from nbclient import NotebookClient
 
 import kernelcheck
-from kernelcheck.output.notebook import markdown
 
 ROOT = Path(__file__).parents[2]
 t = sp.Symbol("t")
@@ -18,24 +17,24 @@ t = sp.Symbol("t")
 def results():
     kernel = kernelcheck.read_kernel("power-barrier")
     return {
-        r"\psi'''(t) = -q (q + 1) t^{-q-2}": lambda: kernel,
+        r"\psi '''(t) =$ | $-q (q + 1) t^{-q-2}": lambda: kernel,
         r"q = \frac{\log{n}}{2}": lambda: kernelcheck.read_kernel("power-barrier", ["q = log(n)/2"]),
         "| (6.2) |": lambda: kernelcheck.read_spec("polynomial-barrier"),
-        "| **refuted** | at $t = ": lambda: kernelcheck.check(kernelcheck.read_kernel("(t - 1)^2")),
-        r"\psi(t) - t \approx -": lambda: kernelcheck.prove(kernel, "psi(t) >= t"),
-        "| $q > 1$ | eligible |": lambda: kernelcheck.region(kernel, "q"),
+        "| <b>refuted</b> | at $t = ": lambda: kernelcheck.check(kernelcheck.read_kernel("(t - 1)^2")),
+        r"| $\psi(t) \ge t$ | <b>refuted</b> |": lambda: kernelcheck.prove(kernel, "psi(t) >= t"),
+        "| $q > 1$ |  | proved | eligible |": lambda: kernelcheck.region(kernel, "q"),
         r"\varrho(s) \le 1 + \sqrt{2 s}": lambda: kernelcheck.growth(kernel),
         r"n^{\frac{q+1}{2 q}}": lambda: kernelcheck.bound(kernel, n=100),
-        "**No bound**": lambda: kernelcheck.bound(kernelcheck.read_kernel("(t - 1)^2"), n=100),
-        "**OPTIMAL** on pairs-4": lambda: kernelcheck.solve("pairs-4"),
-        "| $0.9$ | pairs-4 |": lambda: kernelcheck.compare(["pairs-4"], ["logarithmic"], jobs=1),
-        "Theory: confirmed": lambda: kernelcheck.analyze(kernel, n=4),
+        "no bound": lambda: kernelcheck.bound(kernelcheck.read_kernel("(t - 1)^2"), n=100),
+        "<b>optimal</b>: objective": lambda: kernelcheck.solve("pairs-4"),
+        "| 0.9 | pairs-4 |": lambda: kernelcheck.compare(["pairs-4"], ["logarithmic"], jobs=1),
+        "confirmed: the run": lambda: kernelcheck.analyze(kernel, n=4),
     }
 
 
 @pytest.mark.parametrize(("expected", "make"), results().items(), ids=range(len(results())))
 def test_each_result_displays_as_mathematics_and_well_formed_tables(expected, make):
-    text = markdown(make())
+    text = make()._repr_markdown_()
     assert expected in text
     for block in text.split("\n\n"):
         assert block.count("$") % 2 == 0
@@ -52,10 +51,10 @@ def test_a_name_is_neither_html_nor_markdown_nor_mathematics():
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("1-verify-a-kernel", ["**NOT ELIGIBLE", "**ELIGIBLE", "**PROVED**", "image/png"]),
-        ("2-constants-against-parameters", ["127{,}946", "image/png"]),
-        ("3-from-kernel-to-latex", ["2 t + (q - 1) t^{-q}", "**VALID**"]),
-        ("4-audit-a-paper", ["**refuted**", "printed 901, reproduced 901", "printed 1836, reproduced 1836"]),
+        ("1-verify-a-kernel", ["<b>NOT ELIGIBLE", "<b>ELIGIBLE", "<b>PROVED", "image/png"]),
+        ("2-constants-against-parameters", ["127,946", "image/png"]),
+        ("3-from-kernel-to-latex", ["2 t + (q - 1) t^{-q}", "<b>VALID"]),
+        ("4-audit-a-paper", ["<b>refuted", "printed 901, reproduced 901", "printed 1836, reproduced 1836"]),
     ],
 )
 @pytest.mark.filterwarnings("ignore:Jupyter is migrating its paths")

@@ -15,10 +15,10 @@ from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import LogFormatterSciNotation, LogLocator, NullFormatter
 
 from kernelcheck.kernels.kernel import Kernel
+from kernelcheck.output.formula_text import formula
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import width
 from kernelcheck.output.latex.values import number_tex
-from kernelcheck.output.terminal import formula
 from kernelcheck.theory.growth.setting import Setting
 
 INK, BLUE, RED, GREY = "#111111", "#3b7cc4", "#b3261e", "#8a8a8a"

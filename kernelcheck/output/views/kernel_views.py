@@ -1,0 +1,73 @@
+"""Kernels and specs, and the phrases for formulas, points and ranges that all views share."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import sympy as sp
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
+
+from kernelcheck.kernels.kernel import Kernel, t
+from kernelcheck.output.blocks import Blocks, Data, Math, Phrase, Table, View, joined
+from kernelcheck.output.formula_text import with_decimals
+from kernelcheck.prover.symbolic.expressions import fresh_symbol
+from kernelcheck.reading import Claim, Spec
+
+
+def decimals(expr: sp.Expr, lead: Phrase = " ") -> Phrase:
+    """What follows a formula that has a long exact constant."""
+    rounded = with_decimals(expr)
+    return rounded != expr and (lead, Math("≈ ", rounded, greek=True))
+
+
+def point(values: Mapping[sp.Symbol, sp.Expr]) -> Phrase:
+    return joined(
+        (Math(name, " = ", value), value.is_number and decimals(value)) for name, value in values.items()
+    )
+
+
+def ranges(phrases: list[Phrase], lead: str = "   for ") -> Phrase:
+    return (listed := joined(phrases)) and (lead, listed)
+
+
+def stated(claim: Claim) -> Phrase:
+    return joined(claim.relations, " and "), ranges(list(claim.where))
+
+
+def kernel_line(kernel: Kernel) -> Phrase:
+    """The kernel as it was read. A value that mentions n cannot be put in."""
+    name = kernel.name and f"{kernel.name}: "
+    if kernel.needs_size:
+        return name, Math("ψ(t) = ", kernel.formula), ranges(list(kernel.where))
+    return name, Math("ψ(t) = ", kernel.psi), ranges([*kernel.domain, point(kernel.values)])
+
+
+def kernel_data(kernel: Kernel) -> Data:
+    if kernel.needs_size:
+        return {"psi": kernel.formula, "where": kernel.where, "values": {}}
+    return {"psi": kernel.psi, "where": list(kernel.domain), "values": kernel.values}
+
+
+def derivatives_table(kernel: Kernel) -> Table:
+    """The derivatives, with a letter for an angle that they repeat."""
+    values = sp.Tuple(*kernel.derivatives)
+    calls = (node for node in sp.preorder_traversal(values) if isinstance(node, TrigonometricFunction))
+    angles = Counter(call.args[0] for call in calls if call.has(t) and sp.count_ops(call.args[0]) > 2)
+    letters: dict[sp.Expr, sp.Symbol] = {}
+    for angle in (angle for angle, count in angles.items() if count > 5):
+        letters[angle] = fresh_symbol("h", values, *letters.values())
+    names = (Math(f"ψ{primes}(t) =") for primes in "′″‴")
+    definitions = (("with", Math(letter, " = ", angle)) for angle, letter in letters.items())
+    return Table([*zip(names, values.xreplace(letters), strict=True), *definitions])
+
+
+class KernelView(View[Kernel]):
+    def blocks(self) -> Blocks:
+        yield kernel_line(self.result)
+        yield not self.result.needs_size and derivatives_table(self.result)
+
+
+class SpecView(View[Spec]):
+    def blocks(self) -> Blocks:
+        yield kernel_line(self.result.kernel)
+        yield self.result.source
+        yield Table((claim.label, stated(claim)) for claim in self.result.stated_claims)

@@ -1,0 +1,53 @@
+"""The phrases for the steps of a derivation, and for the ranges in which they hold."""
+
+import sympy as sp
+
+from kernelcheck.output.blocks import Data, LineBreak, Math, Phrase, joined
+from kernelcheck.output.views.kernel_views import decimals, point, ranges
+from kernelcheck.theory.growth.derivation import Step
+from kernelcheck.theory.growth.scope import Scope
+
+#: What the method assumes of these is not repeated beside each formula.
+_STANDING = ("theta", "tau", "eps", "kappa", "n")
+
+
+def greek(expr: sp.Basic) -> Math:
+    return Math(expr, greek=True)
+
+
+def decimals_below(expr: sp.Expr) -> Phrase:
+    return decimals(expr, (LineBreak(), "  "))
+
+
+def scope_phrase(scope: Scope) -> Phrase:
+    """Where a result holds, if that is less than the kernel's whole range."""
+    lead = " for " if scope.domain.ranges else " at "
+    return not scope.is_whole and ranges([*scope.domain, point(dict(scope.values))], lead)
+
+
+def scope_data(scope: Scope) -> Data:
+    return {"where": list(scope.domain), "values": dict(scope.values)}
+
+
+def step_phrase(step: Step, scoped: bool = False) -> Phrase:
+    """The relation with the ranges of its own variables, and with ``scoped`` those of the parameters."""
+    own = [relation for relation in step.where if str(relation.lhs) not in _STANDING]
+    where = joined(map(greek, own))
+    if len(own) == 2:  # The two ends of one variable.
+        sign = " < " if own[1].rel_op == "<" else " ≤ "
+        where = [Math(own[0].reversed, sign, own[1].rhs, greek=True)]
+    scope = scoped and scope_phrase(step.scope)
+    return greek(step.relation), where and ("   (", where, ")"), scope, decimals_below(step.relation.rhs)
+
+
+def step_data(step: Step) -> Data:
+    return {
+        "key": step.key,
+        "label": step.label,
+        "statement": step.relation,
+        "range": step.where,
+        "parameters": scope_data(step.scope),
+        "by": "prover" if step.outcome else "lemma",
+        "reason": step.reason,
+        "uses": step.uses,
+    }
