@@ -1,168 +1,195 @@
-"""From relations such as q > 1 or p = 2 to ranges and values."""
+"""From comparisons such as q > 1 or p = 2 to a span for each name. SymPy's arithmetic never moves an end."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.prover.symbolic.domain import Domain, Range, constant_sign
-from kernelcheck.prover.symbolic.expressions import UndefinedError, exact, substitute
+from kernelcheck.checker.statements import Comparison, Span
+from kernelcheck.checker.trees import ZERO, Tree, name, substitute
+from kernelcheck.kernels.comparisons import ascending, flatten, is_value, names_of, saying
+from kernelcheck.kernels.copies import relation_copy, tree_of
+from kernelcheck.kernels.linear_forms import collected, sign_of, solved_for
+from kernelcheck.kernels.values import Values
+from kernelcheck.prover.symbolic import expressions
+from kernelcheck.prover.symbolic.domain import Domain, Range
 from kernelcheck.support.errors import InputError
 
-Values = dict[sp.Expr, sp.Expr]
 
+class Constraints:
+    """The values of some names, and the spans of the open ones. An end is as typed, with no value put in."""
 
-def flatten(where: Iterable[object]) -> tuple[Relational, ...]:
-    """Return single relations in plain symbols. A sign that a symbol assumes counts as a relation."""
-    return tuple(dict.fromkeys(relation for item in where for relation in _relations(item)))
+    def __init__(self, values: Values, spans: Iterable[Span] = ()) -> None:
+        self.values = values
+        self.open = {span.name: span for span in spans}
 
+    @classmethod
+    def of_spans(cls, spans: Sequence[Span]) -> "Constraints":
+        values = Values(equation for span in spans if is_value(span) for equation in saying(span))
+        return cls(values, (span for span in spans if not is_value(span)))
 
-def assumed(expr: sp.Basic) -> list[Relational]:
-    """The signs that the symbols of ``expr`` assume. SymPy turns q > 0 into True for a positive q."""
-    signs = (("positive", sp.Gt), ("nonnegative", sp.Ge), ("negative", sp.Lt), ("nonpositive", sp.Le))
-    symbols = sorted((s for s in expr.free_symbols if isinstance(s, sp.Symbol)), key=str)
-    held = ([rel(sp.Symbol(s.name), 0) for sign, rel in signs if s.assumptions0.get(sign)] for s in symbols)
-    # A strict sign implies the weak one. Two weak ones say that the symbol is zero.
-    return [r for found in held for r in ([r for r in found if r.rel_op in ("<", ">")] or found)]
+    @classmethod
+    def solving(cls, comparisons: Sequence[Comparison], outer: "Constraints | None" = None) -> "Constraints":
+        """Solve linear inequalities for spans, after those of ``outer``, and check the values against them."""
+        outer = outer or cls(Values())
+        found = cls(Values([*outer.values.equations(), *comparisons]), outer.open.values())
+        inequalities = [c for c in comparisons if c.relation != "=="]
+        for inequality in sorted(inequalities, key=lambda c: len(found._gap(c).names)):
+            found._impose(inequality, outer)
+        for span in reversed(found._ordered()):  # 1 < q <= p also says that p > 1.
+            if span.low is not None and span.high is not None:
+                room = Comparison(
+                    span.high - span.low, ">" if span.low_open or span.high_open else ">=", ZERO
+                )
+                if found._gap(room).names - outer.open.keys():
+                    with suppress(InputError):
+                        found._impose(room, outer)
+        found.open = {span.name: span for span in found._ordered()}
+        try:
+            found.domain.example()
+        except (ValueError, ArithmeticError):
+            shown = ", ".join(str(relation_copy(c)) for c in inequalities)
+            raise InputError(f"no value satisfies {shown}") from None
+        return found
 
+    @cached_property
+    def domain(self) -> Domain:
+        """SymPy's copy of the open spans, with the values put in."""
 
-def _relations(item: object) -> Iterator[Relational]:
-    if item is True or item is sp.true:
-        return
-    if item is False or item is sp.false:
-        raise InputError("a range is false as it stands, or contradicts the assumptions of its symbol")
-    if isinstance(item, sp.And):
-        yield from flatten(item.args)
-    elif isinstance(item, sp.Contains) and isinstance(item.args[1], sp.Interval):
-        yield from _relations(item.args[1].as_relational(item.args[0]))
-    elif isinstance(item, sp.Ne):
-        raise InputError(f"{item.lhs} != {item.rhs} is not an interval: give the two sides in two runs")
-    elif isinstance(item, Relational):
-        yield from assumed(item)
-        yield item.func(exact(item.lhs), exact(item.rhs), evaluate=False)
-    else:
-        raise InputError(
-            f"{item!r} is not a range or a value: give a SymPy relation such as q > 1 or Eq(q, 2)"
+        def end(tree: Tree | None, infinity: sp.Expr) -> sp.Expr:
+            return infinity if tree is None else sp.expand_mul(self.values.copy(tree))
+
+        return Domain(
+            tuple(
+                Range(sp.Symbol(s.name), end(s.low, -sp.oo), end(s.high, sp.oo), s.low_open, s.high_open)
+                for s in self.open.values()
+            )
         )
 
+    @property
+    def spans(self) -> tuple[Span, ...] | None:
+        """A span for every name, so that an end mentions only earlier ones. None if the ends form a circle."""
+        values = [Span(text, value, value, False, False) for text, value in self.values.typed.items()]
+        return _in_order([*values, *self.open.values()])
 
-def split_values(relations: Sequence[Relational]) -> tuple[Values, list[Relational]]:
-    """Separate the values, each with the other values put in, from the inequalities."""
-    values: Values = {}
-    for relation in (r for r in relations if isinstance(r, sp.Eq)):
-        name, value = (
-            relation.args if isinstance(relation.lhs, sp.Symbol | sp.Indexed) else relation.args[::-1]
-        )
-        if not isinstance(name, sp.Symbol | sp.Indexed):
-            raise InputError(f"{relation.lhs} = {relation.rhs} must have a parameter alone on one side")
-        if values.setdefault(name, value) != value:
-            raise InputError(f"{name} has two values, {values[name]} and {value}")
-    for _ in range(min(len(values), 8)):
-        values = {name: put(value, values) for name, value in values.items()}
-    for name, value in values.items():
-        if any(symbol in values for symbol in value.free_symbols):
-            raise InputError(f"the value of {name} depends on itself")
-    return values, [r for r in relations if not isinstance(r, sp.Eq)]
+    def always(self, comparison: Comparison) -> bool:
+        """Whether a comparison is sure to hold throughout. A linear one is, if it holds at the worst ends."""
+        if comparison.relation == "==":
+            return all(self.always(replace(comparison, relation=relation)) for relation in ("<=", ">="))
+        gap, strict = self._gap(comparison), comparison.relation in ("<", ">")
+        for span in reversed(self._ordered() if gap.names else []):
+            if span.name not in gap.names:
+                continue
+            if (line := solved_for(gap, span.name)) is None:
+                return False
+            end, is_open = _end(span, line[0])
+            if end is None:
+                return False
+            gap, strict = (
+                collected(substitute(gap, {span.name: self.values.put(end)})),
+                strict and not is_open,
+            )
+        return sign_of(gap) in ((1,) if strict else (0, 1))
 
+    def _gap(self, inequality: Comparison) -> Tree:
+        """The greater side minus the lesser, with the values put in."""
+        lesser, greater = ascending(inequality)
+        return collected(self.values.put(greater - lesser))
 
-def put(expr: sp.Expr, values: Values) -> sp.Expr:
-    """Substitute values that a user gave."""
-    if len(values) > 20:  # A long list of parameters is put into as many expressions.
-        values = {name: values[name] for name in sp.preorder_traversal(expr) if name in values}
-    try:
-        return substitute(expr, values)
-    except ArithmeticError as error:
-        given = ", ".join(f"{name} = {value}" for name, value in values.items() if expr.has(name))
-        fault = (
-            "has no real value" if isinstance(error, UndefinedError) else "is too large for the size limit"
-        )
-        raise InputError(f"{str(error)[:200]} {fault} at {given[:200]}") from None
-
-
-def domain_of(inequalities: Sequence[Relational], values: Values, outer: Domain | None = None) -> Domain:
-    """Solve linear inequalities for ranges, after those of ``outer``, and check the values against them."""
-    ranges = {r.symbol: r for r in outer or ()}
-    gaps = [(r, put(r.gts - r.lts, values)) for r in inequalities if r.gts != sp.oo and r.lts != -sp.oo]
-    for relation, gap in sorted(gaps, key=lambda pair: len(pair[1].free_symbols)):
-        strict = isinstance(relation, sp.Gt | sp.Lt)
-        if gap.free_symbols:
-            _narrow(ranges, relation, gap, strict, gap.free_symbols - set(outer.symbols if outer else ()))
-        elif constant_sign(gap) not in ((1,) if strict else (0, 1)):
-            given = ", ".join(f"{name} = {value}" for name, value in values.items() if relation.has(name))
+    def _impose(self, inequality: Comparison, outer: "Constraints") -> None:
+        """Make an inequality an end of one span: not an outer one if it can, and first one that stands alone."""
+        for side in (inequality.left, inequality.right):
+            self.values.copy(side)  # Refuses a side that has no value.
+        gap = self._gap(inequality)
+        for text in sorted(self.values.put(inequality.left - inequality.right).names):
+            self.open.setdefault(text, Span(text))
+        if not gap.names:
+            if self.always(inequality):
+                return
+            given, relation = self.values.shown(names_of(inequality)), relation_copy(inequality)
             raise InputError(f"{given} is outside the range {relation}" if given else f"{relation} is false")
-    for span in reversed(_ordered(ranges) or ()):  # 1 < q <= p also says that p > 1.
-        room = span.high - span.low
-        if not room.has(sp.oo) and (inner := room.free_symbols - set(outer.symbols if outer else ())):
-            with suppress(InputError):
-                _narrow(ranges, sp.Ge(room, 0, evaluate=False), room, span.low_open or span.high_open, inner)
-    domain = Domain(_ordered(ranges) or ())
-    try:
-        domain.example()
-    except (ValueError, ArithmeticError):
-        raise InputError(f"no value satisfies {', '.join(map(str, inequalities))}") from None
-    return domain
+        alone = [side.value for side in (inequality.left, inequality.right) if side.op == "name"]
+        candidates = gap.names - outer.open.keys() or gap.names
+        if not any(
+            self._narrowed(text, inequality) for text in [*alone, *sorted(gap.names)] if text in candidates
+        ):
+            raise InputError(
+                f"cannot use {relation_copy(inequality)} as a range: give each parameter one lower and one "
+                "upper bound, as in q > 1 or 1 < q <= p + 1"
+            )
 
-
-def _narrow(
-    ranges: dict[sp.Symbol, Range], relation: Relational, gap: sp.Expr, strict: bool, inner: set[sp.Symbol]
-) -> None:
-    """Make ``gap > 0`` an end of one symbol's range: an ``inner`` one if there is any, and first the left one."""
-    for symbol in sorted(gap.free_symbols, key=str):
-        ranges.setdefault(symbol, Range(symbol))
-    for symbol in sorted(inner or gap.free_symbols, key=lambda s: (s != relation.lhs, str(s))):
-        slope = sp.diff(gap, symbol)
-        if slope.free_symbols or not (sign := constant_sign(slope)):
-            continue
-        end = sp.expand_mul(symbol - gap / slope)
-        narrowed = None if end.has(symbol) else _with_end(ranges, ranges[symbol], end, sign, strict)
-        if narrowed is not None and _ordered(ranges | {symbol: narrowed}):
-            ranges[symbol] = narrowed
-            return
-    raise InputError(
-        f"cannot use {relation} as a range: give each parameter one lower and one upper bound, "
-        "as in q > 1 or 1 < q <= p + 1"
-    )
-
-
-def _with_end(
-    ranges: dict[sp.Symbol, Range], old: Range, end: sp.Expr, sign: int, strict: bool
-) -> Range | None:
-    """Keep the tighter of two lower ends (sign 1) or upper ends (sign -1); None if neither always is."""
-    was, was_open = (old.low, old.low_open) if sign > 0 else (old.high, old.high_open)
-    new = replace(old, low=end, low_open=strict) if sign > 0 else replace(old, high=end, high_open=strict)
-    if was in (sp.oo, -sp.oo):
-        return new
-    gain = sign * (end - was)
-    if gain == 0:
-        return new if strict else old
-    if _always(gain, was_open and not strict, ranges):
-        return new
-    return old if _always(-gain, strict and not was_open, ranges) else None
-
-
-def _always(gap: sp.Expr, strict: bool, ranges: dict[sp.Symbol, Range]) -> bool:
-    """Whether a linear ``gap`` is positive (or nonnegative) throughout, by moving symbols to their ends."""
-    for span in reversed(_ordered(ranges) or ()):
-        if (slope := sp.diff(gap, span.symbol)) == 0:
-            continue
-        if slope.free_symbols or not (sign := constant_sign(slope)):
+    def _narrowed(self, text: str, inequality: Comparison) -> bool:
+        """Keep the tighter of a span's end and the inequality's. False if neither always is, or in a circle."""
+        if (line := solved_for(self._gap(inequality), text)) is None:
             return False
-        end, is_open = (span.low, span.low_open) if sign > 0 else (span.high, span.high_open)
-        if end in (sp.oo, -sp.oo):
+        (sign, end), old, strict = line, self.open[text], inequality.relation in ("<", ">")
+        for side, other in ((inequality.left, inequality.right), (inequality.right, inequality.left)):
+            if side is name(text) and text not in self.values.put(other).names:
+                end = other
+        was, was_open = _end(old, sign)
+        if was is not None and self._is_within((was, was_open), (end, strict), sign):
+            return True
+        if was is not None and not self._is_within((end, strict), (was, was_open), sign):
             return False
-        gap, strict = sp.expand_mul(gap.xreplace({span.symbol: end})), strict and not is_open
-    return not gap.free_symbols and constant_sign(gap) in ((1,) if strict else (0, 1))
+        new = replace(old, low=end, low_open=strict) if sign > 0 else replace(old, high=end, high_open=strict)
+        self.open[text] = new
+        if self.values.put(end).names and self.spans is None:
+            self.open[text] = old
+        return self.open[text] is new
+
+    def _is_within(self, end: tuple[Tree, bool], other: tuple[Tree, bool], sign: int) -> bool:
+        """Whether an end, with its being open, says all that another does. Lower ends have the sign 1."""
+        must_differ = other[1] and not end[1]
+        relation = (">" if sign > 0 else "<") + ("" if must_differ else "=")
+        return self.always(Comparison(end[0], relation, other[0]))
+
+    def _ordered(self) -> list[Span]:
+        return [span for span in self.spans or () if span.name in self.open]
 
 
-def _ordered(ranges: dict[sp.Symbol, Range]) -> tuple[Range, ...] | None:
-    """Order the ranges so that an end mentions only earlier symbols; None if the ends form a cycle."""
-    done: dict[sp.Symbol, Range] = {}
-    while len(done) < len(ranges):
-        waiting = (r for r in ranges.values() if r.symbol not in done)
-        ready = next((r for r in waiting if r.low.free_symbols | r.high.free_symbols <= done.keys()), None)
+def _end(span: Span, sign: int) -> tuple[Tree | None, bool]:
+    return (span.low, span.low_open) if sign > 0 else (span.high, span.high_open)
+
+
+def _in_order(spans: list[Span]) -> tuple[Span, ...] | None:
+    """Take, again and again, the first span whose ends mention no span still waiting. None if there is none."""
+    waiting, done = {span.name: span for span in spans}, []
+    while waiting:
+        ready = next((s for s in waiting.values() if not any(text in waiting for text in mentioned(s))), None)
         if ready is None:
             return None
-        done[ready.symbol] = ready
-    return tuple(done.values())
+        done.append(waiting.pop(ready.name))
+    return tuple(done)
+
+
+def mentioned(span: Span) -> frozenset[str]:
+    """The names in a span's ends."""
+    return frozenset().union(*(end.names for end in (span.low, span.high) if end is not None))
+
+
+def span_of(copy: Range) -> Span:
+    low, high = (None if end in (sp.oo, -sp.oo) else tree_of(end) for end in (copy.low, copy.high))
+    return Span(copy.symbol.name, low, high, copy.low_open, copy.high_open)
+
+
+def domain_of(
+    inequalities: Sequence[Relational], values: Mapping[sp.Expr, sp.Expr], outer: Domain | None = None
+) -> Domain:
+    """``Constraints.solving`` for relations in SymPy."""
+    equations = (sp.Eq(symbol, value, evaluate=False) for symbol, value in values.items())
+    known = Constraints(Values(), map(span_of, outer or ()))
+    return Constraints.solving(flatten([*equations, *inequalities]), known).domain
+
+
+def put(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+    """Substitute values that a user gave into a SymPy expression."""
+    try:
+        return expressions.substitute(expr, values)
+    except ArithmeticError as error:
+        given = ", ".join(f"{symbol} = {value}" for symbol, value in values.items() if expr.has(symbol))
+        is_undefined = isinstance(error, expressions.UndefinedError)
+        fault = "has no real value" if is_undefined else "is too large for the size limit"
+        raise InputError(f"{str(error)[:200]} {fault} at {given[:200]}") from None

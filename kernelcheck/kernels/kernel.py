@@ -4,13 +4,18 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 import sympy as sp
+from sympy.core.relational import Relational
 
-from kernelcheck.kernels.constraints import assumed, domain_of, flatten, put, split_values
-from kernelcheck.kernels.sums import name_entries, write_out
+from kernelcheck.checker.statements import Comparison, StatedKernel
+from kernelcheck.checker.trees import ZERO, T, Tree
+from kernelcheck.kernels.comparisons import ascending, assumed, flatten, listed, names_of, saying
+from kernelcheck.kernels.constraints import Constraints, mentioned, span_of
+from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, parts, relation_copy, sympy_copy, tree_of
+from kernelcheck.kernels.sums import apply_to_lists, plain_values, with_sums_written, write_out
 from kernelcheck.kernels.tidy_derivatives import tidy_derivative
+from kernelcheck.kernels.values import Values
 from kernelcheck.prover.symbolic.domain import Domain
 from kernelcheck.prover.symbolic.expressions import exact
-from kernelcheck.prover.symbolic.known_functions import FUNCTIONS, unknown_part
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
 
@@ -19,8 +24,8 @@ t = sp.Symbol("t")
 n = sp.Symbol("n")
 
 #: The functions that a claim may mention: psi and its three derivatives, and the two inverses.
-PSI = tuple(sp.Function(name) for name in ("psi", "dpsi", "d2psi", "d3psi"))
-RHO, VARRHO = sp.Function("rho"), sp.Function("varrho")
+PSI = tuple(map(sp.Function, KERNEL_FUNCTIONS[:4]))
+RHO, VARRHO = map(sp.Function, KERNEL_FUNCTIONS[4:])
 
 
 def require_kernel(kernel: object) -> None:
@@ -36,83 +41,120 @@ class Kernel(Displayed):
     t - 1/t**q
 
     Symbols are matched by name. A sign that a symbol assumes is part of its range; other assumptions are
-    dropped. Decimals are exact.
+    dropped. Decimals are exact. Proofs are about ``stated``; the SymPy attributes are simplified copies.
     """
 
-    def __init__(self, psi: sp.Expr, where: Iterable[object] = (), *, name: str | None = None) -> None:
-        if not isinstance(psi, sp.Expr):
+    #: What the reader has to tell the user about how it took the input.
+    notes: tuple[str, ...] = ()
+
+    def __init__(self, psi: sp.Expr | Tree, where: Iterable[object] = (), *, name: str | None = None) -> None:
+        if not isinstance(psi, sp.Expr | Tree):
             raise InputError("Kernel takes a SymPy expression; read_kernel takes text")
-        where = [where] if isinstance(where, sp.Basic | bool | str) else list(where)
-        relations = flatten([*assumed(psi), *where])
         self.name = name
-        #: The formula and the relations as given, before values are put in and sums are written out.
-        self.formula: sp.Expr = exact(psi)
-        self.where = tuple(r for r in relations if r not in (t > 0, t >= 0))
-        if t not in self.formula.free_symbols:
-            raise InputError(f"the formula {self.formula} does not depend on t")
-        for relation in self.where:
-            if t in relation.free_symbols:
+        #: The formula and the comparisons as given, before values are put in and sums are written out.
+        self.typed = psi if isinstance(psi, Tree) else tree_of(psi)
+        given = flatten([*(() if isinstance(psi, Tree) else assumed(psi)), *listed(where)])
+        self.typed_where = tuple(c for c in apply_to_lists(self.typed, given) if not _is_positive_t(c))
+        self._refuse_other_uses_of_t()
+        in_values = any(c.relation == "==" and "n" in c.right.names for c in self.typed_where)
+        has_size = "n" in plain_values(self.typed_where) or "n" in self.typed.names
+        #: Whether a value mentions n, so that ``for_size`` must come before any other use.
+        self.needs_size = in_values and not has_size
+        if not self.needs_size:
+            self.values, self.psi  # noqa: B018  (report bad input at once)
+
+    def _refuse_other_uses_of_t(self) -> None:
+        if calls := parts(self.typed, *KERNEL_FUNCTIONS):
+            raise InputError(f"cannot work with {sympy_copy(calls[0])} in a kernel's formula")
+        if t not in Values().copy(self.typed).free_symbols:
+            raise InputError(f"the formula {sympy_copy(self.typed)} does not depend on t")
+        for comparison in self.typed_where:
+            if "t" in names_of(comparison):
+                relation = relation_copy(comparison)
                 raise InputError(
                     f"{relation}: a kernel is defined on all t > 0, and ranges are for parameters"
                 )
-        values = split_values([r for r in self.where if not r.has(sp.Indexed)])[0]
-        in_values = any(isinstance(r, sp.Eq) and r.rhs.has(n) for r in self.where)
-        #: Whether a value mentions n, so that ``for_size`` must come before any other use.
-        self.needs_size = in_values and n not in values and n not in self.formula.free_symbols
-        if not self.needs_size:
-            self._settled  # noqa: B018  (report bad input at once)
+
+    @classmethod
+    def from_stated(cls, stated: StatedKernel) -> "Kernel":
+        """The kernel with exactly this formula and these spans. A span of one point is a value."""
+        return cls._with(stated, Constraints.of_spans(stated.spans))
 
     @classmethod
     def over(cls, psi: sp.Expr, domain: Domain) -> "Kernel":
         """The kernel with exactly these ranges, in this order."""
-        if t in domain.symbols or t not in psi.free_symbols or not psi.free_symbols <= {t, *domain.symbols}:
+        spans = tuple(map(span_of, domain))
+        kernel = cls._with(StatedKernel(tree_of(psi), spans), Constraints(Values(), spans))
+        kernel.__dict__.update(psi=psi, formula=psi)
+        return kernel
+
+    @classmethod
+    def _with(cls, stated: StatedKernel, constraints: Constraints) -> "Kernel":
+        names = {span.name for span in stated.spans}
+        if "t" in names or "t" not in stated.psi.names or not stated.psi.names <= {"t", *names}:
             raise InputError("the formula must depend on t, and each other variable needs a range")
         kernel = cls.__new__(cls)
-        kernel.name, kernel.formula, kernel.needs_size = None, psi, False
-        kernel.where = tuple(relation for span in domain for relation in span.relations())
-        kernel.__dict__["_settled"] = psi, domain, {}
+        kernel.name, kernel.typed, kernel.needs_size = None, stated.psi, False
+        kernel.typed_where = tuple(comparison for span in stated.spans for comparison in saying(span))
+        kernel.__dict__.update(stated=stated, _settled=(stated.psi, constraints))
         return kernel
 
     @cached_property
-    def _settled(self) -> tuple[sp.Expr, Domain, dict[sp.Expr, sp.Expr]]:
+    def _settled(self) -> tuple[Tree, Constraints]:
         if self.needs_size:
             raise InputError("a parameter's value mentions n, which is not known here: give n, or a number")
-        plain = split_values([r for r in self.where if not r.has(sp.Indexed)])[0]
-        psi, relations = name_entries(write_out(self.formula, plain), self.where)
-        values, inequalities = split_values(relations)
-        domain = domain_of(inequalities, values)
-        known = psi.free_symbols | self.formula.free_symbols | {n}
-        psi = put(psi, values)
-        if (part := unknown_part(psi)) is not None:
-            raise InputError(
-                f"cannot work with {part}: a kernel is real and built from arithmetic, powers, "
-                f"definite integrals, finite sums and {', '.join(FUNCTIONS)}"
-            )
-        if missing := sorted(psi.free_symbols - {t} - set(domain.symbols), key=str):
+        psi, comparisons = with_sums_written(self.typed, self.typed_where)
+        constraints = Constraints.solving(comparisons)
+        spans = constraints.spans or ()
+        names = {span.name for span in spans}
+        if missing := sorted(psi.names.union(*map(mentioned, spans)) - names - {"t"}):
             raise InputError(
                 f'{missing[0]} has no range: give one with --where "{missing[0]} > 1", or a value with '
                 f'--where "{missing[0]} = 2" (in Python, where=[{missing[0]} > 1])'
             )
-        known |= {s for r in relations if len(r.free_symbols) > 1 for s in r.free_symbols}
-        if unused := sorted({*domain.symbols, *values} - known, key=str):
-            names = ", ".join(sorted(str(s) for s in known - {t, n})) or "none"
-            raise InputError(f"{unused[0]} is not a parameter of this kernel (its parameters: {names})")
-        return psi, domain, values
+        known = psi.names | self.typed.names | names_of(*(c for c in comparisons if len(names_of(c)) > 1))
+        if unused := sorted(names - known - {"n"}):
+            others = ", ".join(sorted(known - {"t", "n"})) or "none"
+            raise InputError(f"{unused[0]} is not a parameter of this kernel (its parameters: {others})")
+        return psi, constraints
 
     @property
+    def constraints(self) -> Constraints:
+        return self._settled[1]
+
+    @cached_property
+    def stated(self) -> StatedKernel:
+        """What proofs are about: psi as typed, with its sums written out, and a span for every parameter."""
+        return StatedKernel(self._settled[0], self.constraints.spans or ())
+
+    def written_out(self, tree: Tree) -> Tree:
+        """A formula in this kernel's parameters, with its sums written out as the kernel's own are."""
+        return write_out(tree, self.constraints.values)
+
+    @cached_property
+    def formula(self) -> sp.Expr:
+        """The formula before values are put in and sums are written out."""
+        return sympy_copy(self.typed)
+
+    @cached_property
+    def where(self) -> tuple[Relational, ...]:
+        """The ranges and values as they were given."""
+        return tuple(map(relation_copy, self.typed_where))
+
+    @cached_property
     def psi(self) -> sp.Expr:
         """The formula in t and the open parameters."""
-        return self._settled[0]
+        return self.constraints.values.copy(self._settled[0])
 
     @property
     def domain(self) -> Domain:
         """The ranges of the open parameters."""
-        return self._settled[1]
+        return self.constraints.domain
 
     @property
     def values(self) -> dict[sp.Symbol, sp.Expr]:
         """The parameters that were given a value."""
-        return dict(self._settled[2])
+        return self.constraints.values.copies()
 
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
@@ -126,14 +168,32 @@ class Kernel(Displayed):
         second = tidy_derivative(first, t)
         return first, second, tidy_derivative(second, t)
 
+    def says(self, relation: object) -> bool:
+        """Whether this is SymPy's copy of one of the kernel's own ranges, however it has been respelled."""
+        if not isinstance(relation, Relational) or self.needs_size:
+            return False
+        return relation in self.where or any(relation in span.relations() for span in self.domain)
+
     def narrowed(self, where: Iterable[object]) -> "Kernel":
         """This kernel with more ranges or values."""
-        return Kernel(self.formula, [*self.where, *where], name=self.name)
+        further = [item for item in listed(where) if not self.says(item)]
+        return self._on([*self.typed_where, *further]) if further else self
+
+    def reopened(self, names: Iterable[object], where: Iterable[object] = ()) -> "Kernel":
+        """This kernel without the values of these parameters, and with more ranges."""
+        dropped = {str(name) for name in names}
+        kept = (c for c in self.typed_where if not (c.relation == "==" and c.left.value in dropped))
+        return self._on([*kept, *listed(where)])
+
+    def _on(self, where: list[object]) -> "Kernel":
+        kernel = Kernel(self.typed, where, name=self.name)
+        kernel.notes = self.notes
+        return kernel
 
     def at(self, values: Mapping[sp.Symbol, object] | Mapping[str, object]) -> "Kernel":
         """This kernel with values for parameters, each of which must lie in its range."""
-        given = [sp.Eq(sp.Symbol(str(k)), exact(v), evaluate=False) for k, v in values.items()]
-        return self.narrowed(given) if given else self
+        given = [(sp.Symbol(str(k)), v if isinstance(v, sp.Basic) else exact(v)) for k, v in values.items()]
+        return self.narrowed([Comparison(tree_of(k), "==", tree_of(v)) for k, v in given])
 
     def for_size(self, size: int) -> "Kernel":
         """This kernel with n = ``size`` in the values that mention n."""
@@ -143,7 +203,15 @@ class Kernel(Displayed):
         return f"Kernel({self.formula}, where=[{', '.join(map(str, self.where))}])"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Kernel) and (self.formula, self.where) == (other.formula, other.where)
+        return isinstance(other, Kernel) and (self.typed, self.typed_where) == (
+            other.typed,
+            other.typed_where,
+        )
 
     def __hash__(self) -> int:
-        return hash((self.formula, self.where))
+        return hash((self.typed, self.typed_where))
+
+
+def _is_positive_t(comparison: Comparison) -> bool:
+    """A pasted "t > 0" says nothing new."""
+    return comparison.relation != "==" and ascending(comparison) == (ZERO, T)

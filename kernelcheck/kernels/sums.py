@@ -1,121 +1,137 @@
 """Finite sums, and lists of parameters p[i], written out term by term."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import cache, partial
 
-import sympy as sp
-from sympy.core.relational import Relational
-
-from kernelcheck.kernels.constraints import Values, put, split_values
+from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.trees import ONE, Tree, call, name, number, substitute
+from kernelcheck.kernels.comparisons import on_sides
+from kernelcheck.kernels.copies import label, parts, sympy_copy
+from kernelcheck.kernels.linear_forms import joined
+from kernelcheck.kernels.values import Values
 from kernelcheck.support.errors import InputError
 
 MAX_TERMS = 2000
+MAX_NESTED_TERMS = 50
 
 
-def write_out(expr: sp.Expr, values: Values) -> sp.Expr:
-    """Replace each sum by its terms. ``values`` gives the limits that are parameters."""
-    if not expr.has(sp.Sum):
-        return expr
-    if not isinstance(expr, sp.Sum):
-        return expr.func(*(write_out(arg, values) for arg in expr.args))
-    *inner, (index, *limits) = expr.limits
-    first, last = (put(limit, values) for limit in limits)
-    if not (first.is_Integer and last.is_Integer):
-        names = sorted(first.free_symbols | last.free_symbols, key=str)
+def entries_in(comparisons: Iterable[Comparison]) -> list[Tree]:
+    return [entry for c in comparisons for side in (c.left, c.right) for entry in parts(side, "entry")]
+
+
+def plain_values(comparisons: Iterable[Comparison]) -> Values:
+    """The values that do not involve a list. They fix the limits of sums."""
+    return Values(c for c in comparisons if c.relation == "==" and not entries_in([c]))
+
+
+def write_out(tree: Tree, values: Values) -> Tree:
+    """Replace each sum by its terms, and p[1] by the name p_1. ``values`` gives limits that are parameters."""
+    return _named(_terms_written(tree, values), values)
+
+
+def _terms_written(tree: Tree, values: Values) -> Tree:
+    @cache
+    def written(node: Tree) -> Tree:
+        if node.op != "sum":
+            return Tree(node.op, tuple(map(written, node.args)), node.value)
+        term, index, *limits = node.args
+        indices = _indices(node, [written(values.put(limit)) for limit in limits], values)
+        return joined("+", [written(substitute(term, {index.value: number(k)})) for k in indices])
+
+    return written(tree)
+
+
+def _indices(total: Tree, limits: list[Tree], values: Values) -> range:
+    first, last = map(values.whole_number, limits)
+    if first is None or last is None:
+        names = sorted(limits[0].names | limits[1].names)
         hint = f': give a value, such as "{names[0]} = 3"' if names else ""
-        raise InputError(f"a sum runs between whole numbers, not from {first} to {last}{hint}")
-    term = sp.Sum(expr.function, *inner) if inner else expr.function
-    # Inner sums may use the same letter, so the index gets a name of its own.
-    if term.has(sp.Sum):
-        term, index = _independent_sums_written(term, index, values).subs(index, own := sp.Dummy()), own
-    if any(len(s.limits) > 1 or s.function.has(sp.Sum) for s in term.atoms(sp.Sum)):
+        low, high = map(values.copy, limits)
+        raise InputError(f"a sum runs between whole numbers, not from {low} to {high}{hint}")
+    inner = _dependent_sums(total)
+    if any(map(_dependent_sums, inner)):
         raise InputError("sums that depend on each other's index are past the limit of two levels")
-    if not 0 <= last - first < MAX_TERMS // (40 if term.has(sp.Sum) else 1):
+    if not 0 <= last - first < (MAX_NESTED_TERMS if inner else MAX_TERMS):
         raise InputError(
-            f"a sum has 1 to {MAX_TERMS} terms ({MAX_TERMS // 40} if nested), not {last - first + 1}"
+            f"a sum has 1 to {MAX_TERMS} terms ({MAX_NESTED_TERMS} if nested), not {last - first + 1}"
         )
-    return sp.Add(*(write_out(put(term, {index: sp.Integer(k)}), values) for k in range(first, last + 1)))
+    return range(first, last + 1)
 
 
-def _independent_sums_written(expr: sp.Expr, index: sp.Symbol, values: Values) -> sp.Expr:
-    if isinstance(expr, sp.Sum) or not expr.has(sp.Sum):
-        return expr if index in expr.free_symbols else write_out(expr, values)
-    return expr.func(*(_independent_sums_written(arg, index, values) for arg in expr.args))
+def _dependent_sums(total: Tree) -> list[Tree]:
+    term, index = total.args[:2]
+    return [inner for inner in parts(term, "sum") if index.value in inner.names]
 
 
-def name_entries(expr: sp.Expr, relations: Sequence[Relational]) -> tuple[sp.Expr, list[Relational]]:
-    """Turn p[1], p[2] into symbols p_1, p_2, and apply a relation on p[i] to each entry in use."""
-    values = split_values([r for r in relations if not r.has(sp.Indexed)])[0]
+def _named(tree: Tree, values: Values) -> Tree:
+    @cache
+    def named(node: Tree) -> Tree:
+        if node.op != "entry":
+            return Tree(node.op, tuple(map(named, node.args)), node.value)
+        if (position := values.whole_number(node.args[1])) is None:
+            raise InputError(f"the index of {sympy_copy(node)} must be a whole number, or the index of a sum")
+        return name(f"{node.args[0].value}_{position}")
 
-    def prepared(side: sp.Expr) -> sp.Expr:
-        side = write_out(side, values)  # With m = 2, p[m] is the one entry p[2].
-        return side.xreplace({entry: entry.xreplace(values) for entry in side.atoms(sp.Indexed)})
+    return named(tree)
 
-    expr = prepared(expr)
-    relations = [r.func(*map(prepared, r.args), evaluate=False) for r in relations]
-    used = expr.atoms(sp.Indexed).union(*(r.atoms(sp.Indexed) for r in relations))
-    entries = sorted(
-        (e for e in used if e.indices[0].is_Integer), key=lambda e: (e.base.name, int(e.indices[0]))
-    )
+
+def with_sums_written(formula: Tree, comparisons: Sequence[Comparison]) -> tuple[Tree, list[Comparison]]:
+    """Write out a formula and its ranges. A comparison about p[i] holds for each entry in use."""
+    values = plain_values(comparisons)
+    formula = _terms_written(formula, values)
+    comparisons = [on_sides(c, partial(_terms_written, values=values)) for c in comparisons]
+    used: dict[Tree, set[int]] = {}
+    for entry in (*parts(formula, "entry"), *entries_in(comparisons)):
+        if (position := values.whole_number(entry.args[1])) is not None:
+            used.setdefault(entry.args[0], set()).add(position)
     single = []
-    for relation in relations:
-        general = [e for e in relation.atoms(sp.Indexed) if e.indices[0].is_Symbol]
+    for comparison in comparisons:
+        general = [entry.args for entry in entries_in([comparison]) if values.put(entry.args[1]).op == "name"]
         if not general:
-            single.append(relation)
+            single.append(comparison)
             continue
-        base, index = general[0].base, general[0].indices[0]
-        for entry in (e for e in entries if e.base == base):
-            sides = (put(side, {index: entry.indices[0]}) for side in relation.args)
-            single.append(relation.func(*sides, evaluate=False))
-    return _named(expr), [r.func(_named(r.lhs), _named(r.rhs), evaluate=False) for r in single]
+        base, index = general[0]
+        for position in sorted(used.get(base, ())):
+            single.append(on_sides(comparison, partial(substitute, values={index.value: number(position)})))
+    return _named(formula, values), [on_sides(c, partial(_named, values=values)) for c in single]
 
 
-def _named(expr: sp.Expr) -> sp.Expr:
-    entries = expr.atoms(sp.Indexed)
-    for entry in entries:
-        if len(entry.indices) != 1 or not entry.indices[0].is_Integer:
-            raise InputError(f"the index of {entry} must be a whole number, or the index of a sum")
-    return expr.xreplace({e: sp.Symbol(f"{e.base.name}_{int(e.indices[0])}") for e in entries})
+def list_names(formula: Tree) -> set[str]:
+    return {entry.args[0].value for entry in parts(formula, "entry")}
 
 
-def settled(expr: sp.Expr, values: Values) -> sp.Expr:
-    """Write out sums, name their entries, and put in a kernel's values."""
-    sums = dict.fromkeys(node for node in sp.postorder_traversal(expr) if isinstance(node, sp.Sum))
-    indices = {limit[0] for total in sums for limit in total.limits}
-    # Each sum is added up once and by itself, as it often comes to a short value.
-    done: Values = {}
-    for total in (total for total in sums if not total.free_symbols & indices):
-        done[total] = put(_named(write_out(total.xreplace(done), values)), values)
-    return put(_named(write_out(put(expr, done), values)), values)
-
-
-def apply_to_lists(formula: sp.Expr, relations: Sequence[Relational]) -> list[Relational]:
+def apply_to_lists(formula: Tree, comparisons: Iterable[Comparison]) -> list[Comparison]:
     """Where the formula sums over a list p, read p_i and p as its entries, and spell out p = (1, 2, 3)."""
-    lists = {entry.base.label: entry.base for entry in formula.atoms(sp.Indexed)}
-    indices = {*sp.symbols("i j k"), *(limit[0] for total in formula.atoms(sp.Sum) for limit in total.limits)}
-    general = {sp.Symbol(f"{name}_{i}"): base[i] for name, base in lists.items() for i in indices}
-    if stray := sorted(formula.free_symbols & general.keys(), key=str):
+    lists = list_names(formula)
+    indices = {"i", "j", "k", *(total.args[1].value for total in parts(formula, "sum"))}
+    general = {f"{base}_{i}": call("entry", label(base), name(i)) for base in lists for i in indices}
+    if stray := sorted(formula.names & general.keys()):
         raise InputError(f"{stray[0]} stands outside its sum: put the whole term of the sum in brackets")
+
+    def of_entries(side: Tree) -> Tree:
+        is_list = side.op == "name" and side.value in lists
+        return general[f"{side.value}_i"] if is_list else substitute(side, general)
+
     result = []
-    for relation in relations:
-        if isinstance(relation.rhs, sp.Tuple):
-            result += _spelled_out(formula, *relation.args)
+    for comparison in comparisons:
+        if comparison.right.op == "tuple":
+            result += _spelled_out(formula, comparison.left.value, comparison.right.args)
         else:
-            sides = (lists[s][sp.Symbol("i")] if s in lists else s.xreplace(general) for s in relation.args)
-            result.append(relation.func(*sides, evaluate=False))
+            result.append(on_sides(comparison, of_entries))
     return result
 
 
-def _spelled_out(formula: sp.Expr, name: sp.Symbol, entries: sp.Tuple) -> list[Relational]:
+def _spelled_out(formula: Tree, base: str, entries: tuple[Tree, ...]) -> list[Comparison]:
     """p = (4, 5) as p_1 = 4 and p_2 = 5, with the upper limit m = 2 of the sums over p."""
-    given = {sp.Symbol(f"{name}_{k}"): entry for k, entry in enumerate(entries, 1)}
-    sums = [s for s in formula.atoms(sp.Sum) if any(e.base.label == name for e in s.atoms(sp.Indexed))]
-    if not sums and not given.keys() <= formula.free_symbols:
-        raise InputError(f'{name} is not a list in this kernel; for an interval, write "{name} in [a, b]"')
-    limits = {limit[1:] for total in sums for limit in total.limits}
-    for first, last in limits:
-        if first != 1 or not (last.is_Symbol or last == len(entries)):
-            raise InputError(
-                f"{name} has entries 1 to {len(entries)}, but its sum runs from {first} to {last}"
-            )
-    lengths = {last: sp.Integer(len(entries)) for _, last in limits if last.is_Symbol}
-    return [sp.Eq(symbol, value, evaluate=False) for symbol, value in (lengths | given).items()]
+    given = {f"{base}_{k}": entry for k, entry in enumerate(entries, 1)}
+    sums = [total for total in parts(formula, "sum") if base in list_names(total)]
+    if not sums and not given.keys() <= formula.names:
+        raise InputError(f'{base} is not a list in this kernel; for an interval, write "{base} in [a, b]"')
+    length, lengths = number(len(entries)), {}
+    for first, last in (total.args[2:] for total in sums):
+        if first is not ONE or not (last.op == "name" or last is length):
+            runs = f"from {sympy_copy(first)} to {sympy_copy(last)}"
+            raise InputError(f"{base} has entries 1 to {len(entries)}, but its sum runs {runs}")
+        if last.op == "name":
+            lengths[last.value] = length
+    return [Comparison(name(text), "==", value) for text, value in (lengths | given).items()]

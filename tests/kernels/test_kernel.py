@@ -7,7 +7,7 @@ import sympy as sp
 
 import kernelcheck
 from kernelcheck import InputError, Kernel, check, read_kernel
-from kernelcheck.output.terminal import formula
+from kernelcheck.output.formula_text import formula
 
 t, p, q, n = sp.symbols("t p q n")
 CASES = json.loads((Path(__file__).parents[1] / "cases" / "kernels.json").read_text())

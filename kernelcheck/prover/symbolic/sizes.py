@@ -1,6 +1,7 @@
-"""Building SymPy expressions within the size limits, and noting where each has no value."""
+"""Building SymPy expressions within the size limits."""
 
 import math
+from fractions import Fraction
 
 import sympy as sp
 
@@ -17,13 +18,16 @@ _EXPONENT_LIMIT = f"an exponent is past the size limit of {MAX_EXPONENT:,}"
 _ROOT_DIGITS = 200
 
 
-def number(text: str) -> sp.Rational:
+def number(text: str) -> Fraction:
     """A decimal, exactly."""
     digits, _, power = text.lower().replace("*^", "e").partition("e")
     whole, _, fraction = digits.partition(".")
     if len(digits) > MAX_DIGITS or len(power) > 8 or abs(int(power or 0)) > MAX_DIGITS:
         raise TooLargeError(_NUMBER_LIMIT)
-    return _bounded(int(whole + fraction) * sp.Integer(10) ** (int(power or 0) - len(fraction)))
+    value = int(whole + fraction) * Fraction(10) ** (int(power or 0) - len(fraction))
+    if max(value.numerator, value.denominator) > _LARGEST:
+        raise TooLargeError(_NUMBER_LIMIT)
+    return value
 
 
 def apply(function: type, *args: sp.Expr) -> sp.Expr:

@@ -31,7 +31,7 @@ def _catalogue_spelling(source: str) -> str:
     return re.sub("[_ ]", "-", source.strip().lower())
 
 
-def split_ranges(source: str | Path) -> tuple[str | Path, list[str]]:
+def split_ranges(source: str | os.PathLike[str]) -> tuple[str | os.PathLike[str], list[str]]:
     """Part a name or a file from the ranges that follow it, as in "power-barrier; q = 2".
 
     A formula stays whole: the grammar reads its ranges.
@@ -45,7 +45,7 @@ def split_ranges(source: str | Path) -> tuple[str | Path, list[str]]:
     return source, []
 
 
-def find(source: str | Path) -> SpecText:
+def find(source: str | os.PathLike[str]) -> SpecText:
     """The catalogue's kernel of this name, else the spec file, else the bare formula."""
     if isinstance(source, os.PathLike):
         return load(Path(source), str(source))

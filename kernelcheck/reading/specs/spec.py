@@ -1,15 +1,17 @@
 """A kernel together with what its paper says about it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
 from sympy.core.relational import Relational
 
+from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.trees import Tree
 from kernelcheck.kernels.constraints import put
+from kernelcheck.kernels.copies import comparison_of, relation_between, relation_copy, tree_of
 from kernelcheck.kernels.kernel import Kernel, n
-from kernelcheck.kernels.sums import settled
 from kernelcheck.prover.symbolic.expressions import exact
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
@@ -24,6 +26,21 @@ class Claim:
     relations: tuple[Relational, ...]
     where: tuple[Relational, ...] = ()
     note: str = ""
+    #: What proofs are about: the relations and the ranges as they were typed. The fields above are copies.
+    typed: tuple[Comparison, ...] = ()
+    typed_where: tuple[Comparison, ...] = ()
+
+    @classmethod
+    def as_typed(
+        cls,
+        label: str,
+        statement: str,
+        typed: Sequence[Comparison],
+        where: Sequence[Comparison],
+        note: str = "",
+    ) -> "Claim":
+        relations, ranges = tuple(map(relation_copy, typed)), tuple(map(relation_copy, where))
+        return cls(label, " ".join(statement.split()), relations, ranges, note, tuple(typed), tuple(where))
 
 
 @dataclass(frozen=True)
@@ -51,26 +68,31 @@ class Spec(Displayed):
     @cached_property
     def claims(self) -> tuple[Claim, ...]:
         """The claims, with the kernel's values put in."""
+        self.kernel.constraints  # noqa: B018  (a kernel that waits for n says so here)
         return tuple(
-            replace(claim, relations=tuple(map(self._settled, claim.relations)))
+            replace(
+                claim, relations=tuple(map(self._settled, claim.typed or map(comparison_of, claim.relations)))
+            )
             for claim in self.stated_claims
         )
 
-    def _settled(self, relation: Relational) -> Relational:
-        values = self.kernel.values
+    def _settled(self, claimed: Comparison) -> Relational:
         try:
-            return relation.func(*(settled(side, values) for side in relation.args), evaluate=False)
+            return relation_between(self._copy(claimed.left), claimed.relation, self._copy(claimed.right))
         except InputError:
-            return relation  # It has no value there, which is for the prover to report.
+            return relation_copy(claimed)  # It has no value there, which is for the prover to report.
+
+    def _copy(self, tree: Tree) -> sp.Expr:
+        return self.kernel.constraints.values.copy(self.kernel.written_out(tree))
 
     @cached_property
     def bound(self) -> PaperBound | None:
         """The paper's bound, with the kernel's values put in. None if there is none at these values."""
         if self.stated_bound is None:
             return None
-        values = self.kernel.values
+        self.kernel.constraints  # noqa: B018
         try:
-            return replace(self.stated_bound, total=settled(self.stated_bound.total, values))
+            return replace(self.stated_bound, total=self._copy(tree_of(self.stated_bound.total)))
         except InputError:
             return None
 

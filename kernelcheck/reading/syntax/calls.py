@@ -1,24 +1,25 @@
 """Functions, integrals and sums."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
-import sympy as sp
-
-from kernelcheck.kernels.kernel import PSI, RHO, VARRHO
+from kernelcheck.checker import trees
+from kernelcheck.checker.trees import ONE, Tree, number
+from kernelcheck.kernels.copies import KERNEL_FUNCTIONS
 from kernelcheck.prover.symbolic.known_functions import FUNCTIONS
 from kernelcheck.reading.syntax.grammar import Node, core, first, items, kind
 
 if TYPE_CHECKING:
     from kernelcheck.reading.syntax.terms import Builder
 
-_OF_KERNEL = {function.__name__: function for function in (*PSI, RHO, VARRHO)}
-_ROOTS = {"sqrt": sp.S.Half, "radical": sp.S.Half, "cbrt": sp.Rational(1, 3)}
+_DERIVATIVES = KERNEL_FUNCTIONS[:4]
+_ROOTS = {"sqrt": Fraction(1, 2), "radical": Fraction(1, 2), "cbrt": Fraction(1, 3)}
 WITHOUT_BRACKETS = (*FUNCTIONS, *_ROOTS)
 _TWO_ARGUMENTS = ("Rational", "Pow", "nthroot")
 
 
-def call(builder: "Builder", node: Node) -> sp.Expr:
+def call(builder: "Builder", node: Node) -> Tree:
     """A function followed at once by its bracket."""
     name, group = node.children
     if name.value in ("Integral", "Sum"):
@@ -26,7 +27,7 @@ def call(builder: "Builder", node: Node) -> sp.Expr:
     return _evaluate(builder, node, name.value, arguments(builder, name, group))
 
 
-def arguments(builder: "Builder", name: Node, group: Node) -> list[sp.Expr]:
+def arguments(builder: "Builder", name: Node, group: Node) -> list[Tree]:
     """The arguments in a function's bracket. A logarithm's base comes second."""
     if name.value in ("Integral", "Sum", "Eq"):
         raise builder.error(name, f"{builder.text(name)} cannot stand here")
@@ -41,34 +42,29 @@ def arguments(builder: "Builder", name: Node, group: Node) -> list[sp.Expr]:
     return values[::-1] if name.value == "log" and first(group) == "[" else values
 
 
-def _evaluate(builder: "Builder", node: Node, name: str, args: list[sp.Expr]) -> sp.Expr:
-    def apply(function: type, *operands: sp.Expr) -> sp.Expr:
-        return builder.apply(node, function, *operands)
-
-    x, minus_one = args[0], sp.S.NegativeOne
-    if name in _OF_KERNEL:
-        return _OF_KERNEL[name](x)
+def _evaluate(builder: "Builder", node: Node, name: str, args: list[Tree]) -> Tree:
+    x = args[0]
     if name in _ROOTS:
-        return apply(sp.Pow, x, _ROOTS[name])
+        return builder.power(node, x, number(_ROOTS[name]))
     match name, args[1:]:
         case (("log2" | "log10"), _):
-            return _evaluate(builder, node, "log", [x, sp.Integer(int(name[3:]))])
+            return _evaluate(builder, node, "log", [x, number(int(name[3:]))])
         case "log", [base]:
-            return apply(sp.Mul, apply(sp.log, x), apply(sp.Pow, apply(sp.log, base), minus_one))
+            return builder.quotient(node, builder.apply(node, "log", x), builder.apply(node, "log", base))
         case "log1p", _:
-            return apply(sp.log, 1 + x)
+            return builder.apply(node, "log", ONE + x)
         case "expm1", _:
-            return apply(sp.exp, x) - 1
+            return builder.apply(node, "exp", x) + -1
         case "Rational", [denominator]:
-            return apply(sp.Mul, x, apply(sp.Pow, denominator, minus_one))
+            return builder.quotient(node, x, denominator)
         case "Pow", [exponent]:
-            return apply(sp.Pow, x, exponent)
+            return builder.power(node, x, exponent)
         case "nthroot", [degree]:
-            return apply(sp.Pow, x, apply(sp.Pow, degree, minus_one))
-    return apply(FUNCTIONS[name], x)
+            return builder.power(node, x, builder.quotient(node, ONE, degree))
+    return builder.apply(node, name, x)
 
 
-def scripted(builder: "Builder", node: Node, args: list[sp.Expr]) -> sp.Expr:
+def scripted(builder: "Builder", node: Node, args: list[Tree]) -> Tree:
     """A function with marks before its argument: tan^p, log_2, psi_a''."""
     token, *scripts = node.children
     name = token.value
@@ -83,21 +79,21 @@ def scripted(builder: "Builder", node: Node, args: list[sp.Expr]) -> sp.Expr:
             and (written := builder.text(powers[0]).strip("^{}")) in ("(1)", "(2)", "(3)")
         ):
             order, powers = int(written[1]), powers[1:]
-        if order >= len(PSI):
+        if order >= len(_DERIVATIVES):
             raise builder.error(node, "a claim may use psi and its first three derivatives")
-        name = PSI[order].__name__
+        name = _DERIVATIVES[order]
     elif primes:
         raise builder.error(primes[0], "a prime belongs to psi, in a claim")
     if lowered and name == "log" and len(lowered) == len(args) == 1:
         args.append(builder.value(lowered[0].children[1]))
-    elif lowered and name not in _OF_KERNEL:
+    elif lowered and name not in KERNEL_FUNCTIONS:
         raise builder.error(lowered[0], f"{builder.text(token)} takes no subscript here")
     elif lowered:
         # A paper's psi_b is often the barrier term of its psi_a.
         label = builder.text(lowered[0].children[1]).strip("{ }")
         if builder.labels.setdefault(token.value, label) != label:
             raise builder.error(lowered[0], f"a claim is about one {token.value}, but this is another")
-    if powers and builder.raised(node, sp.E, powers) == 1 / sp.E:
+    if powers and builder.raised(node, trees.T, powers) is trees.T**-1:
         shown = builder.text(token).lstrip("\\")
         inverse = {"log": "exp", "exp": "log", "psi": "varrho"}.get(name, f"a{name}")
         raise builder.ambiguous(node, node, f"{inverse}(...) for the inverse function", f"1/{shown}(...)")
@@ -119,39 +115,37 @@ def _variable(builder: "Builder", node: Node) -> str:
 
 
 def _over(
-    builder: "Builder", operator: type, body: Callable[[], sp.Expr], variable: Node, low: Node, high: Node
-) -> sp.Expr:
+    builder: "Builder", operator: str, body: Callable[[], Tree], variable: Node, low: Node, high: Node
+) -> Tree:
     name = _variable(builder, variable)
     ends = builder.value(low), builder.value(high)
     with builder.nested(variable, name):
         term = body()
-    if name in builder.definitions or (operator is sp.Sum and name == "t"):
+    if name in builder.definitions or (operator == "sum" and name == "t"):
         raise builder.error(variable, f"{name} has another meaning here: choose another letter")
-    result = operator(term, (sp.Symbol(name), *ends))
-    builder.note(variable, operator, (), result)
-    return result
+    return builder.apply(variable, operator, term, trees.name(name), *ends)
 
 
-def integral(builder: "Builder", node: Node) -> sp.Expr:
+def integral(builder: "Builder", node: Node) -> Tree:
     """The integral sign, with limits, integrand and differential."""
     sign, *scripts, integrand, differential = node.children
     low, high = _limits(builder, sign, scripts, "\\int_1^t")
-    return _over(builder, sp.Integral, lambda: builder.value(integrand), differential, low, high)
+    return _over(builder, "integral", lambda: builder.value(integrand), differential, low, high)
 
 
-def sigma(builder: "Builder", node: Node, term: Callable[[], sp.Expr]) -> sp.Expr:
+def sigma(builder: "Builder", node: Node, term: Callable[[], Tree]) -> Tree:
     """The sign of a sum, with its limits."""
     sign, *scripts = node.children
     lower, high = _limits(builder, sign, scripts, "\\sum_{i=1}^m")
     chain = builder.only(lower) if kind(lower) == "group" else lower
     if kind(chain) != "chain" or chain.children[1:-1] != ["="]:
         raise builder.error(lower, "a sum starts with its index, as in \\sum_{i=1}^m")
-    return _over(builder, sp.Sum, term, chain.children[0], chain.children[2], high)
+    return _over(builder, "sum", term, chain.children[0], chain.children[2], high)
 
 
-def _called_with_limits(builder: "Builder", name: Node, group: Node) -> sp.Expr:
+def _called_with_limits(builder: "Builder", name: Node, group: Node) -> Tree:
     """Integral(f, (x, a, b)), Integrate[f, {x, a, b}], int(f, x, a, b) and integral(@(x) f, a, b)."""
-    operator = sp.Integral if name.value == "Integral" else sp.Sum
+    operator = name.value.lower()
     body, *rest = items(group)
     has_handle = group.children[1].children[1:2] == ["@"]
     if len(rest) == 3 and (has_handle or kind(core(rest[0])) != "group"):
@@ -161,12 +155,12 @@ def _called_with_limits(builder: "Builder", name: Node, group: Node) -> sp.Expr:
     else:
         limits = [items(core(limit)) if kind(core(limit)) == "group" else [] for limit in rest]
     if not limits or any(len(limit) != 3 for limit in limits):
-        example = "Integral(1/x, (x, 1, t))" if operator is sp.Integral else "Sum(t^i, (i, 1, 3))"
+        example = "Integral(1/x, (x, 1, t))" if operator == "integral" else "Sum(t^i, (i, 1, 3))"
         raise builder.error(name, f"this needs a variable and two limits, as in {example}")
     # SymPy lists the innermost variable first, Mathematica the outermost.
     outermost_first = limits if first(group) == "[" else limits[::-1]
 
-    def inside(level: int) -> sp.Expr:
+    def inside(level: int) -> Tree:
         if level == len(limits):
             return builder.value(body)
         return _over(builder, operator, lambda: inside(level + 1), *outermost_first[level])

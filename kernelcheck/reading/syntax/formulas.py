@@ -3,16 +3,19 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Generic, TypeVar
 
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.kernels.constraints import Values
-from kernelcheck.kernels.kernel import t
+from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.trees import T, Tree
+from kernelcheck.kernels.copies import relation_copy, sympy_copy
+from kernelcheck.kernels.values import Values
 from kernelcheck.prover.symbolic.domain import Domain
 from kernelcheck.reading.syntax import relations
 from kernelcheck.reading.syntax.grammar import Node, items, kind, parse
-from kernelcheck.reading.syntax.singularities import erased
+from kernelcheck.reading.syntax.singularities import erased, needs_of_tree
 from kernelcheck.reading.syntax.source import Source, shortened, within_limits
 from kernelcheck.reading.syntax.spelling import Spelled, spell
 from kernelcheck.reading.syntax.terms import Builder
@@ -36,6 +39,7 @@ _HEADINGS = [
     )
 ]
 
+_Said = TypeVar("_Said", Tree, tuple[Comparison, ...])
 _CALL_OF_PSI = re.compile(r"(psi|rho|[ψρϱ])['′″‴\s]*(\\left)?\(", re.IGNORECASE)
 
 
@@ -44,24 +48,26 @@ class Scope:
     """What is known of the names in a text before it is read."""
 
     names: Collection[str] = ()
-    definitions: Mapping[str, sp.Expr] = field(default_factory=dict)
+    definitions: Mapping[str, Tree] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
-class Reading:
+class Reading(Generic[_Said]):
     """What a text says, and the ranges that follow it, as in "t^p - 1, p > 0"."""
 
-    parts: tuple[sp.Basic, ...]
-    where: tuple[Relational, ...]
+    said: _Said
+    where: tuple[Comparison, ...]
     builder: Builder
 
     @within_limits
     def refuse_erased(self, domain: Domain | None, values: Values | None = None) -> None:
         """Refuse a text in which SymPy has cancelled a part that may have no value in ``domain``."""
-        need = erased(self.builder.needs, [*self.parts, *self.where], domain, values or {})
+        needs = {need: node for tree, node in self.builder.built.items() for need in needs_of_tree(tree)}
+        said = [sympy_copy(self.said)] if isinstance(self.said, Tree) else map(relation_copy, self.said)
+        need = erased(needs, [*said, *map(relation_copy, self.where)], domain, values or Values())
         if need is not None:
             message = f"{shortened(str(need.expr))} cancels out here, but it may not be {need.condition}"
-            raise self.builder.error(self.builder.needs[need], f"{message}: write the formula without it")
+            raise self.builder.error(needs[need], f"{message}: write the formula without it")
 
 
 def _source(text: object) -> Source:
@@ -88,7 +94,7 @@ def _parsed(source: Source, scope: Scope, *, in_claim: bool = False, start: int 
 
 
 @within_limits
-def read_formula(text: str, scope: Scope, variables: Sequence[str] | None = None) -> Reading:
+def read_formula(text: str, scope: Scope, variables: Sequence[str] | None = None) -> Reading[Tree]:
     """Read a formula with an optional heading. For a kernel, a heading such as f(x) = renames x to t."""
     source = _source(text)
     start, variable = _after_heading(spell(source))
@@ -98,10 +104,10 @@ def read_formula(text: str, scope: Scope, variables: Sequence[str] | None = None
     if rest and (variables is not None or kind(rest[-1]) not in ("chain", "member")):
         raise builder.stray_comma(tree.children[1])
     value = builder.value(formula)
-    if variable != "t" and variables is None and not value.has(t):
-        builder.definitions, builder.needs = {**scope.definitions, variable: t}, {}
+    if variable != "t" and variables is None and "t" not in value.names:
+        builder.definitions, builder.built = {**scope.definitions, variable: T}, {}
         value = builder.value(formula)
-    return Reading((value,), tuple(relations.ranges(builder, rest)), builder)
+    return Reading(value, tuple(relations.ranges(builder, rest)), builder)
 
 
 @within_limits
@@ -115,7 +121,7 @@ def read_expression(text: str, variables: Sequence[str] | None = None) -> sp.Exp
     if reading.where:
         raise InputError(f"{shortened(text)}: a formula without ranges is expected here")
     reading.refuse_erased(None)
-    return reading.parts[0]
+    return sympy_copy(reading.said)
 
 
 def names_in(texts: Sequence[str], known: Collection[str] = ()) -> set[str]:
@@ -123,15 +129,19 @@ def names_in(texts: Sequence[str], known: Collection[str] = ()) -> set[str]:
     return {*known, *relations.declared_names([spell(_source(text)).text for text in texts], known)}
 
 
-@within_limits
-def read_ranges(texts: Sequence[str], scope: Scope | None = None) -> list[Relational]:
+def read_ranges(texts: Sequence[str]) -> list[Relational]:
     """Read ranges and values as single, unevaluated relations.
 
     >>> read_ranges(["p, q > 1", "beta in ]0, 1]"])
     [p > 1, q > 1, beta > 0, beta <= 1]
     """
+    return [relation_copy(comparison) for comparison in read_comparisons(texts, Scope())]
+
+
+@within_limits
+def read_comparisons(texts: Sequence[str], scope: Scope) -> list[Comparison]:
+    """Read ranges and values as they are typed."""
     texts = [texts] if isinstance(texts, str) else texts
-    scope = scope or Scope()
     scope = Scope(names_in(texts, scope.names), scope.definitions)
     found = []
     for source in map(_source, texts):
@@ -143,7 +153,7 @@ def read_ranges(texts: Sequence[str], scope: Scope | None = None) -> list[Relati
 
 
 @within_limits
-def read_statement(text: str, scope: Scope) -> Reading:
+def read_statement(text: str, scope: Scope) -> Reading[tuple[Comparison, ...]]:
     """Read a claim, and any ranges after it."""
     source = _source(text)
     builder, tree = _parsed(source, scope, in_claim=True)
@@ -160,6 +170,6 @@ def read_claim(text: str) -> tuple[Relational, ...]:
     """
     reading = read_statement(text, Scope())
     if reading.where:
-        raise InputError(f"give the range {reading.where[0]} apart from the claim")
+        raise InputError(f"give the range {relation_copy(reading.where[0])} apart from the claim")
     reading.refuse_erased(None)
-    return reading.parts
+    return tuple(map(relation_copy, reading.said))

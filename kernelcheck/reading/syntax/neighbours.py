@@ -4,9 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-import sympy as sp
-
-from kernelcheck.kernels.kernel import t
+from kernelcheck.checker.trees import Tree
 from kernelcheck.reading.syntax.grammar import Node, atom_of, core, end, first, items, kind, start
 
 if TYPE_CHECKING:
@@ -17,7 +15,7 @@ if TYPE_CHECKING:
 class Unit:
     """One factor of a product, and the first and last ``factor`` nodes that it was read from."""
 
-    factors: list[sp.Expr]
+    value: Tree
     first: Node
     last: Node
 
@@ -72,7 +70,7 @@ def check_after_slash(builder: "Builder", top: Unit, bottom: Unit, unit: Unit) -
     # TeX prints no plain space before a bracket.
     is_bracket_apart = kind(atom_of(unit.first)) == "group" and ("\\" in gap or not source.is_latex)
     is_apart = gap and (is_operator(unit.first) or is_bracket_apart)
-    if not (is_apart and is_coefficient) or any(factor.has(t) for factor in bottom.factors):
+    if not (is_apart and is_coefficient) or "t" in bottom.value.names:
         a, b, c = (builder.text(u.first, u.last) for u in (top, bottom, unit))
         raise builder.ambiguous(top.first, unit.last, f"({a}/{b})*{c}", f"{a}/({b}*{c})")
 

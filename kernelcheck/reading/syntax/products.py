@@ -4,28 +4,20 @@ import re
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-import sympy as sp
-
-from kernelcheck.kernels.kernel import t
+from kernelcheck.checker.trees import T, Tree
+from kernelcheck.kernels.copies import KERNEL_FUNCTIONS
 from kernelcheck.reading.syntax import calls, neighbours
 from kernelcheck.reading.syntax.grammar import Node, atom_of, core, first, kind, start
 from kernelcheck.reading.syntax.neighbours import Unit, is_constant, is_operator
-from kernelcheck.reading.syntax.vocabulary import KERNEL_FUNCTIONS
 
 if TYPE_CHECKING:
     from kernelcheck.reading.syntax.terms import Builder
 
 
-def product(builder: "Builder", row: list[Node], sign: int = 1) -> sp.Expr:
-    found = factors(builder, row, sign)
-    return found[0] if len(found) == 1 else builder.apply(row[-1], sp.Mul, *found)
-
-
-def factors(builder: "Builder", row: list[Node], sign: int = 1) -> list[sp.Expr]:
-    """The factors of a row, kept apart so that SymPy does not multiply out 2*(p - 1) in 1/(2*(p - 1))."""
+def product(builder: "Builder", row: list[Node], sign: int = 1) -> Tree:
     rest = row[::-1]
     previous = _unit(builder, rest)
-    found, divided = list(previous.factors), None
+    found, divided = [previous.value], None
     while rest:
         operator = rest.pop() if kind(rest[-1]) == "TIMES" else None
         if kind(rest[-1]) == "SIGN":
@@ -36,13 +28,14 @@ def factors(builder: "Builder", row: list[Node], sign: int = 1) -> list[sp.Expr]
         if operator is None and divided is not None:
             neighbours.check_after_slash(builder, divided, previous, unit)
         divided = previous if operator == "/" else None
-        found += builder.inverted(unit.last, unit.factors) if operator == "/" else unit.factors
+        found.append(builder.reciprocal(unit.last, unit.value) if operator == "/" else unit.value)
         previous = unit
     if len(row) > 1 or sign < 0:
         for before, node in pairwise([None, *row]):
             if before is None or kind(atom_of(before)) != "FUNCTION":
                 neighbours.check_braces(builder, node)
-    return found if sign > 0 else [sp.S.NegativeOne, *found]
+    value = builder.product(row[-1], *found)
+    return value if sign > 0 else builder.negated(value)
 
 
 def _unit(builder: "Builder", rest: list[Node]) -> Unit:
@@ -59,11 +52,11 @@ def _unit(builder: "Builder", rest: list[Node]) -> Unit:
         if len(node.children) > 1:
             raise builder.error(index, "put an exponent with an index in brackets, as in t^(p[i])")
         entry = builder.entry(atom, atom_of(index))
-        return Unit([builder.raised(index, entry, index.children[1:])], node, index)
+        return Unit(builder.raised(index, entry, index.children[1:]), node, index)
     if len(node.children) == 1:
-        return Unit(builder.factors(atom), node, node)
+        return Unit(builder.value(atom), node, node)
     neighbours.check_braces(builder, node)
-    return Unit([builder.factor(node)], node, node)
+    return Unit(builder.factor(node), node, node)
 
 
 def _is_index(builder: "Builder", node: Node) -> bool:
@@ -80,7 +73,7 @@ def _sum(builder: "Builder", node: Node, rest: list[Node]) -> Unit:
     if later is not term[0]:
         head, tail = builder.source.text[start(node) : start(later)], builder.text(later, term[-1])
         raise builder.ambiguous(node, term[-1], f"({head}) {tail}", f"{head}({tail})")
-    return Unit([calls.sigma(builder, node, lambda: product(builder, term))], node, term[-1])
+    return Unit(calls.sigma(builder, node, lambda: product(builder, term)), node, term[-1])
 
 
 def _function(builder: "Builder", node: Node, rest: list[Node]) -> Unit:
@@ -90,14 +83,14 @@ def _function(builder: "Builder", node: Node, rest: list[Node]) -> Unit:
         neighbours.check_power_after_bracket(builder, node, following)
         group, *powers = rest.pop().children
         value = calls.scripted(builder, node, calls.arguments(builder, name, group))
-        return Unit([builder.raised(following, value, powers)], node, following)
+        return Unit(builder.raised(following, value, powers), node, following)
     if name.value in KERNEL_FUNCTIONS[:4] and (following is None or is_operator(following)):
-        return Unit([calls.scripted(builder, node, [t])], node, node)
+        return Unit(calls.scripted(builder, node, [T]), node, node)
     if following is None or name.value not in calls.WITHOUT_BRACKETS:
         raise builder.error(node, f"{builder.text(node)} needs an argument in brackets")
     parts = _bare_argument(builder, node, rest)
-    argument = builder.apply(following, sp.Mul, *(factor for part in parts for factor in part.factors))
-    return Unit([calls.scripted(builder, node, [argument])], node, parts[-1].last)
+    argument = builder.product(following, *(part.value for part in parts))
+    return Unit(calls.scripted(builder, node, [argument]), node, parts[-1].last)
 
 
 def _bare_argument(builder: "Builder", node: Node, rest: list[Node]) -> list[Unit]:

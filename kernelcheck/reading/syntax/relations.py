@@ -1,19 +1,19 @@
-"""Chains, intervals and lists as single SymPy relations."""
+"""Chains, intervals and lists as single comparisons."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
-import sympy as sp
-from sympy.core.function import AppliedUndef
-from sympy.core.relational import Relational
-
+from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.trees import Tree, call
+from kernelcheck.kernels.comparisons import ascending, names_of
+from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, parts
 from kernelcheck.reading.syntax.grammar import Node, core, first, items, kind
 from kernelcheck.reading.syntax.terms import Builder
 from kernelcheck.reading.syntax.vocabulary import CONNECTIVES, GREEK_LETTERS, LONG_NAMES
 from kernelcheck.reading.syntax.words import Words
 
-_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq}
+_INFINITIES = _ABOVE_ALL, _BELOW_ALL = Tree("oo"), -Tree("oo")
 _SEPARATOR = re.compile(rf"[,;&]|\\q?quad|\\forall|\b(?:{'|'.join(CONNECTIVES)})\b")
 _SPACE = re.compile(r"\0|\\[,;:! ]")
 _RELATION = re.compile(r"[<>=]+|\\(?:[lg]eq?(?:slant)?|[lg]t|in)(?![A-Za-z])|\bin\b")
@@ -40,18 +40,18 @@ def declared_names(texts: Sequence[str], known: Collection[str], after_comma: bo
     }
 
 
-def _side(builder: Builder, node: Node) -> sp.Expr:
+def _side(builder: Builder, node: Node) -> Tree:
     *signs, last = node.children if kind(node) == "sum" else [node]
     if core(last) == "oo" and all(kind(sign) == "SIGN" for sign in signs):
-        return sp.oo * (-1) ** signs.count("-")
+        return _INFINITIES[signs.count("-") % 2]
     return builder.value(node)
 
 
-def _chain(builder: Builder, node: Node, read: list[sp.Expr]) -> Iterator[Relational]:
-    for mark, sides in zip(node.children[1::2], pairwise(read), strict=True):
+def _chain(builder: Builder, node: Node, read: list[Tree]) -> Iterator[Comparison]:
+    for mark, (left, right) in zip(node.children[1::2], pairwise(read), strict=True):
         if mark == "!=":
             raise builder.error(mark, "'not equal' is neither a range nor a claim: take each side in turn")
-        yield _RELATIONS[mark.value](*sides, evaluate=False)
+        yield Comparison(left, "==" if mark == "=" else mark.value, right)
 
 
 def _unwrapped(nodes: list[Node]) -> Iterator[Node]:
@@ -64,20 +64,20 @@ def _unwrapped(nodes: list[Node]) -> Iterator[Node]:
             yield node
 
 
-def _equation(builder: Builder, node: Node) -> Relational | None:
+def _equation(builder: Builder, node: Node) -> Comparison | None:
     """SymPy's Eq(a, b)."""
-    call = core(node)
-    if kind(call) == "call" and first(call) == "Eq" and len(sides := items(call.children[1])) == 2:
-        return sp.Eq(*map(builder.value, sides), evaluate=False)
+    inner = core(node)
+    if kind(inner) == "call" and first(inner) == "Eq" and len(sides := items(inner.children[1])) == 2:
+        return Comparison(builder.value(sides[0]), "==", builder.value(sides[1]))
     return None
 
 
-def ranges(builder: Builder, nodes: list[Node]) -> list[Relational]:
+def ranges(builder: Builder, nodes: list[Node]) -> list[Comparison]:
     """Read ranges and values. Names before a comma share what follows: p, q > 1."""
     nodes = list(_unwrapped(nodes))
     for left, right in pairwise(nodes):
         _refuse_shared_chain(builder, left, right)
-    found: list[Relational] = []
+    found: list[Comparison] = []
     waiting: list[Node] = []
     for node in nodes:
         if (equation := _equation(builder, node)) is not None:
@@ -86,7 +86,7 @@ def ranges(builder: Builder, nodes: list[Node]) -> list[Relational]:
             for subject in (*waiting, node.children[0]):
                 found += _range(builder, node, subject)
             waiting = []
-        elif isinstance(builder.value(node), sp.Symbol):
+        elif builder.value(node).op == "name":
             waiting.append(node)
         else:
             waiting = [node]
@@ -101,47 +101,49 @@ def _refuse_shared_chain(builder: Builder, left: Node, right: Node) -> None:
         return
     (low, below, p), (q, above, high) = left.children, right.children
     if below[0] == above[0] != "=":
-        is_name = [isinstance(_side(builder, side), sp.Symbol) for side in (low, p, q, high)]
+        is_name = [_side(builder, side).op == "name" for side in (low, p, q, high)]
         if is_name == [False, True, True, False] and "," in builder.text(p, q):
             a, b = builder.text(left), builder.text(right)
             both = f'"{a} {above} {builder.text(high)}, {builder.text(low)} {below} {b}"'
             raise builder.ambiguous(left, right, both, f'"{a} and {b}"')
 
 
-def _range(builder: Builder, node: Node, subject: Node) -> list[Relational]:
+def _range(builder: Builder, node: Node, subject: Node) -> list[Comparison]:
     name = _side(builder, subject)
     if kind(node) == "member":
         found = list(_interval(builder, name, node.children[2]))
     elif node.children[1:-1] == ["="] and _is_list(listed := core(node.children[2])):
-        entries = sp.Tuple(*map(builder.value, items(listed)))
-        if not name.is_Symbol:
+        entries = call("tuple", *map(builder.value, items(listed)))
+        if name.op != "name":
             raise builder.error(subject, "the name of a list is expected here")
-        return [sp.Eq(name, entries, evaluate=False)]
+        return [Comparison(name, "==", entries)]
     else:
         found = list(_chain(builder, node, [name, *(_side(builder, s) for s in node.children[2::2])]))
-    if not all(relation.free_symbols or relation.has(sp.oo, -sp.oo) for relation in found):
+    finite = [c for c in found if c.left not in _INFINITIES and c.right not in _INFINITIES]
+    if not all(map(names_of, finite)):
         raise builder.error(node, "this range names no parameter (e and pi are constants)")
-    for relation in (r for r in found if r.has(sp.oo, -sp.oo)):
-        if isinstance(relation, sp.Eq) or relation.lts == sp.oo or relation.gts == -sp.oo:
+    for comparison in (c for c in found if c not in finite):
+        lesser, greater = ascending(comparison)
+        if comparison.relation == "==" or lesser is _ABOVE_ALL or greater is _BELOW_ALL:
             raise builder.error(node, "no real number lies in this range")
-    return found
+    return finite
 
 
 def _is_list(node: Node) -> bool:
     return kind(node) == "group" and (len(items(node)) > 1 or first(node) == "[")
 
 
-def _interval(builder: Builder, name: sp.Expr, group: Node) -> Iterator[Relational]:
+def _interval(builder: Builder, name: Tree, group: Node) -> Iterator[Comparison]:
     if kind(group) != "group" or len(items(group)) != 2 or first(group) not in ("(", "[", "]"):
         raise builder.error(group, "an interval is expected here, such as [0, 1], (1, oo) or ]0, 1]")
     low, high = (_side(builder, item) for item in items(group))
-    yield (sp.Ge if group.children[0] == "[" else sp.Gt)(name, low, evaluate=False)
-    yield (sp.Le if group.children[2] == "]" else sp.Lt)(name, high, evaluate=False)
+    yield Comparison(name, ">=" if group.children[0] == "[" else ">", low)
+    yield Comparison(name, "<=" if group.children[2] == "]" else "<", high)
 
 
-def claim(builder: Builder, nodes: list[Node]) -> tuple[list[Relational], list[Relational]]:
+def claim(builder: Builder, nodes: list[Node]) -> tuple[list[Comparison], list[Comparison]]:
     """The claimed relations, and the ranges after them: the items that mention no function of the kernel."""
-    claimed: list[Relational] = []
+    claimed: list[Comparison] = []
     others = []
     for index, node in enumerate(_unwrapped(nodes)):
         if kind(node) == "chain" and (index == 0 or "oo" not in [core(side) for side in node.children]):
@@ -150,7 +152,7 @@ def claim(builder: Builder, nodes: list[Node]) -> tuple[list[Relational], list[R
             found = [] if (equation := _equation(builder, node)) is None else [equation]
         if index == 0 and not found:
             raise builder.error(node, "a claim is an inequality or an identity, such as psi(t) >= (t-1)^2/2")
-        if index == 0 or any(relation.atoms(AppliedUndef) for relation in found):
+        if index == 0 or any(parts(c.left - c.right, *KERNEL_FUNCTIONS) for c in found):
             claimed += found
         else:
             others.append(node)

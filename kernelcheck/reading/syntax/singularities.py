@@ -9,10 +9,13 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from kernelcheck.kernels.constraints import Values
-from kernelcheck.kernels.sums import settled
+from kernelcheck.checker.trees import Tree
+from kernelcheck.kernels.copies import factors, sympy_copy, tree_of
+from kernelcheck.kernels.sums import write_out
+from kernelcheck.kernels.values import Values
 from kernelcheck.prover.symbolic.domain import Domain
 from kernelcheck.prover.symbolic.expressions import integral_parts
+from kernelcheck.prover.symbolic.known_functions import FUNCTIONS
 
 _WITH_POLES = (sp.tan, sp.cot, sp.sec, sp.csc, sp.asin, sp.acos, sp.acosh, sp.atanh, sp.Integral)
 _POLE_AT_ZERO = (sp.coth, sp.csch, sp.acot)
@@ -21,6 +24,12 @@ _POLE_AT_ZERO = (sp.coth, sp.csch, sp.acot)
 class Need(NamedTuple):
     expr: sp.Expr
     condition: str  # "nonzero", "nonnegative", "positive" or "defined"
+
+
+def needs_of_tree(tree: Tree) -> Iterator[Need]:
+    function = {"^": sp.Pow, "integral": sp.Integral, **FUNCTIONS}.get(tree.op)
+    for part in factors(tree) if function else ():
+        yield from needs_of(function, tuple(map(sympy_copy, part.args)), sympy_copy(part))
 
 
 def needs_of(function: type, args: tuple[sp.Expr, ...], result: sp.Expr) -> Iterator[Need]:
@@ -77,7 +86,7 @@ def _holds(need: Need, shown: set[Need], domain: Domain | None, values: Values) 
         return True
     if condition == "nonzero" and _signed(-expr, "positive") in shown:
         return True
-    value = _with_signs(settled(expr, values) if values else expr, domain)
+    value = _with_signs(values.copy(write_out(tree_of(expr), values)) if values.typed else expr, domain)
     return any(getattr(v, f"is_{condition}") for v in (value, sp.expand_mul(value)))
 
 

@@ -21,8 +21,6 @@ CALLED = {
     "rational": "Rational",
     "eq": "Eq",
 }
-#: The functions of a claim.
-KERNEL_FUNCTIONS = ("psi", "dpsi", "d2psi", "d3psi", "rho", "varrho")
 
 GREEK_LETTERS = {
     letter: (str.capitalize if letter.isupper() else str.lower)(unicodedata.name(letter).split()[-1])

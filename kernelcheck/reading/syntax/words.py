@@ -5,7 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
 
-from kernelcheck.reading.syntax.vocabulary import CALLED, ELEMENTARY, KERNEL_FUNCTIONS, LONG_NAMES
+from kernelcheck.kernels.copies import KERNEL_FUNCTIONS
+from kernelcheck.reading.syntax.vocabulary import CALLED, ELEMENTARY, LONG_NAMES
 
 _PARTS = sorted({*ELEMENTARY, *LONG_NAMES} - {"tg", "oo", "ell", "inf", "Inf"}, key=len, reverse=True)
 _PART = re.compile("|".join([*_PARTS, r"[A-Za-z]\d*", r"\d+"]))

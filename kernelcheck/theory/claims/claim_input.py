@@ -1,82 +1,117 @@
-"""From a claim and its ranges, as text or in SymPy, to relations over one domain."""
+"""From a claim and its ranges, as text or in SymPy, to comparisons of trees over spans."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.kernels.constraints import assumed, domain_of, flatten, split_values
-from kernelcheck.kernels.kernel import PSI, RHO, VARRHO, Kernel, require_kernel, t
-from kernelcheck.kernels.sums import settled
+from kernelcheck.checker.statements import Comparison, Span
+from kernelcheck.checker.trees import ZERO, T, name
+from kernelcheck.kernels.comparisons import assumed, flatten, listed, names_of, on_sides
+from kernelcheck.kernels.constraints import Constraints, mentioned
+from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, comparison_of, parts, relation_between, relation_copy
+from kernelcheck.kernels.kernel import PSI, Kernel, require_kernel
+from kernelcheck.kernels.sums import write_out
+from kernelcheck.kernels.values import Values
 from kernelcheck.prover.symbolic.domain import Domain
-from kernelcheck.prover.symbolic.expressions import exact, fresh_symbol, integral_parts, substitute
-from kernelcheck.prover.symbolic.known_functions import unknown_part
-from kernelcheck.reading import read_claim, read_ranges
+from kernelcheck.prover.symbolic.expressions import fresh_symbol, integral_parts, substitute
+from kernelcheck.reading import Claim
+from kernelcheck.reading.syntax.formulas import Scope, names_in, read_comparisons, read_statement
 from kernelcheck.support.errors import InputError
 
-_FUNCTIONS = (*PSI, RHO, VARRHO)
+
+@dataclass(frozen=True)
+class PosedClaim:
+    """A claim about ``kernel``, which has been narrowed by the ranges that concern it alone."""
+
+    kernel: Kernel
+    #: The claim as typed, with its sums written out and no value put in.
+    comparisons: tuple[Comparison, ...]
+    #: The spans of the claim's own variables, which follow those of ``kernel.stated``.
+    spans: tuple[Span, ...]
+    #: SymPy's copies, with all values put in. The domain has the kernel's open parameters too.
+    relations: tuple[Relational, ...]
+    domain: Domain
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.kernel, list(self.relations), self.domain))
 
 
-def understand(
-    kernel: Kernel, claim: object, where: Iterable[object]
-) -> tuple[Kernel, list[Relational], Domain]:
-    """The kernel narrowed by ``where``, the claim's relations with values put in, and the whole domain."""
+def understand(kernel: Kernel, claim: object, where: Iterable[object] = ()) -> PosedClaim:
+    """Read a claim: text, a spec's ``Claim`` with its ranges, SymPy relations or comparisons of trees."""
     require_kernel(kernel)
-    stated = _relations(claim)
-    where = [where] if isinstance(where, str | sp.Basic | bool) else list(where)
-    texts = [item for item in where if isinstance(item, str)]
-    others = [item for item in where if not isinstance(item, str)]
-    ranges = flatten([*(r for s in stated for r in assumed(s)), *read_ranges(texts), *others])
-    if calls := [r for r in ranges if r.has(*_FUNCTIONS)]:
-        raise InputError(f"a range cannot mention psi or its inverses, as {calls[0]} does")
-    own = {*kernel.parameters, *kernel.values}
-    if narrower := [r for r in ranges if r.free_symbols <= own and r not in kernel.where]:
-        kernel = kernel.narrowed(narrower)
-    values, inequalities = split_values([r for r in ranges if not r.free_symbols <= own])
-    if mixed := sorted(own & values.keys(), key=str):
+    own = {span.name for span in kernel.stated.spans}
+    texts = [item for item in listed(where) if isinstance(item, str)]
+    scope = Scope(names_in(texts, own))
+    claimed, following = _claimed(claim, scope)
+    others = [item for item in listed(where) if not isinstance(item, str) and not kernel.says(item)]
+    ranges = flatten([*following, *read_comparisons(texts, scope), *others])
+    if calls := [c for c in ranges if parts(c.left - c.right, *KERNEL_FUNCTIONS)]:
+        raise InputError(f"a range cannot mention psi or its inverses, as {relation_copy(calls[0])} does")
+    kernel, ranges = _shared_out(kernel, ranges, own)
+    values = Values([*kernel.constraints.values.equations(), *ranges])
+    claimed = [on_sides(c, partial(write_out, values=values)) for c in claimed]
+    constraints = _with_defaults(kernel, claimed, ranges, values)
+    spans = _t_last([span for span in constraints.spans or () if span.name not in own])
+    ranged = [*kernel.constraints.open.values(), *(span for span in spans if span.name not in values)]
+    domain = Constraints(values, ranged).domain
+    sides = [(values.copy(c.left), c.relation, values.copy(c.right)) for c in claimed]
+    taken = sp.Tuple(*domain.symbols, *(side for triple in sides for side in triple[::2]))
+    copies = (
+        relation_between(_apart(a, domain, taken), mark, _apart(b, domain, taken)) for a, mark, b in sides
+    )
+    return PosedClaim(kernel, tuple(claimed), spans, tuple(copies), domain)
+
+
+def _shared_out(
+    kernel: Kernel, ranges: Sequence[Comparison], own: set[str]
+) -> tuple[Kernel, tuple[Comparison, ...]]:
+    """Narrow the kernel by the ranges that concern it alone, once the claim's values are put in."""
+    values = Values(c for c in ranges if not names_of(c) <= own)
+    if mixed := sorted(own & values.typed.keys()):
         raise InputError(f"the value of {mixed[0]} may mention only the kernel's own parameters")
-    values = {**kernel.values, **{name: settled(value, kernel.values) for name, value in values.items()}}
-    relations = [
-        r.func(*(settled(_primed(exact(side)), values) for side in r.args), evaluate=False) for r in stated
-    ]
-    for relation in relations:
-        plain = sp.Tuple(*relation.args).replace(
-            lambda e: e.func in _FUNCTIONS and len(e.args) == 1, lambda e: sp.atan(*e.args, evaluate=False)
-        )
-        if (part := unknown_part(plain)) is not None:
-            raise InputError(f"cannot work with {part} in a claim")
-    domain = _domain(kernel, relations, inequalities, values)
-    taken = sp.Tuple(*domain.symbols, *relations)
-    return (
-        kernel,
-        [r.func(*(_apart(side, domain, taken) for side in r.args), evaluate=False) for r in relations],
-        domain,
-    )
+    narrower, left = [], []
+    for comparison in ranges:
+        with_values = comparison if comparison.relation == "==" else on_sides(comparison, values.put)
+        if names_of(with_values) and names_of(with_values) <= own:
+            narrower.append(with_values)
+        else:
+            left.append(comparison)
+    kernel = kernel.narrowed([c for c in narrower if c not in kernel.typed_where])
+    return kernel, tuple(on_sides(c, kernel.written_out) for c in left)
 
 
-def _domain(
-    kernel: Kernel,
-    relations: list[Relational],
-    inequalities: list[Relational],
-    values: dict[sp.Expr, sp.Expr],
-) -> Domain:
+def _with_defaults(
+    kernel: Kernel, claimed: list[Comparison], ranges: Sequence[Comparison], values: Values
+) -> Constraints:
     """Unless it has a lower end of its own, t is positive and the argument of an inverse is at least 0."""
-    given = domain_of(inequalities, values, kernel.domain)
-    used = sp.Tuple(*relations).free_symbols | set(given.symbols)
-    scaled = (call.args[0].as_coeff_Mul() for r in relations for call in r.atoms(RHO, VARRHO))
-    defaults = {s: s >= 0 for factor, s in scaled if factor > 0 and s in used} | (
-        {t: t > 0} if t in used else {}
-    )
+    used = names_of(*(on_sides(c, values.put) for c in (*claimed, *ranges)))
+    arguments = (call.args[0] for c in claimed for call in parts(c.left - c.right, "rho", "varrho"))
+    scaled = (values.copy(argument).as_coeff_Mul() for argument in arguments)
+    defaults = {str(s): Comparison(name(str(s)), ">=", ZERO) for factor, s in scaled if factor > 0}
+    defaults["t"] = Comparison(T, ">", ZERO)
+    found = Constraints.solving(ranges, kernel.constraints)
     lacking = [
-        s
-        for s in sorted(defaults, key=str)
-        if s not in kernel.parameters and (s not in given.symbols or given[s].low == -sp.oo)
+        defaults[text]
+        for text in sorted(used & defaults.keys() - kernel.constraints.open.keys())
+        if found.open.get(text, Span(text)).low is None
     ]
-    domain = domain_of([*(defaults[s] for s in lacking), *inequalities], values, kernel.domain)
-    if missing := sorted(used - set(domain.symbols), key=str):
+    if lacking:
+        found = Constraints.solving([*lacking, *ranges], kernel.constraints)
+    if missing := sorted(used - found.open.keys()):
         raise InputError(f'{missing[0]} has no range: give one with --where "{missing[0]} >= 0"')
-    last = [r for r in domain if r.symbol == t and not any(o.low.has(t) or o.high.has(t) for o in domain)]
-    return Domain((*(r for r in domain if r not in last), *last))
+    if moved := [text for text, span in kernel.constraints.open.items() if found.open[text] != span]:
+        raise InputError(f"give the range of {moved[0]} without the claim's own variables")
+    return found
+
+
+def _t_last(spans: list[Span]) -> tuple[Span, ...]:
+    """The prover takes the last variable as the main one."""
+    is_free = not any("t" in mentioned(span) for span in spans)
+    return tuple(sorted(spans, key=lambda span: is_free and span.name == "t"))
 
 
 def _apart(expr: sp.Expr, domain: Domain, taken: sp.Basic) -> sp.Expr:
@@ -90,15 +125,23 @@ def _apart(expr: sp.Expr, domain: Domain, taken: sp.Basic) -> sp.Expr:
     return sp.Integral(integrand.xreplace({x: y}), (y, low, high))
 
 
-def _relations(claim: object) -> Sequence[Relational]:
+def _claimed(claim: object, scope: Scope) -> tuple[list[Comparison], list[object]]:
+    """The comparisons of a claim, and the ranges that come with it."""
     if isinstance(claim, str):
-        return read_claim(claim)
-    if isinstance(claim, sp.And | list | tuple):
-        items = claim.args if isinstance(claim, sp.And) else claim
-        if relations := [relation for item in items for relation in _relations(item)]:
-            return relations
+        reading = read_statement(claim, scope)
+        reading.refuse_erased(None)
+        return list(reading.said), list(reading.where)
+    if isinstance(claim, Claim):
+        claimed, following = _claimed(claim.typed or claim.relations, scope)
+        return claimed, [*following, *(claim.typed_where or claim.where)]
+    if isinstance(claim, Comparison):
+        return [claim], []
     if isinstance(claim, Relational) and not isinstance(claim, sp.Ne):
-        return [claim]
+        plain = relation_between(_primed(claim.lhs), claim.rel_op, _primed(claim.rhs))
+        return [comparison_of(plain)], list(assumed(claim))
+    if isinstance(claim, sp.And | list | tuple) and claim != [] and claim != ():
+        each = [_claimed(item, scope) for item in (claim.args if isinstance(claim, sp.And) else claim)]
+        return [c for claimed, _ in each for c in claimed], [r for _, following in each for r in following]
     raise InputError(f"a claim is text, an inequality or an Eq(left, right), not {claim!r}")
 
 

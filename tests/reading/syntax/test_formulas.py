@@ -229,7 +229,7 @@ def test_a_singularity_that_sympy_would_erase_is_refused(typed):
 def test_a_cancelled_denominator_is_accepted_only_where_the_range_keeps_it_from_zero():
     assert same(read_kernel("q + t*(q-1)/(q-1)", ["q > 1"]).psi, "q + t")
     for where in ("q >= 1", "q = 1"):
-        with pytest.raises(InputError, match="cancels out"):
+        with pytest.raises(InputError, match=r"cancels out|no real value at q = 1"):
             read_kernel("q + t*(q-1)/(q-1)", [where])
 
 

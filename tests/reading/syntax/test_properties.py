@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 from flint import ctx
 
-from kernelcheck.output.terminal import formula
+from kernelcheck.output.formula_text import formula
 from kernelcheck.prover.symbolic.balls import ball_function
 from kernelcheck.prover.symbolic.known_functions import FUNCTIONS
 from kernelcheck.reading import read_claim, read_expression, read_kernel, read_ranges

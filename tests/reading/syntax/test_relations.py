@@ -12,7 +12,7 @@ from kernelcheck.support.errors import InputError
         ("0 <= beta ≤ 1", "0 <= beta, beta <= 1"),
         ("β ∈ ]0,1]", "beta > 0, beta <= 1"),
         (r"a \in \left[e, e^2\right[", "a >= E, a < exp(2)"),
-        (r"q \in (1,+\infty)", "q > 1, q < oo"),
+        (r"q \in (1,+\infty)", "q > 1"),
         ("p, q in [0,5)", "p >= 0, p < 5, q >= 0, q < 5"),
         (r"$q \geqslant 0.1$", "q >= 1/10"),
         (r"q = \frac{\log n}{2}", "Eq(q, log(n)/2)"),

@@ -1,0 +1,140 @@
+"""Between SymPy and trees that may still hold sums, lists and cases.
+
+The tree is what is stated. SymPy's copy of it serves the search, the solver and the display.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import lru_cache
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.trees import ONE, PI, Tree, call, name, nodes, number
+from kernelcheck.prover.symbolic import sizes
+from kernelcheck.prover.symbolic.balls import value_at
+from kernelcheck.prover.symbolic.expressions import build, exact
+from kernelcheck.prover.symbolic.known_functions import DEFINITIONS, FUNCTIONS
+from kernelcheck.support.errors import InputError
+
+#: The functions of a claim: psi and its three derivatives, and the two inverses.
+KERNEL_FUNCTIONS = ("psi", "dpsi", "d2psi", "d3psi", "rho", "varrho")
+_OPERATORS = {"+": sp.Add, "*": sp.Mul, "^": sp.Pow}
+_BINDERS = {"integral": sp.Integral, "sum": sp.Sum}
+_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq}
+
+
+def label(text: str) -> Tree:
+    """The name of a list or of a function, which is no variable. The entry p_i is ("entry", label p, i)."""
+    return Tree("label", (), text)
+
+
+def parts(tree: Tree, *ops: str) -> list[Tree]:
+    """The subtrees with one of these operators, inner ones first."""
+    return [node for node in nodes(tree) if node.op in ops]
+
+
+@lru_cache(maxsize=4096)
+def tree_of(expr: sp.Basic) -> Tree:
+    """A SymPy expression as it arrives. Symbols are matched by name, and decimals are exact."""
+    if expr.is_Rational or expr.is_Float:
+        fraction = exact(expr)
+        return number(Fraction(fraction.p, fraction.q))
+    if isinstance(expr, sp.Symbol):
+        return name(expr.name)
+    if expr in (sp.pi, sp.E):
+        return PI if expr is sp.pi else call("exp", ONE)
+    if isinstance(expr, sp.Indexed) and len(expr.indices) == 1:
+        return call("entry", label(expr.base.name), tree_of(expr.indices[0]))
+    if isinstance(expr, sp.Integral | sp.Sum) and all(len(limit) == 3 for limit in expr.limits):
+        tree = tree_of(expr.function)
+        for limit in expr.limits:
+            tree = call(type(expr).__name__.lower(), tree, *map(tree_of, limit))
+        return tree
+    op = next((op for op, kind in _OPERATORS.items() if isinstance(expr, kind)), type(expr).__name__)
+    if (
+        op in _OPERATORS
+        or type(expr) is FUNCTIONS.get(op)
+        or (op in KERNEL_FUNCTIONS and len(expr.args) == 1)
+    ):
+        return call(op, *map(tree_of, _in_printed_order(expr)))
+    raise InputError(
+        f"cannot work with {expr}: a formula is real and built from arithmetic, powers, "
+        f"definite integrals, finite sums and {', '.join(FUNCTIONS)}"
+    )
+
+
+def _in_printed_order(expr: sp.Expr) -> list[sp.Expr]:
+    """A sum's constant comes last. SymPy's own order for printing would evaluate the terms."""
+    return sorted(expr.args, key=lambda term: not term.free_symbols) if expr.is_Add else list(expr.args)
+
+
+def comparison_of(relation: Relational) -> Comparison:
+    return Comparison(tree_of(relation.lhs), relation.rel_op, tree_of(relation.rhs))
+
+
+def relation_copy(comparison: Comparison) -> Relational:
+    return relation_between(sympy_copy(comparison.left), comparison.relation, sympy_copy(comparison.right))
+
+
+def relation_between(left: sp.Expr, relation: str, right: sp.Expr) -> Relational:
+    return _RELATIONS[relation](left, right, evaluate=False)
+
+
+@lru_cache(maxsize=32768)
+def sympy_copy(tree: Tree, limited: bool = False) -> sp.Expr:
+    """SymPy's simplified copy, which is held to the size limits of typed text if ``limited``.
+
+    Raises ``UndefinedError`` where it has no real value, and ``TooLargeError``.
+    """
+    if tree.op == "number":
+        return sp.Rational(tree.value.numerator, tree.value.denominator)
+    if tree.op in ("name", "label", "pi"):
+        return sp.pi if tree is PI else sp.Symbol(tree.value)
+    args = [sympy_copy(arg, limited) for arg in (factors(tree) if tree.op == "*" else tree.args)]
+    if function := _OPERATORS.get(tree.op) or FUNCTIONS.get(tree.op):
+        return _checked(function, args, (sizes.apply if limited else build)(function, *args))
+    match tree.op:
+        case "integral" if args[2] == args[3]:
+            return sp.S.Zero
+        case "integral" | "sum":
+            return _BINDERS[tree.op](args[0], tuple(args[1:]))
+        case "entry":
+            return sp.IndexedBase(args[0])[args[1]]
+        case "tuple":
+            return sp.Tuple(*args)
+    return sp.Function(tree.op)(*args)
+
+
+def factors(tree: Tree) -> Iterator[Tree]:
+    """The factors of nested products, kept apart so that SymPy does not multiply out 1/(2*(p - 1))."""
+    if tree.op == "*":
+        for arg in tree.args:
+            yield from factors(arg)
+    elif tree.op == "^" and tree.args[0].op == "*" and tree.args[1] is number(-1):
+        yield from (factor**-1 for factor in factors(tree.args[0]))
+    else:
+        yield tree
+
+
+def _checked(function: type, args: list[sp.Expr], result: sp.Expr) -> sp.Expr:
+    """The result, or a form of it that SymPy gets right. It takes the sign of a constant from two digits."""
+    is_plain = function in (sp.Add, sp.Mul) or (
+        function is sp.Pow and (args[0].is_Atom or args[1].is_Integer)
+    )
+    if is_plain or not all(arg.is_number for arg in args):
+        return result
+    unevaluated = function(*args, evaluate=False)
+    if result == unevaluated and function not in DEFINITIONS:
+        return result
+    true_value = value_at(unevaluated)
+    if not true_value.is_finite():
+        return result
+    if not true_value.overlaps(value_at(result)):
+        return unevaluated
+    if function in DEFINITIONS and result.has(function) and not result.has(sp.Integral):
+        rough = result.evalf(2)
+        if not rough.is_Float or (true_value < 0 if rough > 0 else true_value > 0):
+            return sp.cos(*args) / sp.sin(*args) if function is sp.cot else DEFINITIONS[function](*args)
+    return result
