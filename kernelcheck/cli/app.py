@@ -1,10 +1,13 @@
 """The command line: the list of commands, and the one place where errors become messages."""
 
+import atexit
 import errno
+import gc
 import inspect
 import io
 import re
 import sys
+from collections.abc import Iterable
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -51,25 +54,12 @@ def _examples() -> str:
     return "\b\nExamples:\n" + "\n".join(firsts)
 
 
-app = typer.Typer(
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    no_args_is_help=True,
-    epilog=_examples(),
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
-for _name, _command in COMMANDS.items():
-    app.command(_name, cls=FormulaCommand)(_command)
-
-
 def _print_version(wanted: bool) -> None:
     if wanted:
         typer.echo(f"kernelcheck {__version__}")
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
@@ -81,14 +71,37 @@ def _root(
     """
 
 
+def program(names: Iterable[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        no_args_is_help=True,
+        epilog=_examples(),
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    for name in names:
+        app.command(name, cls=FormulaCommand)(COMMANDS[name])
+    return app
+
+
+app = program()
+
+
 def main() -> None:
+    # SymPy's import makes some 100,000 lasting objects. Searching them for cycles, again and again and
+    # once more at exit, would take a quarter of a short command's time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    named = [word for word in sys.argv[1:2] if word in COMMANDS]  # The others' options need not be built.
     sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()  # None if closed.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELL_OUT)
     try:
         with inputs_kept():
-            app(prog_name="kernelcheck")
+            (program(named) if named else app)(prog_name="kernelcheck")
     except InputError as error:
         sys.stderr.write(f"error: {error}\n")
         sys.exit(Exit.BAD_INPUT)

@@ -23,13 +23,17 @@ def plot(
     ],
     kernels: Annotated[
         list[str],
-        typer.Argument(metavar="KERNEL", help="A name, a spec file or a formula; several for sizes."),
+        typer.Argument(metavar="KERNEL", help="A name, a spec file or a formula; several for psi and sizes."),
     ],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A PNG, PDF or SVG file.")],
     where: Where = None,
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Also save the numbers.")] = None,
     param: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="The parameter to vary. Give two for a map.")
+    ] = None,
+    values: Annotated[
+        str | None,
+        typer.Option(metavar="LIST", help="For psi and sizes: a line for each value, as in 1.5,2,4."),
     ] = None,
     panel: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Draw this panel only. Repeats.")
@@ -49,7 +53,7 @@ def plot(
 
     \b
     Kinds:
-      psi        psi and its derivatives, with the growth envelopes
+      psi        psi and its derivatives, with the growth envelopes; or several kernels or values
       margins    the margin of each condition, with any counterexample
       region     the eligible region of one or two parameters
       constants  the bound and its constants against a parameter; a heat map for two
@@ -63,17 +67,18 @@ def plot(
     from kernelcheck.output.requests import choice
     from kernelcheck.reading import read_spec
 
-    if (kind := choice("kind of plot", kind, _KINDS)) != "sizes" and len(kernels) > 1:
-        raise InputError(f"the plot {kind} takes one kernel; only sizes takes several")
-    specs = read_kernels(kernels, where or []) if kind == "sizes" else [read_spec(kernels[0], where or ())]
+    kind, several = choice("kind of plot", kind, _KINDS), len(kernels) > 1
+    if several and kind not in ("psi", "sizes"):
+        raise InputError(f"the plot {kind} takes one kernel; only psi and sizes take several")
+    specs = read_kernels(kernels, where or []) if several else [read_spec(kernels[0], where or ())]
 
     from kernelcheck.output import plotting
     from kernelcheck.output.views.figure_view import FigureView
 
     with counting("points") as progress:
         plotting.plot(
-            kind, specs if kind == "sizes" else specs[0], output, csv=csv, panel=panel or (),
-            param=param or None, points=points, n=n, theta=theta, tau=tau, eps=eps, kappa=kappa,
+            kind, specs if several else specs[0], output, csv=csv, panel=panel or (),
+            param=param or None, values=values, points=points, n=n, theta=theta, tau=tau, eps=eps, kappa=kappa,
             problem=problem, step=step, timeout=timeout, progress=progress,
         )  # fmt: skip
     read, files = [spec.kernel for spec in specs], [output, *filter(None, [csv])]

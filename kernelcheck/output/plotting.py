@@ -30,6 +30,7 @@ def plot(
     csv: str | Path | None = None,
     panel: str | Sequence[str] = (),
     param: Any = None,
+    values: Any = None,
     points: int | None = None,
     n: Any = None,
     theta: Any = None,
@@ -43,13 +44,22 @@ def plot(
 ) -> Any:
     """Draw a figure, and return its Matplotlib axes: one, or an array with one for each panel.
 
-    ``kind`` is "psi", "margins", "region", "constants", "sizes" or "run". ``kernel`` is a kernel, a spec or a
-    name; for "sizes" several of them; for "region" and "run" also a result of ``region`` or ``solve``. Given
-    axes ``ax`` get the first panels, or those that ``panel`` names. ``path`` (PNG, PDF or SVG) saves the
-    figure, and ``csv`` its numbers. ``progress`` is told how many points are done, and of how many.
+    ``kind`` is "psi", "margins", "region", "constants", "sizes" or "run". For "psi" and "sizes", ``kernel``
+    may be several, or come with several ``values`` of its parameter ``param``. For "region" and "run" it may
+    be a result of ``region`` or ``solve``. Given axes ``ax`` get the first panels, or those that ``panel``
+    names. ``path`` (PNG, PDF or SVG) saves the figure, and ``csv`` its numbers. ``progress`` is told how many
+    points are done, and of how many.
     """
     own = KINDS[choice("kind of plot", kind, KINDS)]
-    options = {"param": param, "points": points, "n": n, "theta": theta, "tau": tau, "eps": eps}
+    options = {
+        "param": param,
+        "values": values,
+        "points": points,
+        "n": n,
+        "theta": theta,
+        "tau": tau,
+        "eps": eps,
+    }
     options |= {"kappa": kappa, "problem": problem, "step": step}
     options = {name: value for name, value in options.items() if value is not None}
     if unused := [name for name in options if name not in own.options]:

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from rich import table as tables
-from rich.console import Console, Group, RenderableType
+from rich.console import Console, RenderableType
 from rich.text import Text
 
 from kernelcheck.output.blocks import Gap, Heading, LineBreak, Math, Phrase, Table, Tone, Toned, is_silent
@@ -42,7 +42,11 @@ def terminal_text(blocks: Iterable[object], out: Console | None = None) -> str:
     out = out or Console(file=io.StringIO(), width=PIPE_WIDTH, color_system=None, **_LITERAL)
     shown = [_block(block) for block in blocks if not is_silent(block)]
     with out.capture() as captured:
-        out.print(Group(*(block for block in shown if block is not None)))
+        for block in shown:
+            if (
+                block is not None
+            ):  # A paragraph is left for the terminal to wrap, so that a formula copies whole.
+                out.print(block, soft_wrap=isinstance(block, Text))
     return re.sub(r" +$", "", captured.get(), flags=re.MULTILINE)
 
 

@@ -6,10 +6,8 @@ import pytest
 import sympy as sp
 from matplotlib import pyplot
 from matplotlib.figure import Figure
-from typer.testing import CliRunner
 
 from kernelcheck import InputError, Kernel, bound, check, plot, read_kernel, region, solve
-from kernelcheck.cli.app import app
 
 t = sp.Symbol("t")
 
@@ -76,6 +74,17 @@ def test_psi_lies_between_its_envelopes(tmp_path):
     assert all(float(row["psi"]) <= float(row["psi-upper"]) + 1e-12 for row in rows if row["psi-upper"])
 
 
+def test_psi_overlays_kernels_and_the_values_of_a_parameter(tmp_path):
+    given = axes(2)
+    plot("psi", ["logarithmic", "power-barrier"], ax=given, values="2, 3", csv=tmp_path / "a.csv")
+    x, _ = given[0].lines[0].get_data()
+    barriers = [-np.log(x), 1 / x - 1, (x**-2 - 1) / 2]
+    for line, barrier in zip(given[0].lines, barriers, strict=True):
+        assert line.get_ydata() == pytest.approx((x**2 - 1) / 2 + barrier)
+    assert [ax.get_legend() is not None for ax in given] == [True, False]
+    assert {row["at"] for row in table(tmp_path / "a.csv")} == {"", "q = 2", "q = 3"}
+
+
 def test_a_refuted_margin_comes_first_with_its_counterexample_below_zero():
     kernel = read_kernel("double-barrier")
     ax = plot("margins", kernel, ax=axes())
@@ -88,7 +97,7 @@ def test_a_refuted_margin_comes_first_with_its_counterexample_below_zero():
 @pytest.mark.parametrize("kind", ["psi", "margins"])
 @pytest.mark.parametrize("formula", ["(t^2-1)/2 + exp(300/t - 300) - 1", "log(t - 20)", "t"])
 def test_overflow_and_missing_values_do_not_break_a_figure(kind, formula, tmp_path):
-    drawn = plot(kind, formula, tmp_path / "a.svg", panel="d2psi" if kind == "psi" else "convex", timeout=2)
+    drawn = plot(kind, formula, tmp_path / "a.svg", panel="d2psi" if kind == "psi" else "convex", timeout=1)
     assert drawn.get_xlabel().startswith("$t$")
     assert (tmp_path / "a.svg").read_text().rstrip().endswith("</svg>")
 
@@ -133,23 +142,13 @@ def test_a_name_is_neither_mathematics_in_the_figure_nor_a_formula_in_the_csv(tm
 
 
 @pytest.mark.parametrize(("ending", "start"), [("png", b"\x89PNG"), ("PDF", b"%PDF"), ("svg", b"<?xml")])
-def test_the_command_writes_each_format_and_shows_progress(ending, start, tmp_path):
+def test_the_command_writes_each_format_and_shows_progress(ending, start, tmp_path, run):
     path = tmp_path / f"a.{ending}"
-    arguments = [
-        "plot",
-        "constants",
-        "power-barrier",
-        "--points",
-        "4",
-        "--panel",
-        "gamma",
-        "-o",
-        str(path),
-        "--json",
-    ]
-    result = CliRunner().invoke(app, arguments, catch_exceptions=False)
-    assert json.loads(result.stdout)["files"] == [str(path)]
-    assert "4/4" in result.stderr
+    _, out, err = run(
+        "plot", "constants", "power-barrier", "--points=4", "--panel=gamma", "-o", path, "--json"
+    )
+    assert json.loads(out)["files"] == [str(path)]
+    assert "4/4" in err
     assert path.read_bytes().startswith(start)
 
 
@@ -161,6 +160,11 @@ def test_the_command_writes_each_format_and_shows_progress(ending, start, tmp_pa
         ("psi", "logarithmic", {"points": 10**9}, "points"),
         ("psi", "logarithmic", {"ax": "left"}, "Matplotlib axes"),
         ("psi", "logarithmic", {"csv": "no/such/folder.csv"}, "does not exist"),
+        ("psi", "logarithmic", {"values": [1, 2]}, "open parameters: none"),
+        ("psi", "double-barrier", {"values": [1, 2]}, "--param"),
+        ("psi", "power-barrier", {"values": "2, x"}, "values: "),
+        ("psi", "power-barrier", {"values": [2, 0.5]}, "q > 1"),
+        ("psi", "power-barrier", {"param": "q"}, "give them too"),
         ("constants", "logarithmic", {}, "one or two parameters"),
         ("constants", "power-barrier", {"param": "p"}, "not an open parameter"),
         ("constants", "power-barrier", {"theta": 1}, "theta"),
@@ -174,8 +178,7 @@ def test_bad_input_is_named_and_leaves_the_old_file(kind, kernel, options, messa
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 
-def test_the_command_does_not_overwrite_its_own_input(tmp_path):
+def test_a_figure_is_not_written_over_its_own_input(tmp_path):
     (spec := tmp_path / "k.toml").write_text('psi = "t - 1 - log(t)"')
     with pytest.raises(InputError, match="would be overwritten"):
-        arguments = ["plot", "psi", str(spec), "-o", str(tmp_path / "a.png"), "--csv", str(spec)]
-        CliRunner().invoke(app, arguments, catch_exceptions=False)
+        plot("psi", spec, csv=spec)

@@ -10,10 +10,11 @@ import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
+from matplotlib.contour import ContourSet
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import LogFormatterSciNotation, LogLocator
 
-from kernelcheck.kernels.kernel import Kernel, n
-from kernelcheck.output.latex.formulas import tex
+from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.plots import style
 from kernelcheck.output.plots.style import (
     INK,
@@ -46,9 +47,9 @@ PANELS = {
         "bound on iterations",
         {"total": "numeric bound", "formula_total": "closed form", "paper_total": "paper's bound"},
     ),
-    "decrease": ("decrease constant", {"decrease": ""}),
+    "decrease": ("decrease constant $c$", {"decrease": ""}),
     "gamma": (r"exponent $\gamma$", {"gamma": ""}),
-    "psi0": (r"$\Psi_0$", {"psi0": "numeric bound", "formula_psi0": "closed form"}),
+    "psi0": (r"$\Psi_0$, the most after an update", {"psi0": "numeric bound", "formula_psi0": "closed form"}),
 }
 
 
@@ -96,6 +97,8 @@ def _against_one(sweep: Sweep, panel: str, ax: Axes) -> None:
         absent(ax, "no closed form in this setting")
     elif max(drawn) > 8 * min(drawn) > 0:
         ax.set_yscale("log")
+    if panel in ("decrease", "gamma"):
+        ax.set_title(r"a step lowers $\Psi$ by at least $c\,\Psi^{1-\gamma}$")
     if panel == "total":
         ax.plot(
             best,
@@ -129,8 +132,7 @@ def _heat_map(sweep: Sweep, ax: Axes) -> None:
     bar = ax.figure.colorbar(mesh, ax=ax, label="bound on iterations")
     bar.ax.yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(1.5, 0.6)))
     if totals.max() > 1.05 * totals.min():
-        ax.contour(x, y, totals, levels=np.geomspace(norm.vmin or 1, norm.vmax or 1, 7)[1:-1], colors="white",
-                   linewidths=0.6)  # fmt: skip
+        bar.add_lines(_contours(ax, x, y, totals))
     best = [float(sweep.least.values[w.span.symbol]) for w in sweep.windows]
     mark: dict[str, Any] = {"color": "white", "markeredgecolor": INK, "markersize": 12, "clip_on": False}
     ax.plot(*best, "*", label=_least_label(sweep), zorder=4, **mark)
@@ -138,41 +140,43 @@ def _heat_map(sweep: Sweep, ax: Axes) -> None:
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0.1)
 
 
+def _contours(ax: Axes, x: np.ndarray, y: np.ndarray, totals: np.ma.MaskedArray) -> ContourSet:
+    """Labelled lines at round values, with a like share of the map between each two."""
+    digits = 2 if totals.max() > 2 * totals.min() else 3
+    levels = {
+        float(f"{level:.{digits}g}") for level in np.quantile(totals.compressed(), np.linspace(0.1, 0.9, 5))
+    }
+    lines = ax.contour(x, y, totals, levels=sorted(levels), colors=INK, linewidths=0.6)
+    for text in ax.clabel(lines, fmt=_count, fontsize=8):
+        text.set_path_effects([withStroke(linewidth=2, foreground="white")])
+    return lines
+
+
+def _count(level: float) -> str:
+    return f"{level:,.0f}" if level < 1e6 else style.short(sp.Float(level))
+
+
 def sizes_chart(
     kernels: Sequence[Kernel], rows: Sequence[Sequence[Bound]], method: Mapping[str, Any]
 ) -> Chart:
-    names = [kernel.name or str(kernel.formula).replace("**", "^") for kernel in kernels]
-    table = [
-        (name, _values_text(b), b.setting.n, b.total, b.inner, b.outer, b.psi0, b.paper_total)
-        for name, row in zip(names, rows, strict=True)
-        for b in row
+    given = [
+        {r.lhs: r.rhs for r in kernel.where if isinstance(r, sp.Eq)} | dict(row[0].values)
+        for kernel, row in zip(kernels, rows, strict=True)
     ]
+    family, labels = style.kernel_legend(kernels, given)
 
     def draw(ax: Axes) -> None:
-        for k, (kernel, name, row) in enumerate(zip(kernels, names, rows, strict=True)):
-            given = {r.lhs: r.rhs for r in kernel.where if isinstance(r, sp.Eq)} | dict(row[0].values)
-            label = " ".join([style.kernel_label(kernel, name), f"({_equations(given)})" if given else ""])
-            sizes, totals = (
-                [float(x or 0) for x in xs] for xs in zip(*((b.setting.n, b.total) for b in row), strict=True)
-            )
-            ax.loglog(sizes, totals, label=f" {label}", **line(k, markers=True))
+        for k, (label, row) in enumerate(zip(labels, rows, strict=True)):
+            sizes, totals = [float(b.setting.n) for b in row], [float(b.total or 0) for b in row]
+            ax.loglog(sizes, totals, label=label, **line(k, markers=True))
         ax.xaxis.set_minor_locator(LogLocator(subs=()))
         finish(ax, "size $n$", "bound on iterations")
 
-    shown = {sp.Symbol(k): v for k, v in method.items() if k != "n" and v != 0}
+    def numbers(b: Bound) -> tuple[object, ...]:
+        at = style.point_text(b.kernel.values | dict(b.values))
+        return at, b.setting.n, b.total, b.inner, b.outer, b.psi0, b.paper_total
+
+    table = [(style.kernel_name(k), *numbers(b)) for k, row in zip(kernels, rows, strict=True) for b in row]
+    setting = style.equations({sp.Symbol(k): v for k, v in method.items() if k != "n" and v != 0})
     header = ["kernel", "at", "n", "total", "inner", "outer", "psi0", "paper_total"]
-    return Chart({"total": draw}, header, table, _equations(shown))
-
-
-def _values_text(bound: Bound) -> str:
-    return "; ".join(f"{k} = {v}" for k, v in (bound.kernel.values | dict(bound.values)).items() if k != n)
-
-
-def _equations(values: Mapping[sp.Expr, sp.Expr]) -> str:
-    """Values that may be formulas in n."""
-    return ", ".join(
-        style.math(f"{tex(name)} = {tex(value)}", style.plain(f"{name} = {value}", 30))
-        if not value.is_number
-        else values_label({name: value})
-        for name, value in list(values.items())[:4]
-    )
+    return Chart({"total": draw}, header, table, ", ".join(filter(None, [family, setting])))

@@ -7,9 +7,25 @@ import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
 
-from kernelcheck.kernels.kernel import PSI, t
+from kernelcheck.kernels.kernel import PSI, Kernel, t
+from kernelcheck.kernels.numeric import numeric
 from kernelcheck.output.latex.formulas import tex
-from kernelcheck.output.plots.style import GREY, INK, RED, Chart, absent, finish, line, math, values_label
+from kernelcheck.output.plots.style import (
+    GREY,
+    INK,
+    RED,
+    Chart,
+    absent,
+    finish,
+    has_legend,
+    kernel_legend,
+    kernel_name,
+    line,
+    math,
+    point_text,
+    values_label,
+)
+from kernelcheck.output.views.check_view import label
 from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.theory.growth.profiles import Margin, Profile
 
@@ -42,10 +58,14 @@ def _drawable(values: np.ndarray) -> np.ndarray:
     return np.where(np.abs(values) < 1e100, values, np.nan)
 
 
+def _signed(curves: Sequence[np.ndarray], order: int) -> tuple[np.ndarray, str]:
+    """The curves of one derivative and their name. The third is negated where that allows a logarithmic scale."""
+    values, name = _drawable(np.array(curves)), _primed(tex(PSI[order](t)))
+    return (-values, f"-{name}") if order == 3 and not (values >= 0).any() else (values, name)
+
+
 def _derivative(profile: Profile, order: int, ax: Axes) -> None:
-    values, name = _drawable(profile.derivatives[order]), _primed(tex(PSI[order](t)))
-    if order == 3 and not (values >= 0).any():
-        values, name = -values, f"-{name}"
+    (values,), name = _signed([profile.derivatives[order]], order)
     ax.plot(profile.t, values, label=f"${name}$", color=INK, linewidth=1.8)
     envelopes = [envelope for envelope in profile.envelopes if envelope.order == order]
     for k, envelope in enumerate(envelopes, 1):
@@ -54,30 +74,54 @@ def _derivative(profile: Profile, order: int, ax: Axes) -> None:
         ax.plot(
             profile.t, _drawable(envelope.values), label=math(sign + side, envelope.step.label), **line(k)
         )
+    _frame(ax, profile.t, values, order)
+    finish(ax, "$t$", f"${name}$", legend=bool(envelopes))
+
+
+def overlay_chart(kernels: Sequence[Kernel], points: int) -> Chart:
+    """Several kernels in each panel. One that has open parameters is drawn at simple admitted values."""
+    grid = np.unique(np.r_[np.geomspace(0.002, 1, points // 2), np.linspace(1, 4, points // 2)])
+    kernels = [kernel.at(kernel.domain.example()) for kernel in kernels]
+    curves = [
+        [np.broadcast_to(getattr(numeric(kernel), name)(grid), grid.shape) for name in NAMES]
+        for kernel in kernels
+    ]
+    title, labels = kernel_legend(kernels, [kernel.values for kernel in kernels])
+
+    def draw(order: int, ax: Axes) -> None:
+        values, name = _signed([own[order] for own in curves], order)
+        for k, (curve, entry) in enumerate(zip(values, labels, strict=True)):
+            ax.plot(grid, curve, label=entry, **line(k))
+        _frame(ax, grid, values, order)
+        finish(ax, "$t$", f"${name}$", legend=not has_legend(ax, labels))
+
+    rows = [
+        (kernel_name(kernel), point_text(kernel.values), *row)
+        for kernel, own in zip(kernels, curves, strict=True)
+        for row in zip(grid, *own, strict=True)
+    ]
+    panels = {name: partial(draw, order) for order, name in enumerate(NAMES)}
+    return Chart(panels, ["kernel", "at", "t", *NAMES], rows, title)
+
+
+def _frame(ax: Axes, grid: np.ndarray, values: np.ndarray, order: int) -> None:
+    """The scale and the limits for one curve or several. A barrier leaves the picture, so that t near 1 shows."""
     finite = values[np.isfinite(values)]
     if not len(finite):
         absent(ax, "no real value")
     elif order >= 2 and (finite > 0).all():
         ax.set_yscale("log")
-    elif len(beyond := np.abs(values[np.isfinite(values) & (profile.t >= 1)])) and beyond.max() > 0:
-        # The barrier leaves the picture, so that the part near 1 can be seen.
+        if finite.max() > 1e7 * finite.min() and len(near := values[np.isfinite(values) & (grid >= 0.5)]):
+            ax.set_ylim(max(finite.min(), near.max() / 1e12) / 3, min(finite.max(), near.max() * 1e3))
+    elif len(beyond := np.abs(values[np.isfinite(values) & (grid >= 1)])) and beyond.max() > 0:
         top = 1.5 * beyond.max()
         ax.set_ylim(max(finite.min() - 0.04 * top, -1.5 * top), min(top, max(finite.max(), 0) + top / 3))
-    ax.set_xlim(0, profile.t[-1])
-    finish(ax, "$t$", f"${name}$", legend=bool(envelopes))
+    ax.set_xlim(0, grid[-1])
 
 
 def margins_chart(margins: Sequence[Margin]) -> Chart:
     rows = [
-        (
-            m.name,
-            m.status,
-            "; ".join(f"{k} = {v}" for k, v in m.at.items()),
-            m.is_relative,
-            x,
-            y,
-            m.mark == (x, y),
-        )
+        (m.name, m.status, point_text(m.at), m.is_relative, x, y, m.mark == (x, y))
         for m in margins
         for x, y in zip(m.t, m.values, strict=True)
     ]
@@ -112,8 +156,7 @@ def _margin(margin: Margin, ax: Axes) -> None:
         ax.plot(*margin.mark, "X", color=RED, markersize=8, markeredgecolor="white", label="counterexample")
     elif margin.mark:
         ax.axvline(margin.mark[0], color=RED, linestyle="--", label="counterexample")
-    name = f"({margin.name})" if len(margin.name) == 1 else margin.name
     side = _primed(tex(margin.formula).replace("(t)", "(t)" if margin.name == "e" else ""))
-    ax.set_title(f"{name} {math(side)}: {margin.status}")
+    ax.set_title(f"{label(margin.name)} {math(side)}: {margin.status}")
     at = f"   ({values_label(margin.at)})" if 0 < len(margin.at) <= 4 else ""
     finish(ax, f"$t${at}", "relative margin" if margin.is_relative else "margin")

@@ -1,10 +1,11 @@
 """The kinds of figure: what each takes, and where its numbers come from."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from kernelcheck.ipm.settings import spec_of
@@ -13,7 +14,8 @@ from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.plots import constants, functions, regions, runs
 from kernelcheck.output.plots.style import Chart
 from kernelcheck.output.requests import method_of
-from kernelcheck.reading import read_expression
+from kernelcheck.prover.symbolic.expressions import exact
+from kernelcheck.reading import Spec, read_expression
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory.bounds.sweeps import Progress, over_sizes, sweep
 from kernelcheck.theory.eligibility.checking import check
@@ -25,7 +27,7 @@ from kernelcheck.theory.growth.profiles import MARGINS, margin, profile
 from kernelcheck.theory.growth.setting import read_size
 
 _METHOD = {"n": 1000, "theta": 0.5, "tau": None, "eps": 1e-8, "kappa": 0}
-MAX_POINTS = 10_000
+MAX_POINTS, _MAX_VALUES = 10_000, 20
 
 
 @dataclass(frozen=True)
@@ -42,12 +44,44 @@ class Request:
 
     @property
     def kernel(self) -> Kernel:
-        kernel = spec_of(self.subject).kernel
+        return self.sized(spec_of(self.subject).kernel)
+
+    def sized(self, kernel: Kernel) -> Kernel:
         return kernel.for_size(read_size(self.method()["n"])) if "n" in self.options else kernel
 
+    def family(self) -> list[Spec]:
+        """The kernels to overlay. With ``values``, one that has the parameter comes once for each value."""
+        specs = list(map(spec_of, _listed(self.subject)))
+        if not specs:
+            raise InputError("this plot needs at least one kernel")
+        if "values" not in self.options:
+            if "param" in self.options:
+                raise InputError(
+                    'param names the parameter that takes the values: give them too, as in "1, 2, 4"'
+                )
+            return specs
+        name = self._varied({symbol.name for spec in specs for symbol in _open(spec.kernel)})
+        values = _values(self.options["values"])
+        return [
+            replace(spec, kernel=kernel)
+            for spec in specs
+            for kernel in (
+                [spec.kernel.at({name: x}) for x in values] if name in _open(spec.kernel) else [spec.kernel]
+            )
+        ]
+
+    def _varied(self, known: set[str]) -> sp.Symbol:
+        given = map(str, _listed(self.options.get("param", [*known])))
+        names = [name if name in known else str(read_expression(name)) for name in given]
+        if len(names) != 1 or names[0] not in known:
+            listed = ", ".join(sorted(known)) or "none"
+            raise InputError(
+                f"the values are for one open parameter: name it with --param (open parameters: {listed})"
+            )
+        return sp.Symbol(names[0])
+
     def parameters(self, kernel: Kernel) -> tuple[sp.Symbol, ...]:
-        given = self.options.get("param", ())
-        names = given if isinstance(given, list | tuple) else [given]
+        names = _listed(self.options.get("param", ()))
         own = {symbol.name for symbol in kernel.parameters}
         return open_parameters(kernel, [x if str(x) in own else read_expression(str(x)) for x in names])
 
@@ -64,9 +98,30 @@ class Request:
         return isinstance(self.subject, kind)
 
 
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple | range | np.ndarray) else [given]
+
+
+def _open(kernel: Kernel) -> tuple[sp.Symbol, ...]:
+    return () if kernel.needs_size else kernel.parameters
+
+
+def _values(given: Any) -> list[sp.Expr]:
+    """Numbers or formulas in n, in a sequence or as text with commas."""
+    items = given.split(",") if isinstance(given, str) else _listed(given)
+    if not 1 <= len(items) <= _MAX_VALUES:
+        raise InputError(f"values: give from 1 to {_MAX_VALUES}, so that the lines can be told apart")
+    try:
+        return [read_expression(item, ["n"]) if isinstance(item, str) else exact(item) for item in items]
+    except InputError as error:
+        raise InputError(f"values: {error}") from None
+
+
 def _psi(request: Request) -> Chart:
-    points = request.points(400)
-    return functions.profile_chart(profile(growth(request.kernel, timeout=request.timeout), points))
+    points, kernels = request.points(400), [request.sized(spec.kernel) for spec in request.family()]
+    if len(kernels) > 1:
+        return functions.overlay_chart(kernels, points)
+    return functions.profile_chart(profile(growth(kernels[0], timeout=request.timeout), points))
 
 
 def _margins(request: Request) -> Chart:
@@ -105,10 +160,7 @@ def _constants(request: Request) -> Chart:
 
 
 def _sizes(request: Request) -> Chart:
-    subjects = request.subject if isinstance(request.subject, list | tuple) else [request.subject]
-    if not subjects:
-        raise InputError("the plot sizes needs at least one kernel")
-    specs, method = [spec_of(subject) for subject in subjects], request.method(n=10**9)
+    specs, method = request.family(), request.method(n=10**9)
     rows = over_sizes(specs, method, request.points(9), request.timeout, request.progress)
     return constants.sizes_chart([spec.kernel for spec in specs], rows, method)
 
@@ -129,10 +181,10 @@ class Kind:
 
 
 KINDS = {
-    "psi": Kind(_psi, functions.NAMES, ("points", "n")),
+    "psi": Kind(_psi, functions.NAMES, ("param", "values", "points", "n")),
     "margins": Kind(_margins, MARGINS, ("points", "n")),
     "region": Kind(_region, ("region",), ("param", "points", "n")),
     "constants": Kind(_constants, tuple(constants.PANELS), ("param", "points", *_METHOD)),
-    "sizes": Kind(_sizes, ("total",), ("points", *_METHOD)),
+    "sizes": Kind(_sizes, ("total",), ("param", "values", "points", *_METHOD)),
     "run": Kind(_run, runs.PANELS, ("problem", "step", "theta", "tau", "eps")),
 }

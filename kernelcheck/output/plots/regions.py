@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Rectangle
 
 from kernelcheck.output.plots.style import INK, RED, Chart, name_label
+from kernelcheck.output.views.check_view import label
 from kernelcheck.prover.symbolic.domain import Range
 from kernelcheck.theory.eligibility.region import Region
 from kernelcheck.theory.eligibility.region_map import RegionMap
@@ -20,8 +21,7 @@ _WORDS = {"proved": "eligible", "refuted": "not eligible", "undecided": "undecid
 
 
 def _named(status: str, condition: str | None) -> str:
-    fails = f": {f'({condition})' if len(condition) == 1 else condition} fails" if condition else ""
-    return _WORDS[status] + fails
+    return _WORDS[status] + (f": {label(condition)} fails" if condition else "")
 
 
 def _ends(span: Range) -> list[object]:

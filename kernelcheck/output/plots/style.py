@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import LogFormatterSciNotation, LogLocator, NullFormatter
 
-from kernelcheck.kernels.kernel import Kernel
+from kernelcheck.kernels.kernel import Kernel, n
 from kernelcheck.output.formula_text import formula
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import width
@@ -23,7 +23,7 @@ from kernelcheck.theory.growth.setting import Setting
 
 INK, BLUE, RED, GREY = "#111111", "#3b7cc4", "#b3261e", "#8a8a8a"
 _COLOURS = (INK, BLUE, RED, GREY, "#2e7d4f")
-_DASHES = ("-", "--", "-.", ":")
+_DASHES = ("-", "--", "-.", ":", (0, (7, 2)), (0, (5, 1, 1, 1, 1, 1)))
 _MARKERS = "osD^vPX"
 FORMATS = ("png", "pdf", "svg")
 _SETTINGS: Any = {
@@ -83,6 +83,38 @@ def kernel_label(kernel: Kernel, label: str) -> str:
     return shown + plain(label.removeprefix(typed), 30)
 
 
+def kernel_name(kernel: Kernel) -> str:
+    return kernel.name or str(kernel.formula).replace("**", "^")
+
+
+def kernel_legend(
+    kernels: Sequence[Kernel], values: Sequence[Mapping[sp.Expr, sp.Expr]]
+) -> tuple[str, list[str]]:
+    """A title, and an entry for each kernel. Members of one family differ by their values alone."""
+    names = [kernel_label(kernel, kernel_name(kernel)) for kernel in kernels]
+    given = [equations({name: value for name, value in own.items() if name != n}) for own in values]
+    if len(set(names)) == 1 < len(names) and all(given):
+        return names[0], given
+    # Matplotlib hides an entry that begins with an underscore.
+    return "", [f" {name} ({own})" if own else f" {name}" for name, own in zip(names, given, strict=True)]
+
+
+def equations(values: Mapping[sp.Expr, sp.Expr]) -> str:
+    """Values that may be formulas in n."""
+    shown = [
+        values_label({name: value})
+        if value.is_number
+        else math(f"{tex(name)} = {tex(value)}", plain(f"{name} = {value}", 30))
+        for name, value in values.items()
+    ]
+    return ", ".join(shown if len(shown) <= 4 else [*shown[:4], "…"])
+
+
+def point_text(point: Mapping[sp.Symbol, sp.Expr]) -> str:
+    """Values for one cell of a CSV file."""
+    return "; ".join(f"{name} = {value}" for name, value in point.items() if name != n)
+
+
 def name_label(name: sp.Symbol) -> str:
     source = tex(name)
     return plain(name) if r"\text" in source else math(source, plain(name))
@@ -108,6 +140,12 @@ def finish(ax: Axes, x: str, y: str, legend: bool = True) -> None:
     ax.set_axisbelow(True)
     if legend and ax.get_legend_handles_labels()[0]:
         ax.legend()
+
+
+def has_legend(ax: Axes, entries: Sequence[str]) -> bool:
+    """Whether a panel of the same figure explains these lines already."""
+    legends = filter(None, (other.get_legend() for other in ax.figure.axes))
+    return any([text.get_text() for text in legend.get_texts()] == list(entries) for legend in legends)
 
 
 def legend_on_top(ax: Axes, room: float) -> None:
