@@ -11,10 +11,10 @@ from kernelcheck.kernels.kernel import PSI, RHO, n
 from kernelcheck.prover.symbolic.balls import value_at
 from kernelcheck.prover.symbolic.domain import Point, constant_sign
 from kernelcheck.support.errors import InputError
-from kernelcheck.theory.growth.derivation import Step, ge, gt, le
+from kernelcheck.theory.growth.derivation import Deduction, ge, gt, le
 from kernelcheck.theory.growth.fitting import UPPER, power
-from kernelcheck.theory.growth.left_side import Barrier, barrier
-from kernelcheck.theory.growth.right_side import Rising, rising
+from kernelcheck.theory.growth.left_side import LeftSide, left_side
+from kernelcheck.theory.growth.right_side import RightSide, right_side
 from kernelcheck.theory.growth.scope import Scope, fraction, merged, neat
 from kernelcheck.theory.growth.setting import (
     K_inner,
@@ -48,8 +48,8 @@ class Formula:
     """Closed forms that hold throughout ``scope`` for tau >= 1 and eps < n."""
 
     scope: Scope
-    rising: Rising
-    barrier: Barrier
+    rising: RightSide
+    barrier: LeftSide
     #: A step size in delta and kappa that is never longer than the default step.
     step: sp.Expr
     #: A step lowers Psi by ``decrease`` Psi^(1 - gamma). Exponential barriers bring Psi_0 into it.
@@ -64,7 +64,7 @@ class Formula:
     inner_from_tau: sp.Expr
     outer: sp.Expr
     #: The whole derivation, in order.
-    steps: tuple[Step, ...]
+    steps: tuple[Deduction, ...]
 
     @property
     def total(self) -> sp.Expr:
@@ -98,7 +98,7 @@ def unfit(setting: Setting) -> str:
 @lru_cache(maxsize=256)
 def formula(scope: Scope) -> Formula | None:
     """The formula on as much of ``scope`` as both sides of psi allow. It needs (a), (c) and (e)."""
-    if not ((rise := rising(scope)) and (wall := barrier(scope)) and rise.proximity):
+    if not ((rise := right_side(scope)) and (wall := left_side(scope)) and rise.proximity):
         return None
     if rise.psi0_large is None or rise.psi0_small is None:
         return None
@@ -139,35 +139,35 @@ def formula(scope: Scope) -> Formula | None:
     return replace(result, steps=_needed((*rise.steps, *wall.steps, *_steps(result))))
 
 
-def _steps(f: Formula) -> Iterator[Step]:
+def _steps(f: Formula) -> Iterator[Deduction]:
     handicap, method = ge(kappa, 0), (ge(tau, 1), gt(theta, 0), sp.Lt(theta, 1), gt(eps, 0), gt(n, eps))
-    yield Step(
+    yield Deduction(
         "step", "step size", ge(1 / ((1 + 2 * kappa) * PSI[2](RHO(2 * delta))), f.step),
         (ge(delta, 0), handicap), f.scope,
         "the left side is the default step; put z = 2 delta in the curvature at the inverse",
         ("curvature-at-rho",),
     )  # fmt: skip
-    yield Step(
+    yield Deduction(
         "decrease", "decrease per step", ge(Psi - Psi_next, f.decrease * Psi ** fraction(1 - f.gamma)),
         (ge(Psi, 1), le(Psi, Psi0), handicap), f.scope,
         "a step alpha between these two lowers Psi by alpha delta^2, whose bound increases with delta",
         ("a", "c", "step", "proximity"),
     )  # fmt: skip
-    yield Step(
+    yield Deduction(
         "inner", "inner iterations", le(K_inner, f.inner), (ge(tau, 1), handicap), f.scope,
         "by concavity each step lowers Psi^gamma by gamma times the decrease constant",
         ("decrease", "psi0-large", "psi0-small"),
     )  # fmt: skip
-    yield Step(
+    yield Deduction(
         "outer", "outer iterations", le(K_outer, f.outer), method[1:], f.scope, "log(1 - theta) < -theta"
     )
-    yield Step(
+    yield Deduction(
         "total", "all iterations", le(K_total, f.inner * f.outer), (*method, handicap), f.scope,
         "multiply the inner and the outer iterations", ("inner", "outer"),
     )  # fmt: skip
 
 
-def _needed(steps: tuple[Step, ...]) -> tuple[Step, ...]:
+def _needed(steps: tuple[Deduction, ...]) -> tuple[Deduction, ...]:
     """The steps that the last one rests on."""
     keys = {steps[-1].key}
     for step in reversed(steps):

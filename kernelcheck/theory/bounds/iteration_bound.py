@@ -1,8 +1,8 @@
 """The iteration bound of the primal-dual method, for LO, convex QP, monotone LCP and P*(kappa)-HLCP."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,14 +16,15 @@ from kernelcheck.prover.symbolic.expressions import exact
 from kernelcheck.prover.symbolic.known_functions import unknown_part
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
-from kernelcheck.theory.bounds.best_parameters import Choice, search
+from kernelcheck.theory.bounds.best_parameters import Choice
 from kernelcheck.theory.bounds.closed_form import Constants, Formula, unfit
-from kernelcheck.theory.bounds.numeric_bound import Number, number
+from kernelcheck.theory.bounds.minimiser import search
+from kernelcheck.theory.bounds.numeric_bound import counts
 from kernelcheck.theory.bounds.orders import Order
 from kernelcheck.theory.bounds.tail import Tail, find_tail
 from kernelcheck.theory.bounds.theorem import Theorem, held, most_general_formula, theorem, theorem_along
-from kernelcheck.theory.growth.allowance import Allowance
-from kernelcheck.theory.growth.hypotheses import NEEDED, Grounds, grounds, pick_values
+from kernelcheck.theory.growth.countdown import Countdown
+from kernelcheck.theory.growth.hypotheses import NEEDED, Hypotheses, hypotheses, pick_values
 from kernelcheck.theory.growth.setting import Setting, read_setting
 
 
@@ -52,20 +53,37 @@ class Bound(Displayed):
     #: The paper's own formula in this setting. It is quoted, not checked.
     paper_total: float | None = None
     _given: Kernel = field(kw_only=True, repr=False)
-    _grounds: Grounds = field(kw_only=True, repr=False, compare=False)
-    _time: Allowance = field(kw_only=True, repr=False, compare=False)
+    _paper: sp.Expr | None = field(kw_only=True, repr=False)
+    _hypotheses: Hypotheses = field(kw_only=True, repr=False, compare=False)
+    _time: Countdown = field(kw_only=True, repr=False, compare=False)
+
+    @property
+    def timeout_note(self) -> str:
+        """What the timeout has cut short among the parts asked for so far; empty if nothing."""
+        return self._time.note
+
+    @property
+    def eligibility(self) -> tuple[Status, str | None]:
+        """Whether the kernel is eligible at these values, and if that is not proved, the condition at fault."""
+        status, open_ = self._hypotheses.at_fault(NEEDED)
+        if open_ or self.total is None:
+            return (status, open_[0]) if open_ else (Status.UNDECIDED, None)
+        status = self._time.run("the conditions", self._hypotheses.decide_d) or Status.UNDECIDED
+        return status, None if status == "proved" else "d"
 
     @cached_property
     def formula(self) -> Formula | None:
         """The closed form for tau >= 1, with the parameters symbolic if that can be proved."""
-        return most_general_formula(self._grounds, self._time) if self.status == "proved" else None
+        return most_general_formula(self._hypotheses, self._time) if self.status == "proved" else None
 
     @property
     def formula_fault(self) -> str:
         """Why the formula gives no figure in this setting; empty if it does."""
         if self.status != "proved":
             return self.reason
-        return unfit(self.setting) if self.formula else "no closed form was proved within the timeout"
+        if self.formula:
+            return unfit(self.setting)
+        return "no closed form was proved" + (" within the timeout" if self._time.cut else "")
 
     @cached_property
     def constants(self) -> Constants | None:
@@ -77,7 +95,7 @@ class Bound(Displayed):
     def theorem(self) -> Theorem | None:
         if self.status != "proved":
             return None
-        fixed = theorem(self._grounds, self.formula, self._time)
+        fixed = theorem(self._hypotheses, self.formula, self._time)
         if self._given.needs_size:
             return theorem_along(self._given, self.setting.n, fixed, self._time)
         return held(fixed) if sp.Symbol("n") in self.values else fixed
@@ -98,20 +116,38 @@ class Bound(Displayed):
     @cached_property
     def minimiser(self) -> "Bound | None":
         """The bound at the parameter values that a numerical search finds best in this setting."""
-        if self.total is None or not self.values.keys() - {sp.Symbol("n")}:
-            return None
-        point = self._time.run(1 / 2, lambda: search(self.kernel, self.values, self.setting))
-        if point is None:
-            return None
-        unchanged = replace(self, paper_total=None)
-        # The search rounds its values, and what is proved on the range says nothing just outside it.
+        names = [name for name in self.values if name.name != "n"]
+        return self.least(names) if names and self.total is not None else None
+
+    def at(self, values: Point, setting: Setting | None = None) -> "Bound | None":
+        """The bound at other values, under the same timeout; None if they are not admitted."""
+        point = {**self.values, **values}
         if not self.kernel.domain.admits(point):
-            return unchanged
+            return None
         try:
-            best = _bound(self._given, self.setting, point, self._time)
-        except InputError:  # Too extreme to certify.
-            return unchanged
-        return None if best.total is None else best if best.total < self.total else unchanged
+            return _bound(self._given, setting or self.setting, point, self._paper, self._time)
+        except InputError as too_extreme:
+            nothing: dict[str, Any] = dict.fromkeys(
+                ("psi0", "inner", "outer", "total", "tail", "paper_total")
+            )
+            return replace(self, values=point, status=Status.UNDECIDED, reason=str(too_extreme), **nothing)
+
+    def least(self, varied: Sequence[sp.Symbol], free_tau: bool = False) -> "Bound | None":
+        """The least bound found by varying some parameters, and tau >= 1 too if it is free."""
+        screen = not self._hypotheses.family.conditions >= NEEDED
+        found = self._time.run(
+            "the search for the best values",
+            lambda: search(self.kernel, self.values, self.setting, varied, free_tau, screen),
+        )
+        if found is None:
+            return None
+        point, setting = found
+        # Samples may miss where a condition begins to fail, so retreat towards the values in use.
+        for share in (0, sp.Rational(1, 20), 1):
+            other = self.at({k: x + share * (self.values[k] - x) for k, x in point.items()}, setting)
+            if other and other.total is not None:
+                return self if self.total is not None and self.total < other.total else other
+        return None if self.total is None else self
 
 
 def bound(
@@ -128,40 +164,39 @@ def bound(
 ) -> Bound:
     """Bound the iterations from a feasible start with mu = 1 and Psi <= tau, under the default step.
 
-    ``theta``, ``tau`` (n unless given), ``eps`` and ``kappa`` are numbers or SymPy expressions in n.
+    ``theta``, ``tau`` (n unless given), ``eps`` and ``kappa`` are numbers or formulas in n.
     ``at`` gives values for open parameters, and simple ones are picked for the rest; unlike ``kernel.at``,
     it lets a sweep share one check and one formula. ``paper`` is a published bound to evaluate beside ours.
     """
     if not isinstance(kernel, Kernel):
         raise InputError("bound takes a Kernel; read_kernel makes one from text")
-    time = Allowance(timeout)
+    time = Countdown(timeout)
     setting = read_setting(n, theta, n if tau is None else tau, eps, kappa)
     sized = kernel.for_size(setting.n)
-    result = _bound(kernel, setting, pick_values(sized, at, setting.n), time)
-    if paper is None or result.status != "proved":
-        return result
-    return replace(result, paper_total=_quoted(exact(paper), sized.values | dict(result.values), setting))
+    return _bound(kernel, setting, pick_values(sized, at, setting.n), paper, time)
 
 
-def _bound(given: Kernel, setting: Setting, point: Point, time: Allowance) -> Bound:
+def _bound(given: Kernel, setting: Setting, point: Point, paper: sp.Expr | None, time: Countdown) -> Bound:
     kernel = given.for_size(setting.n)
-    known = grounds(kernel, point, time)
+    known = hypotheses(kernel, point, time)
     status, reason = known.lacking(NEEDED)
     tail, remarks = None, [known.caveat]
     if status == "proved" and "d" not in known.at_point.conditions:
-        tail = time.run(1 / 2, lambda: find_tail(known, setting))
+        tail = time.run("the least decrease", lambda: find_tail(known, setting))
         if tail is None:
             status, reason = Status.UNDECIDED, "neither (d) nor a least decrease near t = 0 was proved"
         elif tail.start < 1:
             remarks.append("without (d): the decrease is the least over all larger delta")
-    reason = reason or "; ".join(filter(None, remarks))
-    result = Bound(kernel, setting, point, status, reason, _given=given, _grounds=known, _time=time)
+    remarks = remarks if status == "proved" else [reason]
+    reason = "; ".join(filter(None, [*remarks, time.note]))
+    result = Bound(
+        kernel, setting, point, status, reason, _given=given, _paper=paper, _hypotheses=known, _time=time
+    )
     if status != "proved":
         return result
-    found: Number = number(kernel, point, setting, tail)
-    return replace(
-        result, psi0=found.psi0, inner=found.inner, outer=found.outer, total=found.total, tail=tail
-    )
+    found = counts(kernel, point, setting, tail)
+    quoted = None if paper is None else _quoted(exact(paper), kernel.values | dict(point), setting)
+    return replace(result, **asdict(found), total=found.total, tail=tail, paper_total=quoted)
 
 
 def _quoted(total: sp.Expr, values: Point, setting: Setting) -> float | None:

@@ -19,7 +19,7 @@ from flint import arb, ctx
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.prover.symbolic.domain import Point
 from kernelcheck.support.errors import InputError
-from kernelcheck.theory.bounds.curve import Curve, ImpreciseError, ball, finite
+from kernelcheck.theory.bounds.ball_kernel import BallKernel, ImpreciseError, ball, finite
 from kernelcheck.theory.bounds.tail import LeastGain, Tail
 from kernelcheck.theory.growth.setting import Setting
 
@@ -30,7 +30,7 @@ _Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
-class Number:
+class Counts:
     """Upper bounds on Psi after an update, on the steps after one update, and on the updates."""
 
     psi0: float
@@ -42,10 +42,10 @@ class Number:
         return self.inner * self.outer
 
 
-def number(kernel: Kernel, point: Point, setting: Setting, tail: Tail | None = None) -> Number:
+def counts(kernel: Kernel, point: Point, setting: Setting, tail: Tail | None = None) -> Counts:
     """The bound for a kernel that is eligible at ``point``, or that lacks only (d) and has a ``tail``."""
 
-    def compute(curve: Curve) -> Number:
+    def compute(curve: BallKernel) -> Counts:
         psi0, ends = _span(curve, setting)
         ends = _refined(ends, *_survey(curve, ends, falling=tail is not None))
         gain = curve.gain if tail is None else LeastGain(curve, tail)
@@ -55,7 +55,7 @@ def number(kernel: Kernel, point: Point, setting: Setting, tail: Tail | None = N
         if _is_slight(setting):  # The grid overshoots so short a span, on which D hardly changes.
             integral = min(integral.upper(), ((psi0 - ball(setting.tau)) / lows[0]).upper())
         inner = 1 + _floor(finite((1 + 2 * ball(setting.kappa)) * integral))
-        return Number(math.nextafter(float(psi0.upper()), math.inf), inner, outer_iterations(setting))
+        return Counts(math.nextafter(float(psi0.upper()), math.inf), inner, outer_iterations(setting))
 
     found = _with_enough_precision(compute, kernel, point, setting)
     if max(found.psi0, found.inner, found.total) > sys.float_info.max:
@@ -66,11 +66,25 @@ def number(kernel: Kernel, point: Point, setting: Setting, tail: Tail | None = N
 def estimate(kernel: Kernel, point: Point, setting: Setting) -> float:
     """The integral at kappa = 0 by a coarse rule that is smooth in the parameters. It certifies nothing."""
 
-    def compute(curve: Curve) -> float:
+    def compute(curve: BallKernel) -> float:
         ends = _span(curve, setting, cells=24)[1]
         return sum(_survey(curve, ends, falling=True)[0])
 
     return _with_enough_precision(compute, kernel, point, setting)
+
+
+def fails_at_samples(kernel: Kernel, point: Point) -> bool:
+    """Whether one of a few samples violates convexity, (a), (c) or (e). It is quicker than a refutation."""
+    with ctx.workprec(256):
+        curve, last = BallKernel(kernel, point), arb("inf")
+        for x in (1 + arb(2) ** (arb(k) / 2) for k in (*range(-12, 16), *range(16, 120, 8))):
+            if any(curve.d2psi(y) < 0 or curve.d3psi(y) > 0 for y in (x, 1 / x)):
+                return True
+            ratio = x * curve.d2psi(x) / curve.dpsi(x)  # (e) says that it falls.
+            if ratio > last or curve.d2psi(1 / x) / x + curve.dpsi(1 / x) < 0:
+                return True
+            last = ratio
+    return False
 
 
 def outer_iterations(setting: Setting) -> int:
@@ -86,7 +100,7 @@ def outer_iterations(setting: Setting) -> int:
 
 
 def _with_enough_precision(
-    compute: Callable[[Curve], _Result], kernel: Kernel, point: Point, setting: Setting
+    compute: Callable[[BallKernel], _Result], kernel: Kernel, point: Point, setting: Setting
 ) -> _Result:
     with ctx.workprec(64):
         # psi(1 + y) is of order y^2 and comes from terms of order 1, so it loses log(n/tau) bits.
@@ -96,7 +110,7 @@ def _with_enough_precision(
     for factor in (1, 3, 9):
         with ctx.workprec(factor * (72 + int(1.5 * lost))):
             try:
-                return compute(Curve(kernel, point))
+                return compute(BallKernel(kernel, point))
             except ImpreciseError:
                 continue
     raise InputError("these values are too extreme for the bound to be certified: try milder ones")
@@ -112,7 +126,7 @@ def _floor(value: arb) -> int:
     return int(mantissa) << int(exponent) if exponent >= 0 else int(mantissa) >> -int(exponent)
 
 
-def _span(curve: Curve, setting: Setting, cells: int = 0) -> tuple[arb, list[float]]:
+def _span(curve: BallKernel, setting: Setting, cells: int = 0) -> tuple[arb, list[float]]:
     """Psi0, and a geometric grid of y from below varrho(tau) - 1 to above varrho(Psi0) - 1."""
     tau = ball(setting.tau)
     before = 1 + arb(curve.beside_varrho(tau / setting.n, 1))
@@ -129,7 +143,7 @@ def _geometric(low: float, high: float, cells: int) -> list[float]:
     return [min(high, low * (high / low) ** (k / cells)) for k in range(cells)]
 
 
-def _rhos(curve: Curve, ends: Sequence[float]) -> list[arb]:
+def _rhos(curve: BallKernel, ends: Sequence[float]) -> list[arb]:
     """For each y, a point just above rho(2 delta) at delta = psi'(1 + y)/2."""
     roots: list[float] = []
     for y in ends:
@@ -138,12 +152,12 @@ def _rhos(curve: Curve, ends: Sequence[float]) -> list[arb]:
     return [1 / (1 + arb(y)) for y in roots]
 
 
-def _masses(curve: Curve, ends: Sequence[float]) -> list[arb]:
+def _masses(curve: BallKernel, ends: Sequence[float]) -> list[arb]:
     """Upper bounds on the rise of psi over each cell: psi' is concave, so the midpoint rule is above."""
     return [curve.dpsi(1 + (arb(a) + b) / 2) * (arb(b) - a) for a, b in pairwise(ends)]
 
 
-def _survey(curve: Curve, ends: Sequence[float], falling: bool) -> tuple[list[float], list[float]]:
+def _survey(curve: BallKernel, ends: Sequence[float], falling: bool) -> tuple[list[float], list[float]]:
     """Each cell's share of the integral and the change of log D across it, roughly."""
     gains = [float(curve.gain(r)) for r in _rhos(curve, ends)]
     for k in reversed(range(len(gains) - 1) if falling else ()):

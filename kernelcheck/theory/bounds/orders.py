@@ -53,7 +53,7 @@ def _order(
 
 
 def _basis(formula: Formula) -> Basis:
-    return Basis.PROVED if formula.scope.seconds else Basis.UNPROVED
+    return Basis.UNPROVED if formula.scope.guessed else Basis.PROVED
 
 
 def large_update(formula: Formula) -> Order:
@@ -79,9 +79,9 @@ def large_update(formula: Formula) -> Order:
 def small_update(scope: Scope, formula: Formula | None) -> Order:
     """Psi_0 = O(1) by (c) and (e), and a step lowers Psi >= tau by a constant: this needs no formula."""
     growth = sp.S.One
-    if formula and formula.scope.seconds:
+    if formula and not formula.scope.guessed:
         scope = formula.scope
-    if formula and formula.scope.seconds and unbounded(scope.domain):
+    if formula and not formula.scope.guessed and unbounded(scope.domain):
         start = formula.psi0_small.xreplace({theta: _HALF, tau: sp.S.One, n: sp.Integer(4)})
         inner = formula.inner.xreplace({kappa: sp.S.Zero, Psi0: start})
         growth = _growth_in_parameters(inner, scope)
@@ -128,7 +128,7 @@ def along(formula: Formula, choice: Mapping[sp.Symbol, sp.Expr], large: bool = T
     if term is None or term.scale.exponent:
         return None
     exponent, *logs = (neat(p.expr) if p.sign else sp.S.Zero for p in term.scale.powers)
-    basis = Basis.FORMULA if formula.scope.seconds else Basis.UNPROVED
+    basis = Basis.UNPROVED if formula.scope.guessed else Basis.FORMULA
     scope = Scope(formula.scope.kernel, Domain(), (*formula.scope.values, *choice.items()))
     return _order(exponent, (logs[0], logs[1]), basis, scope)
 

@@ -18,10 +18,10 @@ from kernelcheck.prover.decide import MAX_EFFORT, Outcome
 from kernelcheck.prover.symbolic.balls import ball_function
 from kernelcheck.prover.symbolic.domain import Range
 from kernelcheck.prover.symbolic.expressions import substitute
-from kernelcheck.theory.bounds.curve import Curve, ball, finite
+from kernelcheck.theory.bounds.ball_kernel import BallKernel, ball, finite
 from kernelcheck.theory.growth.fitting import prove
-from kernelcheck.theory.growth.hypotheses import Grounds
-from kernelcheck.theory.growth.left_side import Barrier, barrier
+from kernelcheck.theory.growth.hypotheses import Hypotheses
+from kernelcheck.theory.growth.left_side import LeftSide, left_side
 from kernelcheck.theory.growth.scope import Scope
 from kernelcheck.theory.growth.setting import Setting
 
@@ -36,24 +36,24 @@ class Tail:
     start: sp.Rational
     floor: sp.Rational | None
     #: The prover's outcome, or the barrier's lemmas from which the floor follows.
-    proof: Outcome | Barrier
+    proof: Outcome | LeftSide
 
 
-def find_tail(known: Grounds, setting: Setting) -> Tail | None:
+def find_tail(known: Hypotheses, setting: Setting) -> Tail | None:
     """Prefer the barrier's lemmas, which a whole range shares, if their floor is too high to matter."""
     scope, point = known.at_point, dict(known.at_point.values)
-    wall = next((w for w in map(barrier, known.scopes) if w and w.scope.admits(point)), None)
+    wall = next((w for w in map(left_side, known.scopes) if w and w.scope.admits(point)), None)
     enough = (setting.n + setting.tau) * (1 + scope.curvature) / (1 - setting.theta)
     by_lemmas = _by_lemmas(wall, scope, enough) if wall else None
     return by_lemmas if by_lemmas and by_lemmas.floor >= enough else _by_prover(scope) or by_lemmas
 
 
-def _by_lemmas(wall: Barrier, scope: Scope, enough: sp.Expr) -> Tail | None:
+def _by_lemmas(wall: LeftSide, scope: Scope, enough: sp.Expr) -> Tail | None:
     """At z = -psi'(t)/2, g is at least z^2/4 over the bound on psi''(rho(z)), and that increases with z."""
     point, tail = dict(scope.values), None
     least = wall.z**2 / (4 * wall.constant * (wall.offset + 2 * wall.z) * wall.factor)
     with ctx.workprec(_OCTAVES):
-        curve, bound = Curve(scope.kernel, point), ball_function(least, (wall.z, *point))
+        curve, bound = BallKernel(scope.kernel, point), ball_function(least, (wall.z, *point))
         values, aim = [ball(value) for value in point.values()], ball(enough)
         for octave in range(1, _OCTAVES // 3):
             if not (floor := bound(-curve.dpsi(arb(2) ** -octave) / 2, *values)) > 0:
@@ -71,7 +71,7 @@ def _by_prover(scope: Scope) -> Tail | None:
     point = dict(scope.values)
     first, second, third = (substitute(d, point) for d in scope.kernel.derivatives)
     with ctx.workprec(4 * _OCTAVES):
-        curve = Curve(scope.kernel, point)
+        curve = BallKernel(scope.kernel, point)
         samples = ((k / 4, arb(2) ** (arb(-k) / 4)) for k in range(1, 4 * _OCTAVES))
         failing = [k for k, x in samples if 2 * curve.d2psi(x) ** 2 < curve.dpsi(x) * curve.d3psi(x)]
     start = sp.S.Half ** (math.ceil(max(failing, default=-1)) + 1)
@@ -83,7 +83,7 @@ def _by_prover(scope: Scope) -> Tail | None:
 class LeastGain:
     """Lower bounds on the infimum of g over (0, r], for a rising sequence of r."""
 
-    def __init__(self, curve: Curve, tail: Tail) -> None:
+    def __init__(self, curve: BallKernel, tail: Tail) -> None:
         self._curve, self._reached = curve, ball(tail.start)
         self._floor = None if tail.floor is None else ball(tail.floor).lower()
         self._least = self._floor

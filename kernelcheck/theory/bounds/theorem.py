@@ -1,5 +1,6 @@
 """A kernel's formula, orders and best parameter, each as general as can be proved."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -12,8 +13,8 @@ from kernelcheck.theory.bounds import orders
 from kernelcheck.theory.bounds.best_parameters import Choice, best_choice
 from kernelcheck.theory.bounds.closed_form import Formula, formula
 from kernelcheck.theory.bounds.orders import Basis, Order
-from kernelcheck.theory.growth.allowance import Allowance
-from kernelcheck.theory.growth.hypotheses import NEEDED, Grounds, grounds, pick_values
+from kernelcheck.theory.growth.countdown import Countdown
+from kernelcheck.theory.growth.hypotheses import NEEDED, Hypotheses, hypotheses, pick_values
 from kernelcheck.theory.growth.scope import Scope
 from kernelcheck.theory.growth.setting import RESERVED
 
@@ -29,25 +30,24 @@ class Theorem:
     best_choice: Choice | None = None
 
 
-def most_general_formula(known: Grounds, time: Allowance) -> Formula | None:
+def most_general_formula(known: Hypotheses, time: Countdown) -> Formula | None:
     point = dict(known.at_point.values)
     for scope in known.scopes:
-        found = time.run(1 / 3, partial(formula, scope))
+        found = time.run("the formula", partial(formula, scope))
         if found and found.scope.admits(point):
             return found
     return None
 
 
-def theorem(known: Grounds, proved: Formula | None, time: Allowance) -> Theorem:
+def theorem(known: Hypotheses, proved: Formula | None, time: Countdown) -> Theorem:
     """The orders at fixed parameter values."""
     # The general small-update argument needs a least decrease, which (d) or the formula gives.
     widest = known.scopes[0] if "d" in known.family.conditions else known.at_point
     fallback = Theorem(orders.any_kernel(widest), orders.small_update(widest, None))
-    # This needs no prover, so it is done even when the prover has used up the time.
-    return time.run(1 / 3, lambda: _theorem(known, proved, widest), least=5) or fallback
+    return time.run("the orders", lambda: _theorem(known, proved, widest)) or fallback
 
 
-def _theorem(known: Grounds, proved: Formula | None, widest: Scope) -> Theorem:
+def _theorem(known: Hypotheses, proved: Formula | None, widest: Scope) -> Theorem:
     general, point = known.scopes[0], dict(known.at_point.values)
     certain = orders.large_update(proved) if proved else orders.any_kernel(widest)
     suggested = orders.from_leading_terms(general)
@@ -71,13 +71,13 @@ def _same(a: Order, b: Order) -> bool:
 
 def _guessed_formula(scope: Scope) -> Formula | None:
     """The formula with constants that only samples support. It yields unproved orders, and no bound."""
-    return formula(replace(scope, seconds=0.0))
+    return formula(replace(scope, guessed=True))
 
 
-def theorem_along(kernel: Kernel, size: int, fixed: Theorem, time: Allowance) -> Theorem:
+def theorem_along(kernel: Kernel, size: int, fixed: Theorem, time: Countdown) -> Theorem:
     """The orders of a kernel whose parameter values mention n, or else those of the kernel at this size."""
     try:
-        found = time.run(1 / 2, lambda: _along(kernel, size, Allowance(time.timeout)))
+        found = time.run("the orders", lambda: _along(kernel, size, Countdown(math.inf)))
     except InputError:  # The parameter cannot be left open, as for the length of a sum.
         found = None
     at_this_size = held(fixed)
@@ -93,7 +93,7 @@ def held(fixed: Theorem) -> Theorem:
     return Theorem(large, small, proved)
 
 
-def _along(kernel: Kernel, size: int, time: Allowance) -> tuple[Order, Order] | None:
+def _along(kernel: Kernel, size: int, time: Countdown) -> tuple[Order, Order] | None:
     growing = {r.lhs: r.rhs for r in kernel.where if isinstance(r, sp.Eq) and r.rhs.has(n)}
     now: Point = {name: value.subs(n, size) for name, value in growing.items()}
     where = [r for r in kernel.where if not (isinstance(r, sp.Eq) and r.lhs in growing)]
@@ -101,7 +101,7 @@ def _along(kernel: Kernel, size: int, time: Allowance) -> tuple[Order, Order] | 
     where += [sp.Ge(name, sp.floor(100 * value) / 100) for name, value in now.items() if name not in ranged]
     family = Kernel(kernel.formula, where, name=kernel.name)
     point = pick_values(family, now)
-    known, choice = grounds(family, point, time), {**point, **growing}
+    known, choice = hypotheses(family, point, time), {**point, **growing}
     if not known.family.conditions >= NEEDED or set(family.parameters) & set(RESERVED):
         return None
     model = formula(known.family) or _guessed_formula(known.family)

@@ -6,33 +6,35 @@ import sympy as sp
 
 from kernelcheck.kernels.kernel import PSI, t
 from kernelcheck.prover.decide import Outcome
-from kernelcheck.theory.growth.derivation import Step, ge, gt
+from kernelcheck.theory.growth.derivation import Deduction, ge, gt
 from kernelcheck.theory.growth.fitting import ABOVE_ONE, EVERYWHERE, LOWER, UPPER, fit, holds, prove
 from kernelcheck.theory.growth.scope import Scope
 from kernelcheck.theory.growth.shapes import shape_at
 
 
 @lru_cache(maxsize=256)
-def least_curvature(scope: Scope) -> tuple[sp.Expr, tuple[Step, ...]] | None:
+def least_curvature(scope: Scope) -> tuple[sp.Expr, tuple[Deduction, ...]] | None:
     """The constant m, and the steps that end in psi'' >= m on t > 0."""
     first, second = scope.derivatives
     falling, far = "c" in scope.conditions, shape_at(scope, sp.oo)
 
-    def step(m: sp.Expr, reason: str, uses: tuple[str, ...], outcome: Outcome | None) -> Step:
-        return Step(
+    def step(m: sp.Expr, reason: str, uses: tuple[str, ...], outcome: Outcome | None) -> Deduction:
+        return Deduction(
             "curvature", "least curvature", ge(PSI[2](t), m), (gt(t, 0),), scope, reason, uses, outcome
         )
 
     by_c = "proved for t >= 1, and the second derivative decreases"
     quadratic = far and far.scope == scope and far.shape.is_power and far.shape.power == 1
     # By (c) the infimum is the limit at infinity.
-    if falling and far and quadratic and scope.seconds and holds(scope, m := far.shape.coefficient, ">"):
+    if falling and far and quadratic and not scope.guessed and holds(scope, m := far.shape.coefficient, ">"):
         if (outcome := prove(scope, second - m, ">=", ABOVE_ONE, 0)).status == "proved":
             return m, (step(m, by_c, ("c",), outcome),)
         # psi'' - m may vanish through cancellation. This inequality has room to spare, and says as much.
         if lag := fit(scope, sp.expand_mul(m * t) - first, UPPER, sp.sqrt(t), ABOVE_ONE):
             relation, where = ge(PSI[1](t), m * t - lag.constant * sp.sqrt(t)), ABOVE_ONE.relations()
-            near = Step("slope-asymptote", "slope far out", relation, where, scope, "proved", (), lag.outcome)
+            near = Deduction(
+                "slope-asymptote", "slope far out", relation, where, scope, "proved", (), lag.outcome
+            )
             reason = "the second derivative decreases, so a smaller value anywhere would hold the slope down"
             return m, (near, step(m, reason, ("c", near.key), None))
     found = fit(scope, second, LOWER, sp.S.One, ABOVE_ONE if falling else EVERYWHERE, best=True)

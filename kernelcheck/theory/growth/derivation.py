@@ -10,7 +10,7 @@ from kernelcheck.theory.growth.scope import Scope
 
 
 @dataclass(frozen=True)
-class Step:
+class Deduction:
     """A true relation. Either the prover proved it (``outcome``), or it follows as ``reason`` says."""
 
     #: The same for every kernel; docs/complexity.md has the argument for each.
@@ -42,3 +42,6 @@ def gt(large: object, small: object) -> Relational:
 
 def eq(left: object, right: object) -> Relational:
     return sp.Eq(left, right, evaluate=False)
+
+
+Step = Deduction

@@ -1,7 +1,6 @@
 """Constants for inequalities f <= K w and f >= K w: guessed from the ends, tried on samples, then proved."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,6 +15,7 @@ from kernelcheck.prover.symbolic.balls import ball_function, value_at
 from kernelcheck.prover.symbolic.domain import Point, Range, constant_sign
 from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.theory.asymptotics.leading_terms import limit
+from kernelcheck.theory.growth.countdown import require_time
 from kernelcheck.theory.growth.scope import Scope, neat
 
 BELOW_ONE = Range(t, sp.S.Zero, sp.S.One, True, False)
@@ -28,7 +28,7 @@ _DISTANCES = [2 ** (k / 2) for k in (*range(-24, 20), *range(20, 90, 6))]
 
 @dataclass(frozen=True)
 class Fit:
-    """A positive constant with its proof, which is None only in a scope that gives the prover no time."""
+    """A positive constant with its proof, which is None only in a scope that is ``guessed``."""
 
     constant: sp.Expr
     outcome: Outcome | None
@@ -50,20 +50,18 @@ def fit(
     """
     extremes = [_extreme(f / w, side, span, point) for point in scope.samples]
     guesses = [k for k in _guesses(scope, f / w, side, span, best, near, extremes) if holds(scope, k, ">")]
-    if not scope.seconds:
+    if scope.guessed:
         return Fit(guesses[0], None) if guesses else None
     # A looser constant comes before more effort, unless the best one is wanted. A search that has to cover
     # parameters too ends early, for the same inequality at given values is still to be tried.
-    efforts = range(1 if scope.domain.ranges else MAX_EFFORT + 1)
-    attempts = [(constant, effort) for effort in efforts for constant in guesses]
-    attempts = [(guesses[0], 1), *attempts] if best and guesses else attempts
-    deadline = time.monotonic() + 2 * scope.seconds
+    attempts = [(constant, 1) for constant in guesses[:1] if best]
+    attempts += [(constant, 0) for constant in guesses]
+    attempts += [(constant, 1) for constant in guesses[-1:]]
+    attempts += [(constant, MAX_EFFORT) for constant in guesses[-1:] if not scope.domain.ranges]
     for constant, effort in attempts:
         outcome = prove(scope, side * (constant * w - f), ">=", span, effort)
         if outcome.status == "proved":
             return Fit(constant, outcome)
-        if time.monotonic() > deadline:
-            break
     return None
 
 
@@ -72,7 +70,9 @@ def prove(
     scope: Scope, expr: sp.Expr, relation: Relation, span: Range, effort: int = 1, refute: bool = False
 ) -> Outcome:
     statement = Statement(expr, relation, scope.domain.extended(span))
-    return decide(statement, timeout=scope.seconds, refute=refute, effort=effort)
+    outcome = decide(statement, refute=refute, effort=effort)
+    require_time()
+    return outcome
 
 
 def holds(scope: Scope, expr: sp.Expr, relation: Relation) -> bool:
@@ -82,7 +82,7 @@ def holds(scope: Scope, expr: sp.Expr, relation: Relation) -> bool:
         return constant_sign(expr) in signs
     if any(value_at(expr, point, bits=1) < 0 for point in scope.samples):
         return False
-    return not scope.seconds or bool(prove(scope, expr, relation, ABOVE_ONE).status == "proved")
+    return scope.guessed or bool(prove(scope, expr, relation, ABOVE_ONE).status == "proved")
 
 
 def _guesses(

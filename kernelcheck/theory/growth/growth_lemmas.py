@@ -12,18 +12,18 @@ from kernelcheck.prover.decide import Status
 from kernelcheck.prover.symbolic.domain import Point
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
-from kernelcheck.theory.growth.allowance import Allowance
-from kernelcheck.theory.growth.derivation import Step
+from kernelcheck.theory.growth.countdown import Countdown
+from kernelcheck.theory.growth.derivation import Deduction
 from kernelcheck.theory.growth.fitting import UPPER
-from kernelcheck.theory.growth.hypotheses import BASICS, NEEDED, Grounds, grounds, pick_values
-from kernelcheck.theory.growth.left_side import Barrier, barrier
+from kernelcheck.theory.growth.hypotheses import BASICS, NEEDED, Hypotheses, hypotheses, pick_values
+from kernelcheck.theory.growth.left_side import LeftSide, left_side
 from kernelcheck.theory.growth.powers import power_bound
 from kernelcheck.theory.growth.regularity import Regularity, regularity
-from kernelcheck.theory.growth.right_side import Rising, rising
+from kernelcheck.theory.growth.right_side import RightSide, right_side
 from kernelcheck.theory.growth.scope import Scope
 from kernelcheck.theory.growth.shapes import shape_at
 
-_Part = TypeVar("_Part", Rising, Barrier)
+_Part = TypeVar("_Part", RightSide, LeftSide)
 
 
 @dataclass(frozen=True)
@@ -53,17 +53,17 @@ class Growth(Displayed):
     #: The values picked for a lemma that could not be proved with the parameters open.
     values: Point
     regularity: Regularity
-    rising: Rising | None = None
-    barrier: Barrier | None = None
+    rising: RightSide | None = None
+    barrier: LeftSide | None = None
     growth_degree: Degree | None = None
     barrier_degree: Degree | None = None
 
     @property
-    def steps(self) -> tuple[Step, ...]:
+    def steps(self) -> tuple[Deduction, ...]:
         """The lemmas in order, without those of self-regularity."""
         return tuple(step for part in (self.rising, self.barrier) if part for step in part.steps)
 
-    def step(self, key: str) -> Step | None:
+    def step(self, key: str) -> Deduction | None:
         return next((step for step in self.steps if step.key == key), None)
 
 
@@ -71,40 +71,40 @@ def growth(kernel: Kernel, *, timeout: float = 60.0) -> Growth:
     """Derive and prove the growth lemmas."""
     if not isinstance(kernel, Kernel):
         raise InputError("growth takes a Kernel; read_kernel makes one from text")
-    time, point = Allowance(timeout), pick_values(kernel, None)
-    known = grounds(kernel, point, time)
+    time, point = Countdown(timeout), pick_values(kernel, None)
+    known = hypotheses(kernel, point, time)
     status, reason = known.lacking(BASICS)
     if status != "proved":
         return Growth(
             kernel,
             status,
-            (f"no growth bounds: {reason}",),
+            tuple(filter(None, [f"no growth bounds: {reason}", time.note])),
             point,
             Regularity(status, reason, witness=point if status == "refuted" else {}),
         )
 
-    rise, wall = _most_general(rising, known, time), _most_general(barrier, known, time)
-    regular = time.run(1 / 4, lambda: regularity(known.scopes, point, rise, wall))
-    regular = regular or Regularity(Status.UNDECIDED, "the time ran out")
-    degrees = time.run(1 / 8, lambda: _degrees(known, rise, wall, regular)) or (None, None)
+    rise, wall = _most_general(right_side, known, time), _most_general(left_side, known, time)
+    regular = time.run("self-regularity", lambda: regularity(known.scopes, point, rise, wall))
+    regular = regular or Regularity(Status.UNDECIDED, time.note or "its constants are too large to write")
+    degrees = time.run("the degrees", lambda: _degrees(known, rise, wall, regular)) or (None, None)
     status, reason = known.lacking(NEEDED - {"a"} if wall else NEEDED)
     notes = [f"some bounds do not apply: {reason}"] if reason else []
     notes += [] if rise else ["no bounds were proved on t >= 1"]
     notes += [] if wall else ["no bound on rho was proved"]
     status = Status.UNDECIDED if notes and status == "proved" else status
-    notes += filter(None, [known.caveat])
+    notes += filter(None, [known.caveat, time.note])
     return Growth(kernel, status, tuple(notes), point, regular, rise, wall, *degrees)
 
 
-def _most_general(part: Callable[[Scope], _Part | None], known: Grounds, time: Allowance) -> _Part | None:
+def _most_general(part: Callable[[Scope], _Part | None], known: Hypotheses, time: Countdown) -> _Part | None:
     for scope in known.scopes:
-        if found := time.run(1 / 5, partial(part, scope)):
+        if found := time.run("the lemmas", partial(part, scope)):
             return found
     return None
 
 
 def _degrees(
-    known: Grounds, rise: Rising | None, wall: Barrier | None, regular: Regularity
+    known: Hypotheses, rise: RightSide | None, wall: LeftSide | None, regular: Regularity
 ) -> tuple[Degree | None, Degree | None]:
     sandwiched = [step.scope for step in regular.steps]
     at_infinity = [rise.scope] if rise and rise.degrees[0] == rise.degrees[1] else []
@@ -112,13 +112,13 @@ def _degrees(
     return _degree(known, sp.oo, at_infinity + sandwiched), _degree(known, sp.S.Zero, at_zero + sandwiched)
 
 
-def _capped(wall: Barrier) -> bool:
+def _capped(wall: LeftSide) -> bool:
     """Whether psi'' is also at most a multiple of t^(-q - 1)."""
     end = shape_at(wall.scope, sp.S.Zero)
     return bool(end and end.shape.is_power and power_bound(wall.scope, wall.q, UPPER))
 
 
-def _degree(known: Grounds, end: sp.Expr, proved_on: list[Scope]) -> Degree | None:
+def _degree(known: Hypotheses, end: sp.Expr, proved_on: list[Scope]) -> Degree | None:
     for scope in known.scopes:
         if found := shape_at(scope, end):
             shape = found.shape

@@ -7,14 +7,16 @@ from functools import lru_cache
 import sympy as sp
 
 from kernelcheck.kernels.kernel import Kernel, n
-from kernelcheck.prover.decide import Status
+from kernelcheck.prover.decide import MAX_EFFORT, Status
 from kernelcheck.prover.symbolic.domain import Domain, Point
-from kernelcheck.prover.symbolic.expressions import exact, substitute
+from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.support.errors import InputError
-from kernelcheck.theory.eligibility.checking import Check, establish
-from kernelcheck.theory.growth.allowance import Allowance
+from kernelcheck.support.time_limits import remaining
+from kernelcheck.theory.eligibility.checking import establish
+from kernelcheck.theory.eligibility.conditions import CONDITIONS
+from kernelcheck.theory.growth.countdown import Countdown, require_time
 from kernelcheck.theory.growth.scope import Scope
-from kernelcheck.theory.growth.setting import RESERVED
+from kernelcheck.theory.growth.setting import RESERVED, read_value
 
 #: What makes psi a strictly convex function with its minimum 0 at 1.
 BASICS = frozenset({"defined", "value-at-one", "slope-at-one", "convex"})
@@ -24,7 +26,7 @@ NEEDED = BASICS | {"a", "c", "e"}
 
 def pick_values(kernel: Kernel, given: Mapping[object, object] | None, size: int | None = None) -> Point:
     """A value for each open parameter: the given one, which must be admitted, or a simple one."""
-    values = {sp.Symbol(str(name)): exact(value) for name, value in (given or {}).items()}
+    values = {sp.Symbol(str(name)): read_value(str(name), value) for name, value in (given or {}).items()}
     if size is not None:
         values = {name: substitute(value, {n: sp.Integer(size)}) for name, value in values.items()}
         values |= {n: sp.Integer(size)} if n in kernel.parameters else {}
@@ -40,13 +42,13 @@ def pick_values(kernel: Kernel, given: Mapping[object, object] | None, size: int
 
 
 @dataclass(frozen=True)
-class Grounds:
+class Hypotheses:
     """What is proved of a kernel on its whole range and at one point of it."""
 
     family: Scope
     at_point: Scope
-    #: The check that speaks for the point: the whole range's, unless that left a needed condition unproved.
-    check: Check
+    #: The needed conditions that fail at the point.
+    refuted: frozenset[str]
 
     @property
     def scopes(self) -> tuple[Scope, ...]:
@@ -59,40 +61,53 @@ class Grounds:
     def caveat(self) -> str:
         """A warning where the point is better than the whole range; empty otherwise."""
         gained = self.at_point.conditions & NEEDED - self.family.conditions
-        names = ", ".join(_named(name) for name in self.check.conditions if name in gained)
+        names = ", ".join(_named(name) for name in CONDITIONS if name in gained)
         return f"{names}: proved at the picked values, but not on the whole range" if names else ""
 
-    def lacking(self, needed: frozenset[str]) -> tuple[Status, str]:
+    def decide_d(self) -> Status:
+        """Condition (d) at the point, with more effort than a bound gives it."""
+        if "d" in self.at_point.conditions or _condition_d(self.family.kernel, 1) == "proved":
+            return Status.PROVED
+        return _condition_d(self.family.kernel.at(dict(self.at_point.values)), 1)
+
+    def at_fault(self, needed: frozenset[str]) -> tuple[Status, list[str]]:
         """Whether the ``needed`` conditions hold at the point, and if not, which ones do not."""
-        open_ = [name for name in self.check.conditions if name in needed - self.at_point.conditions]
-        if not open_:
-            return Status.PROVED, ""
-        refuted = [name for name in open_ if self.check.conditions[name].status == "refuted"]
-        status, names = Status("refuted" if refuted else "undecided"), refuted or open_
+        open_ = [name for name in CONDITIONS if name in needed - self.at_point.conditions]
+        if refuted := [name for name in open_ if name in self.refuted]:
+            return Status.REFUTED, refuted
+        return Status.UNDECIDED if open_ else Status.PROVED, open_
+
+    def lacking(self, needed: frozenset[str]) -> tuple[Status, str]:
+        """The same in words."""
+        status, names = self.at_fault(needed)
+        if not names:
+            return status, ""
         listed = ", ".join(map(_named, names))
         where = ", ".join(f"{name} = {value}" for name, value in self.at_point.values)
         subject = f"conditions {listed} are" if len(names) > 1 else f"condition {listed} is"
         return status, f"{subject} {status}" + (f" at {where}" if where else "")
 
 
-def grounds(kernel: Kernel, point: Point, time: Allowance) -> Grounds:
-    """Check the kernel, at the point too if its whole range does not settle what a bound needs."""
-    timeout = time.timeout
+def hypotheses(kernel: Kernel, point: Point, time: Countdown) -> Hypotheses:
+    """Check the kernel, at the point too if its whole range does not settle what a bound needs.
 
-    def checked(what: Kernel, share: float) -> Check:
-        return time.spend(lambda: _check(what, share * timeout))
+    The hardest try on the whole range comes last, for a number can do without it.
+    """
 
-    whole = local = checked(kernel, 0.4 if point else 0.7)
-    proved = _proved(whole)
+    def checked(what: Kernel, effort: int = MAX_EFFORT) -> _Decided:
+        return time.run("the conditions", lambda: _decided(what, effort)) or _Decided()
+
+    whole = local = checked(kernel, MAX_EFFORT - 1 if point else MAX_EFFORT)
+    proved = whole.proved
     if point and not proved >= NEEDED:
-        local = checked(kernel.at(point), 0.3)
-    lacking = NEEDED - proved - _proved(local)
-    if lacking and all(local.conditions[name].status != "refuted" for name in lacking):
-        wider = without_values(kernel, kernel.values)
-        proved |= _proved(checked(wider, 0.2)) if wider != kernel else frozenset()
-    family = Scope(kernel, kernel.domain, (), proved, timeout / 20)
-    at_point = Scope(kernel, Domain(), tuple(point.items()), proved | _proved(local), timeout / 10)
-    return Grounds(family, at_point, local)
+        local = checked(kernel.at(point))
+        if not (whole.refuted or local.refuted):
+            proved |= checked(kernel).proved
+    if not (local.refuted or proved | local.proved >= NEEDED):
+        proved |= checked(without_values(kernel, kernel.values)).proved
+    family = Scope(kernel, kernel.domain, (), proved)
+    at_point = Scope(kernel, Domain(), tuple(point.items()), proved | local.proved)
+    return Hypotheses(family, at_point, local.refuted)
 
 
 def without_values(kernel: Kernel, names: Iterable[sp.Symbol]) -> Kernel:
@@ -105,16 +120,31 @@ def without_values(kernel: Kernel, names: Iterable[sp.Symbol]) -> Kernel:
         return kernel
 
 
+@dataclass(frozen=True)
+class _Decided:
+    proved: frozenset[str] = frozenset()
+    refuted: frozenset[str] = frozenset()
+
+
 @lru_cache(maxsize=256)
-def _check(kernel: Kernel, timeout: float) -> Check:
-    """Work on what is needed. A bound can do without (d), which gets only a quick try if it is still open."""
-    result = establish(kernel, NEEDED, timeout)
-    return establish(kernel, ["d"], timeout / 20, effort=0) if result.proved(*NEEDED) else result
+def _decided(kernel: Kernel, effort: int) -> _Decided:
+    """Work on what is needed. A bound can do without (d), which gets only a quick try."""
+    require_time()
+    found = establish(kernel, NEEDED, remaining(), effort).conditions
+    proved = frozenset(name for name in NEEDED if found[name].status == "proved")
+    refuted = frozenset(name for name in NEEDED if found[name].status == "refuted")
+    require_time()
+    if proved == NEEDED and _condition_d(kernel, 0) == "proved":
+        proved |= {"d"}
+    return _Decided(proved, refuted)
+
+
+@lru_cache(maxsize=256)
+def _condition_d(kernel: Kernel, effort: int) -> Status:
+    status = establish(kernel, ["d"], remaining(), effort).conditions["d"].status
+    require_time()
+    return status
 
 
 def _named(condition: str) -> str:
     return f"({condition})" if len(condition) == 1 else condition
-
-
-def _proved(result: Check) -> frozenset[str]:
-    return frozenset(name for name, condition in result.conditions.items() if condition.status == "proved")

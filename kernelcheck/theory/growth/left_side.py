@@ -13,7 +13,7 @@ import sympy as sp
 from kernelcheck.kernels.kernel import PSI, RHO, t
 from kernelcheck.prover.symbolic.expressions import derivative, substitute
 from kernelcheck.theory.asymptotics.leading_terms import leading_term
-from kernelcheck.theory.growth.derivation import Step, ge, gt, le
+from kernelcheck.theory.growth.derivation import Deduction, ge, gt, le
 from kernelcheck.theory.growth.fitting import BELOW_ONE, LOWER, UPPER, Fit, fit, holds
 from kernelcheck.theory.growth.powers import power_bound
 from kernelcheck.theory.growth.scope import Scope, merged, neat
@@ -24,7 +24,7 @@ _BELOW = (gt(t, 0), le(t, 1))
 
 
 @dataclass(frozen=True)
-class Barrier:
+class LeftSide:
     """psi''(rho(z)) <= ``constant`` (``offset`` + 2z) ``factor`` throughout ``scope``."""
 
     scope: Scope
@@ -41,11 +41,11 @@ class Barrier:
     loglog_power: sp.Expr
     #: What divides log z in the factor, and log log z.
     rates: tuple[sp.Expr, ...]
-    steps: tuple[Step, ...]
+    steps: tuple[Deduction, ...]
 
 
 @lru_cache(maxsize=256)
-def barrier(scope: Scope) -> Barrier | None:
+def left_side(scope: Scope) -> LeftSide | None:
     if (end := shape_at(scope, sp.S.Zero)) is None:
         return None
     depth = len(end.shape.levels) - 1
@@ -61,7 +61,7 @@ def _offset(scope: Scope) -> sp.Expr:
     return sp.S.One if sp.Rational(1, 4) <= scale <= 8 else sp.Rational(f"{float(scale):.0e}")
 
 
-def _power(scope: Scope, shape: Shape) -> Barrier | None:
+def _power(scope: Scope, shape: Shape) -> LeftSide | None:
     (first, second), z, q = scope.derivatives, scope.symbol("z"), shape.power
     if not holds(scope, q - 1, ">="):
         return None
@@ -72,10 +72,10 @@ def _power(scope: Scope, shape: Shape) -> Barrier | None:
     base = 1 + neat(2 * q / lower[0]) * z
     rho, factor = base ** (-1 / q), base ** (1 / q)
     steps = (*lower[1], *_steps(scope, upper, 1 / t, rho, factor))
-    return Barrier(scope, q, z, rho, upper.constant, offset, factor, sp.S.Zero, sp.S.Zero, (), steps)
+    return LeftSide(scope, q, z, rho, upper.constant, offset, factor, sp.S.Zero, sp.S.Zero, (), steps)
 
 
-def _exponential(scope: Scope, shape: Shape) -> Barrier | None:
+def _exponential(scope: Scope, shape: Shape) -> LeftSide | None:
     """Barriers like exp(a u) with u = t^(-r). The lower bound integrates to u <= 1 + log(1 + spread z)/a."""
     (first, second), z, offset = scope.derivatives, scope.symbol("z"), _offset(scope)
     exponent = shape.levels[1]
@@ -98,10 +98,10 @@ def _exponential(scope: Scope, shape: Shape) -> Barrier | None:
     k, rise = neat(j / r), sp.log(1 + spread * z) / a
     rho, factor = (1 + rise) ** (-1 / r), (_start(scope, a, k) + rise) ** k
     steps = (_lower_step(scope, lower, weight), *_steps(scope, upper, t**-j, rho, factor))
-    return Barrier(scope, sp.oo, z, rho, upper.constant, offset, factor, k, sp.S.Zero, (a,), steps)
+    return LeftSide(scope, sp.oo, z, rho, upper.constant, offset, factor, k, sp.S.Zero, (a,), steps)
 
 
-def _nested(scope: Scope, shape: Shape) -> Barrier | None:
+def _nested(scope: Scope, shape: Shape) -> LeftSide | None:
     """Barriers like exp(a u) with u = exp(g - g(1)), where g - g(1) >= b (t^(-r) - 1)."""
     (first, second), z, offset = scope.derivatives, scope.symbol("z"), _offset(scope)
     r, leads = (
@@ -123,7 +123,7 @@ def _nested(scope: Scope, shape: Shape) -> Barrier | None:
     rho, factor = (1 + sp.log(1 + rise) / b) ** (-1 / r), most * (1 + sp.log(most) / b) ** k
     relation = ge(fall, steep.constant * slope)
     steps = (
-        Step(
+        Deduction(
             "barrier-exponent",
             "slope of the inner exponent",
             relation,
@@ -136,7 +136,7 @@ def _nested(scope: Scope, shape: Shape) -> Barrier | None:
         _lower_step(scope, lower, u * fall * (offset - dpsi)),
         *_steps(scope, upper, u * slope, rho, factor, "barrier-exponent"),
     )
-    return Barrier(scope, sp.oo, z, rho, upper.constant, offset, factor, sp.S.One, k, (a, b), steps)
+    return LeftSide(scope, sp.oo, z, rho, upper.constant, offset, factor, sp.S.One, k, (a, b), steps)
 
 
 def _start(scope: Scope, a: sp.Expr, steepness: sp.Expr) -> sp.Expr:
@@ -155,25 +155,27 @@ def _exponentials(expr: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
             yield node if start == 0 else base ** (power - start), power * sp.log(base)
 
 
-def _lower_step(scope: Scope, lower: Fit, weight: sp.Expr) -> Step:
+def _lower_step(scope: Scope, lower: Fit, weight: sp.Expr) -> Deduction:
     relation = ge(d2psi, lower.constant * weight)
-    return Step("barrier-lower", "barrier, from below", relation, _BELOW, scope, "proved", (), lower.outcome)
+    return Deduction(
+        "barrier-lower", "barrier, from below", relation, _BELOW, scope, "proved", (), lower.outcome
+    )
 
 
 def _steps(
     scope: Scope, upper: Fit, most: sp.Expr, rho: sp.Expr, factor: sp.Expr, *uses: str
-) -> tuple[Step, ...]:
+) -> tuple[Deduction, ...]:
     z, offset = scope.symbol("z"), _offset(scope)
     return (
-        Step(
+        Deduction(
             "rho-lower", "inverse of the slope", ge(RHO(z), rho), (ge(z, 0),), scope,
             "integrate the lower bound on the barrier from t to 1, and invert", ("barrier-lower", *uses),
         ),
-        Step(
+        Deduction(
             "barrier-upper", "barrier, from above", le(d2psi, sp.Mul(upper.constant, most, offset - dpsi)),
             _BELOW, scope, "proved", (), upper.outcome,
         ),
-        Step(
+        Deduction(
             "curvature-at-rho", "curvature at the inverse",
             le(PSI[2](RHO(z)), merged(sp.Mul(upper.constant, offset + 2 * z, factor))), (ge(z, 0),), scope,
             "put t = rho(z) in the upper bound on the barrier, and bound rho from below",

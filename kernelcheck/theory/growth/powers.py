@@ -11,7 +11,7 @@ import sympy as sp
 from kernelcheck.kernels.kernel import PSI, t
 from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.theory.asymptotics.leading_terms import leading_term
-from kernelcheck.theory.growth.derivation import Step, ge, le
+from kernelcheck.theory.growth.derivation import Deduction, ge, le
 from kernelcheck.theory.growth.fitting import BELOW_ONE, LOWER, UPPER, fit, power
 from kernelcheck.theory.growth.scope import Scope
 from kernelcheck.theory.growth.shapes import Shape
@@ -21,7 +21,7 @@ _COMPARE = {UPPER: le, LOWER: ge}
 
 
 @lru_cache(maxsize=256)
-def power_bound(scope: Scope, q: sp.Expr, side: int) -> tuple[sp.Expr, tuple[Step, ...]] | None:
+def power_bound(scope: Scope, q: sp.Expr, side: int) -> tuple[sp.Expr, tuple[Deduction, ...]] | None:
     """The constant, for q >= 0, and the steps that end in the bound."""
     weight = t ** sp.expand(-q - 1)
     key = "barrier-power" if side == UPPER else "barrier-lower"
@@ -33,10 +33,10 @@ def power_bound(scope: Scope, q: sp.Expr, side: int) -> tuple[sp.Expr, tuple[Ste
     else:
         return None
     relation, uses = _COMPARE[side](PSI[2](t), constant * weight), tuple(step.key for step in steps)
-    return constant, (*steps, Step(key, label, relation, _BELOW, scope, reason, uses, outcome))
+    return constant, (*steps, Deduction(key, label, relation, _BELOW, scope, reason, uses, outcome))
 
 
-def _by_base(scope: Scope, q: sp.Expr, side: int, key: str) -> tuple[sp.Expr, tuple[Step, ...]] | None:
+def _by_base(scope: Scope, q: sp.Expr, side: int, key: str) -> tuple[sp.Expr, tuple[Deduction, ...]] | None:
     if (own := _own_base(scope.derivatives[1], q)) is None:
         return None
     base, high, degree = own  # base^high is of order t^(-q - 1), and base of order t^(-degree).
@@ -49,8 +49,8 @@ def _by_base(scope: Scope, q: sp.Expr, side: int, key: str) -> tuple[sp.Expr, tu
     by_base = _COMPARE[side](PSI[2](t), outer.constant * weight)
     of_base = _COMPARE[base_side](base / start, inner.constant * t**-degree)
     return outer.constant * power(inner.constant, high, side), (
-        Step(f"{key}-own", "barrier, by its base", by_base, _BELOW, scope, "proved", (), outer.outcome),
-        Step(f"{key}-base", "the base", of_base, _BELOW, scope, "proved", (), inner.outcome),
+        Deduction(f"{key}-own", "barrier, by its base", by_base, _BELOW, scope, "proved", (), outer.outcome),
+        Deduction(f"{key}-base", "the base", of_base, _BELOW, scope, "proved", (), inner.outcome),
     )
 
 

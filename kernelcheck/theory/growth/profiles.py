@@ -15,7 +15,7 @@ from kernelcheck.prover.symbolic.domain import Point
 from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.theory.eligibility.checking import Check
 from kernelcheck.theory.eligibility.conditions import direct, written_out
-from kernelcheck.theory.growth.derivation import Step
+from kernelcheck.theory.growth.derivation import Deduction
 from kernelcheck.theory.growth.growth_lemmas import Growth
 
 MARGINS = ("convex", "a", "b", "c", "d", "e")
@@ -34,7 +34,7 @@ _ENVELOPES = (
 class Envelope:
     """A proved bound on the derivative of order ``order``, with NaN where it does not apply."""
 
-    step: Step
+    step: Deduction
     order: int
     values: Array
 
@@ -53,7 +53,7 @@ class Profile:
 
 
 @dataclass(frozen=True)
-class Margin:
+class ConditionMargin:
     """The left side of a condition along t. If it has two terms, it is divided by the sum of their sizes."""
 
     name: str
@@ -87,7 +87,7 @@ def profile(growth: Growth, points: int) -> Profile:
     return Profile(at, grid, tuple(np.broadcast_to(f(grid), grid.shape) for f in functions), tuple(envelopes))
 
 
-def margin(check: Check, name: str, points: int) -> Margin:
+def margin(check: Check, name: str, points: int) -> ConditionMargin:
     """A refuted condition is shown at the parameter values of its counterexample."""
     kernel, condition = check.kernel, check.conditions[name]
     lemma = direct(name, kernel).lemmas[0]
@@ -123,4 +123,7 @@ def margin(check: Check, name: str, points: int) -> Margin:
 
         mark = None if math.isnan(place) else (place, value(place))
         margins = np.array([value(float(x)) for x in grid])
-    return Margin(name, lemma.formula, condition.status, at, len(parts) > 1, grid, margins, mark)
+    return ConditionMargin(name, lemma.formula, condition.status, at, len(parts) > 1, grid, margins, mark)
+
+
+Margin = ConditionMargin

@@ -15,11 +15,11 @@ from kernelcheck.prover.decide import Outcome, Status
 from kernelcheck.prover.symbolic.domain import Point, constant_sign
 from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.theory.growth.curvature import least_curvature
-from kernelcheck.theory.growth.derivation import Step, ge, gt, le
+from kernelcheck.theory.growth.derivation import Deduction, ge, gt, le
 from kernelcheck.theory.growth.fitting import ABOVE_ONE, BELOW_ONE, LOWER, UPPER, Fit, fit, holds, prove
-from kernelcheck.theory.growth.left_side import Barrier
+from kernelcheck.theory.growth.left_side import LeftSide
 from kernelcheck.theory.growth.powers import power_bound
-from kernelcheck.theory.growth.right_side import Rising
+from kernelcheck.theory.growth.right_side import RightSide
 from kernelcheck.theory.growth.scope import Scope, neat
 from kernelcheck.theory.growth.shapes import shape_at
 
@@ -30,13 +30,13 @@ class Regularity:
 
     status: Status
     reason: str
-    steps: tuple[Step, ...] = ()
+    steps: tuple[Deduction, ...] = ()
     #: Values at which it fails.
     witness: Point = field(default_factory=dict)
 
 
 def regularity(
-    scopes: tuple[Scope, ...], point: Point, rise: Rising | None, wall: Barrier | None
+    scopes: tuple[Scope, ...], point: Point, rise: RightSide | None, wall: LeftSide | None
 ) -> Regularity:
     if rise and rise.scope.admits(point) and constant_sign(substitute(rise.degrees[1], point) - 1) == -1:
         reason = "it grows less than quadratically, and SR1 keeps the second derivative above a constant"
@@ -73,7 +73,7 @@ def _exponentially_convex(scope: Scope) -> Outcome | None:
     return None if "a" in scope.conditions else prove(scope, t * second + first, ">=", BELOW_ONE, refute=True)
 
 
-def _sandwich(scope: Scope) -> tuple[tuple[Step, ...], tuple[Scope, ...]]:
+def _sandwich(scope: Scope) -> tuple[tuple[Deduction, ...], tuple[Scope, ...]]:
     """The steps of SR1, if it is proved, and the cases of the scope that they leave out."""
     near = shape_at(scope, sp.S.Zero)
     far = near and shape_at(near.scope, sp.oo)
@@ -99,11 +99,11 @@ def _sandwich(scope: Scope) -> tuple[tuple[Step, ...], tuple[Scope, ...]]:
     for side, word, relation, nu in ((LOWER, "lower", ge, nu_1), (UPPER, "upper", le, nu_2)):
         uses = tuple(proof[-1].key for _, proof in found[side])
         bound = relation(PSI[2](t), sp.Mul(nu, growing + falling, evaluate=nu == 1))
-        steps.append(Step(f"sr-{word}", f"SR1, {word} bound", bound, (gt(t, 0),), scope, reason, uses))
+        steps.append(Deduction(f"sr-{word}", f"SR1, {word} bound", bound, (gt(t, 0),), scope, reason, uses))
     return tuple(steps), (*near.rest, *far.rest)
 
 
-def _growth_bound(scope: Scope, weight: sp.Expr, side: int) -> tuple[sp.Expr, tuple[Step, ...]] | None:
+def _growth_bound(scope: Scope, weight: sp.Expr, side: int) -> tuple[sp.Expr, tuple[Deduction, ...]] | None:
     """Bound psi'' by a multiple of t^(p - 1) on t >= 1."""
     word, compare = ("upper", le) if side == UPPER else ("lower", ge)
     if weight == 1 and side == LOWER:
@@ -115,7 +115,7 @@ def _growth_bound(scope: Scope, weight: sp.Expr, side: int) -> tuple[sp.Expr, tu
     else:
         return None
     relation, where = compare(PSI[2](t), found.constant * weight), ABOVE_ONE.relations()
-    step = Step(
+    step = Deduction(
         f"sr-growth-{word}", f"growth, {word} bound", relation, where, scope, reason, (*uses,), found.outcome
     )
     return found.constant, (step,)

@@ -8,7 +8,7 @@ import sympy as sp
 
 from kernelcheck.kernels.kernel import PSI, VARRHO, n, t
 from kernelcheck.theory.growth.curvature import least_curvature
-from kernelcheck.theory.growth.derivation import Step, ge, gt, le
+from kernelcheck.theory.growth.derivation import Deduction, ge, gt, le
 from kernelcheck.theory.growth.fitting import ABOVE_ONE, LOWER, UPPER, Fit, fit, holds, power
 from kernelcheck.theory.growth.scope import Scope, neat
 from kernelcheck.theory.growth.setting import Psi, delta, tau, theta
@@ -20,7 +20,7 @@ _UPDATE = (gt(theta, 0), sp.Lt(theta, 1), gt(tau, 0), ge(n, 1))
 
 
 @dataclass(frozen=True)
-class Rising:
+class RightSide:
     """What holds of psi on t >= 1 in ``scope``. A bound is None if it lacks a condition."""
 
     scope: Scope
@@ -34,15 +34,15 @@ class Rising:
     proximity: tuple[sp.Expr, sp.Expr] | None
     psi0_large: sp.Expr | None
     psi0_small: sp.Expr | None
-    steps: tuple[Step, ...]
+    steps: tuple[Deduction, ...]
 
 
 @dataclass(frozen=True)
-class _Envelope:
+class _SlopeBounds:
     """c (t^p - 1/t) <= psi' <= g t^P; for quadratic growth the left side is replaced by psi'' >= c."""
 
     c: sp.Expr
-    lower_steps: tuple[Step, ...]
+    lower_steps: tuple[Deduction, ...]
     p: sp.Expr
     upper: Fit
     P: sp.Expr
@@ -56,7 +56,7 @@ class _Envelope:
 
 
 @lru_cache(maxsize=256)
-def rising(scope: Scope) -> Rising | None:
+def right_side(scope: Scope) -> RightSide | None:
     if (end := shape_at(scope, sp.oo)) is None or (envelope := _envelope(end.scope, end.shape)) is None:
         return None
     scope, known = end.scope, end.scope.conditions
@@ -79,10 +79,10 @@ def rising(scope: Scope) -> Rising | None:
             small = (theta * sp.sqrt(n) + offset) ** 2 / (1 - theta) * scope.curvature / 2
     steps = (*_envelope_steps(scope, envelope), *_method_steps(scope, envelope, proximity, large, small))
     best = envelope.quadratic and P == 1 and c == g
-    return Rising(scope, (p, P), c if envelope.quadratic else None, best, proximity, large, small, steps)
+    return RightSide(scope, (p, P), c if envelope.quadratic else None, best, proximity, large, small, steps)
 
 
-def _envelope(scope: Scope, shape: Shape) -> _Envelope | None:
+def _envelope(scope: Scope, shape: Shape) -> _SlopeBounds | None:
     if shape.exponent is not None or shape.log_power.free_symbols:
         return None
     # A logarithm is paid for with a little of the exponent.
@@ -95,39 +95,39 @@ def _envelope(scope: Scope, shape: Shape) -> _Envelope | None:
     else:
         lower = _least_slope(scope, p) if holds(scope, p, ">=") else None
     upper = fit(scope, scope.derivatives[0], UPPER, t**P, ABOVE_ONE, shape.is_power) if lower else None
-    return _Envelope(*lower, p, upper, P, quadratic) if lower and upper else None
+    return _SlopeBounds(*lower, p, upper, P, quadratic) if lower and upper else None
 
 
-def _least_slope(scope: Scope, p: sp.Expr) -> tuple[sp.Expr, tuple[Step, ...]] | None:
+def _least_slope(scope: Scope, p: sp.Expr) -> tuple[sp.Expr, tuple[Deduction, ...]] | None:
     weight = t**p - 1 / t
     found = fit(scope, scope.derivatives[0], LOWER, weight, ABOVE_ONE, near=neat(scope.curvature / (p + 1)))
     if found is None:
         return None
     relation = ge(dpsi, found.constant * weight)
-    step = Step("slope-lower", "least slope", relation, (ge(t, 1),), scope, "proved", (), found.outcome)
+    step = Deduction("slope-lower", "least slope", relation, (ge(t, 1),), scope, "proved", (), found.outcome)
     return found.constant, (step,)
 
 
-def _envelope_steps(scope: Scope, envelope: _Envelope) -> Iterator[Step]:
+def _envelope_steps(scope: Scope, envelope: _SlopeBounds) -> Iterator[Deduction]:
     c, p, g, P = envelope.c, envelope.p, envelope.upper.constant, envelope.P
     s, anywhere, above = scope.symbol("s"), (gt(t, 0),), (ge(t, 1),)
     varrho, levels = VARRHO(s), (ge(s, 0),)
     yield from envelope.lower_steps
     if envelope.quadratic:
-        yield Step(
+        yield Deduction(
             "psi-lower", "quadratic lower bound", ge(psi, (t - 1) ** 2 * c / 2), anywhere, scope,
             "integrate the least curvature twice from 1", ("curvature",),
         )  # fmt: skip
-        yield Step(
+        yield Deduction(
             "psi-slope", "bound by the slope", le(psi, dpsi**2 / neat(2 * c)), anywhere, scope,
             "multiply the least curvature by the slope and integrate from 1", ("curvature",),
         )  # fmt: skip
     else:
-        yield Step(
+        yield Deduction(
             "psi-lower", "lower bound", ge(psi, (t ** ((p + 1) / 2) - 1) ** 2 * neat(c / (p + 1))),
             above, scope, "integrate the least slope from 1, and use log x <= x - 1", ("slope-lower",),
         )  # fmt: skip
-    yield Step(
+    yield Deduction(
         "slope-upper",
         "greatest slope",
         le(dpsi, g * t**P),
@@ -137,24 +137,24 @@ def _envelope_steps(scope: Scope, envelope: _Envelope) -> Iterator[Step]:
         (),
         envelope.upper.outcome,
     )
-    yield Step(
+    yield Deduction(
         "psi-upper", "upper bound", le(psi, _times(neat(g / (P + 1)), t ** (P + 1) - 1)), above, scope,
         "integrate the greatest slope from 1", ("slope-upper",),
     )  # fmt: skip
     if "c" in scope.conditions:
-        yield Step(
+        yield Deduction(
             "psi-taylor", "quadratic upper bound", le(psi, (t - 1) ** 2 * scope.curvature / 2), above, scope,
             "Taylor's theorem at 1, as the second derivative decreases", ("c",),
         )  # fmt: skip
-        yield Step(
+        yield Deduction(
             "varrho-taylor", "inverse, from below near 1", ge(varrho, 1 + sp.sqrt(2 * s / scope.curvature)),
             levels, scope, "invert the quadratic upper bound", ("psi-taylor",),
         )  # fmt: skip
-    yield Step(
+    yield Deduction(
         "varrho-lower", "inverse, from below", ge(varrho, envelope.below_varrho(s)), levels, scope,
         "invert the upper bound", ("psi-upper",),
     )  # fmt: skip
-    yield Step(
+    yield Deduction(
         "varrho-upper", "inverse, from above", le(varrho, envelope.above_varrho(s)), levels, scope,
         "invert the lower bound", ("psi-lower",),
     )  # fmt: skip
@@ -162,18 +162,18 @@ def _envelope_steps(scope: Scope, envelope: _Envelope) -> Iterator[Step]:
 
 def _method_steps(
     scope: Scope,
-    envelope: _Envelope,
+    envelope: _SlopeBounds,
     proximity: tuple[sp.Expr, sp.Expr] | None,
     large: sp.Expr | None,
     small: sp.Expr | None,
-) -> Iterator[Step]:
+) -> Iterator[Deduction]:
     if proximity:
         relation = ge(delta, proximity[0] * Psi ** proximity[1])
         if envelope.quadratic:
             reason = "sum the bound by the slope over the coordinates"
-            yield Step("proximity", "proximity", relation, (ge(Psi, 0),), scope, reason, ("psi-slope",))
+            yield Deduction("proximity", "proximity", relation, (ge(Psi, 0),), scope, reason, ("psi-slope",))
         else:
-            yield Step(
+            yield Deduction(
                 "proximity", "proximity", relation, (ge(Psi, 1),), scope,
                 "delta is at least half the slope at varrho(Psi); bound the slope and varrho from below",
                 ("c", "slope-lower", "varrho-lower"),
@@ -181,12 +181,12 @@ def _method_steps(
     after = n * PSI[0](VARRHO(tau / n) / sp.sqrt(1 - theta))
     reason = "the left side bounds Psi after an update; bound varrho from above, and then psi by its {}"
     if large is not None:
-        yield Step(
+        yield Deduction(
             "psi0-large", "after a large update", le(after, large), _UPDATE, scope,
             reason.format("upper bound"), ("e", "varrho-upper", "psi-upper"),
         )  # fmt: skip
     if small is not None:
-        yield Step(
+        yield Deduction(
             "psi0-small", "after a small update", le(after, small), _UPDATE, scope,
             reason.format("quadratic upper bound, with 1 - sqrt(1 - theta) <= theta"),
             ("e", "varrho-upper", "psi-taylor"),
@@ -196,3 +196,6 @@ def _method_steps(
 def _times(factor: sp.Expr, rest: sp.Expr) -> sp.Expr:
     """A product in which a number is not spread over a sum."""
     return rest if factor == 1 else sp.Mul(factor, rest, evaluate=not factor.is_Number)
+
+
+Rising = RightSide

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import sympy as sp
@@ -26,8 +26,8 @@ class Scope:
     domain: Domain
     values: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
     conditions: frozenset[str] = frozenset()
-    #: The prover's time for one inequality. With none, what samples support is accepted as a guess.
-    seconds: float = field(default=0.0, repr=False)
+    #: Whether what samples support is accepted without the prover. Nothing that follows is then proved.
+    guessed: bool = False
 
     @property
     def relations(self) -> tuple[sp.Basic, ...]:

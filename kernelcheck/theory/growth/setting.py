@@ -1,5 +1,6 @@
 """The symbols of the complexity analysis, and the values that one bound gives them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -9,6 +10,7 @@ from kernelcheck.kernels.kernel import n
 from kernelcheck.prover.symbolic.domain import constant_sign
 from kernelcheck.prover.symbolic.expressions import exact
 from kernelcheck.prover.symbolic.known_functions import unknown_part
+from kernelcheck.reading import read_expression
 from kernelcheck.support.errors import InputError
 
 theta, tau, eps, kappa = sp.symbols("theta tau eps kappa")
@@ -38,14 +40,14 @@ class Setting:
 
 def read_size(size: object) -> int:
     """A problem's size as an int; 1e9 is a size too."""
-    value = exact(size)
+    value = read_value("n", size, ())
     if not (value.is_Integer and 1 <= value <= LARGEST):
         raise InputError(f"n must be a whole number from 1 to 1e100, not {_shown(value)}")
     return int(value)
 
 
 def read_setting(size: object, theta: object, tau: object, eps: object, kappa: object) -> Setting:
-    """Validate a setting. Each value is a number or a SymPy expression in n."""
+    """Validate a setting. Each value is a number or a formula in n."""
     size = read_size(size)
     given = {"theta": theta, "tau": tau, "eps": eps, "kappa": kappa}
     values = {name: _number(name, value, size) for name, value in given.items()}
@@ -56,14 +58,29 @@ def read_setting(size: object, theta: object, tau: object, eps: object, kappa: o
     for name in ("tau", "eps"):
         if constant_sign(values[name]) != 1:
             raise InputError(f"{name} must be positive, not {_shown(values[name])}")
-    for name, value in (values | {"1 - theta": 1 - values["theta"]}).items():
-        if value != 0 and (constant_sign(value - 1 / LARGEST) == -1 or constant_sign(value - LARGEST) == 1):
-            raise InputError(f"{name} must lie between 1e-100 and 1e100, not {_shown(value)}")
+    margins = {"theta": [values["theta"], 1 - values["theta"]]}
+    for name, value in values.items():
+        if value != 0 and any(_is_extreme(x) for x in margins.get(name, [value])):
+            top = "1 - 1e-100" if name == "theta" else "1e100"
+            shown = f"1 - {_shown(1 - value)}" if name == "theta" and value > 0.5 else _shown(value)
+            raise InputError(f"{name} must lie between 1e-100 and {top}, not {shown}")
     return Setting(size, **values)
 
 
+def _is_extreme(value: sp.Expr) -> bool:
+    return constant_sign(value - 1 / LARGEST) == -1 or constant_sign(value - LARGEST) == 1
+
+
+def read_value(name: str, given: object, variables: Sequence[str] = ("n",)) -> sp.Basic:
+    """An argument that is a number, a SymPy expression, or text as on the command line."""
+    try:
+        return read_expression(given, variables) if isinstance(given, str) else exact(given)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
 def _number(name: str, given: object, size: int) -> sp.Expr:
-    value = exact(given)
+    value = read_value(name, given)
     if not isinstance(value, sp.Expr) or unknown_part(value) is not None:
         raise InputError(f"{name} must be a finite real number or a formula in n, not {value}")
     if others := sorted(value.free_symbols - {n}, key=str):

@@ -42,7 +42,7 @@ class Shape:
 
 
 @dataclass(frozen=True)
-class End:
+class EndShape:
     """The shape of |psi'| at one end throughout ``scope``. ``rest`` are the cases left out."""
 
     shape: Shape
@@ -51,7 +51,7 @@ class End:
 
 
 @lru_cache(maxsize=256)
-def shape_at(scope: Scope, end: sp.Expr) -> End | None:
+def shape_at(scope: Scope, end: sp.Expr) -> EndShape | None:
     """The leading term at an ordinary point, on the part of the scope where samples show no other."""
     slope = scope.derivatives[0] * (1 if end == sp.oo else -1)
 
@@ -76,7 +76,7 @@ def shape_at(scope: Scope, end: sp.Expr) -> End | None:
             scope = scope.narrowed([ge(ours, theirs)])
     except InputError:  # The cases are not ranges.
         return None
-    return End(shape, scope, tuple(rest))
+    return EndShape(shape, scope, tuple(rest))
 
 
 def _vanishing_ends(shape: Shape, scope: Scope) -> list[tuple[sp.Basic, sp.Basic]]:

@@ -22,6 +22,15 @@ def test_no_bound_rests_on_a_refuted_condition(name, condition):
 def test_no_bound_rests_on_an_undecided_condition():
     result = bound(read_kernel("(t^2 - 1)/2 + 4/(7*pi)*(tan(pi/(2*t + 2))^7 - 1)"), n=100, timeout=1e-4)
     assert (result.status, result.total, result.formula) == ("undecided", None, None)
+    assert result.reason.endswith("the timeout cut short the conditions")
+
+
+def test_a_call_that_was_cut_short_leaves_no_trace_in_a_later_one():
+    kernel = read_kernel("(t^2 - 1)/2 + (t^(-7) - 1)/7")
+    assert bound(kernel, n=100, timeout=1e-3).total is None
+    later = bound(kernel, n=100, tau="n")
+    assert later.total < later.constants.total
+    assert not later.timeout_note
 
 
 def test_a_kernel_may_be_eligible_at_the_values_and_not_on_its_range():
@@ -84,7 +93,10 @@ def test_a_tau_too_small_for_the_formula_still_has_a_number():
         ({"tau": 0}, "tau must be positive"),
         ({"tau": float("inf")}, "finite real"),
         ({"tau": sp.Symbol("m")}, "may mention n, but not m"),
-        ({"tau": "5*n"}, "not str"),
+        ({"tau": "5*"}, "^tau: "),
+        ({"tau": [1]}, "^tau: expected a number"),
+        ({"theta": 1e-101}, "between 1e-100 and 1 - 1e-100, not 1e-101"),
+        ({"theta": "1 - 1e-101"}, "between 1e-100 and 1 - 1e-100, not 1 - 1e-101"),
         ({"tau": 1e-200}, "between 1e-100 and 1e100"),
         ({"eps": -1}, "eps must be positive"),
         ({"kappa": -0.5}, "kappa must be at least 0"),

@@ -33,7 +33,7 @@ def finite(value: arb) -> arb:
     return value
 
 
-class Curve:
+class BallKernel:
     """psi and its derivatives as functions of one ball."""
 
     def __init__(self, kernel: Kernel, point: Point) -> None:
