@@ -20,7 +20,7 @@ from kernelcheck.output.spelling import SPELL_OUT
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.files import inputs_kept
 
-_MODULES = ("analyzing", "checking", "bounds", "solving", "publishing", "plotting", "catalogue")
+_MODULES = ("analyzing", "checking", "bound_commands", "solving", "publishing", "plotting", "catalogue")
 COMMANDS = {
     name: command
     for module in _MODULES

@@ -17,6 +17,7 @@ from kernelcheck.output.blocks import (
     Toned,
     View,
     joined,
+    remarks,
     status,
 )
 from kernelcheck.output.views.kernel_views import kernel_data, kernel_line, point
@@ -54,6 +55,7 @@ class BoundView(View[Bound]):
         if formula := bound.formula:
             yield Heading(("Formula for τ ≥ 1, proved", scope_phrase(formula.scope)))
             yield _derivation(formula) if self.steps else _formula(formula)
+        yield from remarks([bound.timeout_note] if bound.timeout_note else [])
 
     def summary(self) -> Table:
         """The number and the orders, for a page that shows the kernel already."""
@@ -67,7 +69,8 @@ class BoundView(View[Bound]):
             bound.reason and ("", bound.reason),
             bound.paper_total and ("paper's formula", self._beside(bound.paper_total)),
         ]
-        return Table([*rows, *self._orders(in_full=False)])
+        rows += self._orders(in_full=False)
+        return Table([*rows, bound.timeout_note and ("", Toned(bound.timeout_note, Tone.OPEN))])
 
     def _refusal(self) -> Phrase:
         return Toned(f"no bound: {self.result.reason}", status(self.result.status).tone)
@@ -144,6 +147,7 @@ class BoundView(View[Bound]):
             "best_choice": choice
             and {"values": choice.values, "least_n": choice.least_n, "order": _order_data(choice.order)},
             "minimiser": best and {"at": best.values, "inner": best.inner, "total": best.total},
+            "timeout_note": bound.timeout_note or None,
         }
 
 

@@ -7,7 +7,7 @@ import sympy as sp
 from kernelcheck.output.blocks import Blocks, Data, Heading, Math, Phrase, Table, View, remarks, status
 from kernelcheck.output.views.kernel_views import decimals, kernel_data, kernel_line, point
 from kernelcheck.output.views.step_phrases import greek, scope_data, scope_phrase, step_data, step_phrase
-from kernelcheck.theory.growth.derivation import Step
+from kernelcheck.theory.growth.derivation import Deduction
 from kernelcheck.theory.growth.growth_lemmas import Degree, Growth
 
 
@@ -59,7 +59,7 @@ class GrowthView(View[Growth]):
         }
 
 
-def _rows(steps: Iterable[Step], *keys: str) -> list[Phrase]:
+def _rows(steps: Iterable[Deduction], *keys: str) -> list[Phrase]:
     return [(step.label, step_phrase(step, scoped=True)) for step in steps if step.key in keys]
 
 

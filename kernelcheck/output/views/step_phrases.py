@@ -4,7 +4,7 @@ import sympy as sp
 
 from kernelcheck.output.blocks import Data, LineBreak, Math, Phrase, joined
 from kernelcheck.output.views.kernel_views import decimals, point, ranges
-from kernelcheck.theory.growth.derivation import Step
+from kernelcheck.theory.growth.derivation import Deduction
 from kernelcheck.theory.growth.scope import Scope
 
 #: What the method assumes of these is not repeated beside each formula.
@@ -29,7 +29,7 @@ def scope_data(scope: Scope) -> Data:
     return {"where": list(scope.domain), "values": dict(scope.values)}
 
 
-def step_phrase(step: Step, scoped: bool = False) -> Phrase:
+def step_phrase(step: Deduction, scoped: bool = False) -> Phrase:
     """The relation with the ranges of its own variables, and with ``scoped`` those of the parameters."""
     own = [relation for relation in step.where if str(relation.lhs) not in _STANDING]
     where = joined(map(greek, own))
@@ -40,7 +40,7 @@ def step_phrase(step: Step, scoped: bool = False) -> Phrase:
     return greek(step.relation), where and ("   (", where, ")"), scope, decimals_below(step.relation.rhs)
 
 
-def step_data(step: Step) -> Data:
+def step_data(step: Deduction) -> Data:
     return {
         "key": step.key,
         "label": step.label,

@@ -3,7 +3,7 @@ import math
 import pytest
 import sympy as sp
 
-from kernelcheck.output.bounds import bound_json
+from kernelcheck.output.views.bound_view import BoundView
 from kernelcheck.reading import read_expression, read_kernel
 from kernelcheck.theory.bounds.iteration_bound import bound
 from kernelcheck.theory.bounds.orders import Basis
@@ -142,7 +142,7 @@ def test_the_order_at_one_size_is_not_called_proved_for_a_kernel_that_changes_wi
 
 @pytest.mark.parametrize("value", ["1 + 1/log(n)", "log(n)/2"])
 def test_what_is_proved_of_a_kernel_that_changes_with_n_says_that_n_is_held(value):
-    data = bound_json(bound(power_barrier("q", f"q = {value}"), n=1000), minimise=False)
+    data = BoundView(bound(power_barrier("q", f"q = {value}"), n=1000)).data(minimise=False)
     assert data["proved_large_update"]["basis"] == Basis.HELD
 
 
