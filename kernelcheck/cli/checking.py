@@ -106,7 +106,7 @@ def prove(
     if certificate:
         check_writable(certificate)
     with proving(timeout):
-        result = claims.prove(read, stated.relations, stated.where, timeout)
+        result = claims.prove(read, stated, (), timeout)
     if certificate:
         save_certificate(result, certificate)
     end_with(ClaimView(result), as_json, exit_for(result.status))

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from kernelcheck.kernels.kernel import Kernel, t
-from kernelcheck.output.blocks import Blocks, Data, Math, Phrase, Table, View, joined
+from kernelcheck.output.blocks import Blocks, Data, LineBreak, Math, Phrase, Table, View, joined, remarks
 from kernelcheck.output.formula_text import with_decimals
 from kernelcheck.prover.symbolic.expressions import fresh_symbol
 from kernelcheck.reading import Claim, Spec
@@ -34,17 +34,23 @@ def stated(claim: Claim) -> Phrase:
 
 
 def kernel_line(kernel: Kernel) -> Phrase:
-    """The kernel as it was read. A value that mentions n cannot be put in."""
+    """The kernel as it was read, with the reader's notes. A value that mentions n cannot be put in."""
     name = kernel.name and f"{kernel.name}: "
+    notes = [(LineBreak(), note) for note in remarks(f"note: {note}" for note in kernel.notes)]
     if kernel.needs_size:
-        return name, Math("ψ(t) = ", kernel.formula), ranges(list(kernel.where))
-    return name, Math("ψ(t) = ", kernel.psi), ranges([*kernel.domain, point(kernel.values)])
+        return name, Math("ψ(t) = ", kernel.formula), ranges(list(kernel.where)), notes
+    return name, Math("ψ(t) = ", kernel.psi), ranges([*kernel.domain, point(kernel.values)]), notes
 
 
 def kernel_data(kernel: Kernel) -> Data:
     if kernel.needs_size:
-        return {"psi": kernel.formula, "where": kernel.where, "values": {}}
-    return {"psi": kernel.psi, "where": list(kernel.domain), "values": kernel.values}
+        return {"psi": kernel.formula, "where": kernel.where, "values": {}, "kernel_notes": kernel.notes}
+    return {
+        "psi": kernel.psi,
+        "where": list(kernel.domain),
+        "values": kernel.values,
+        "kernel_notes": kernel.notes,
+    }
 
 
 def derivatives_table(kernel: Kernel) -> Table:
