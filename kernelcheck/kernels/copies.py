@@ -6,6 +6,7 @@ The tree is what is stated. SymPy's copy of it serves the search, the solver and
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
+from itertools import chain, product
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -20,9 +21,13 @@ from kernelcheck.support.errors import InputError
 
 #: The functions of a claim: psi and its three derivatives, and the two inverses.
 KERNEL_FUNCTIONS = ("psi", "dpsi", "d2psi", "d3psi", "rho", "varrho")
+INTEGRAL_FORM = (
+    "If its derivative is elementary, write it as an integral, as in Integral(exp(-x^2), (x, 1, t)), "
+    "or give the kernel as psi'(t) = ..."
+)
 _OPERATORS = {"+": sp.Add, "*": sp.Mul, "^": sp.Pow}
 _BINDERS = {"integral": sp.Integral, "sum": sp.Sum}
-_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq}
+_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
 
 
 def label(text: str) -> Tree:
@@ -52,6 +57,11 @@ def tree_of(expr: sp.Basic) -> Tree:
         for limit in expr.limits:
             tree = call(type(expr).__name__.lower(), tree, *map(tree_of, limit))
         return tree
+    if isinstance(expr, sp.Piecewise):
+        cases = (
+            (tree_of(formula), tree) for formula, condition in expr.args for tree in _conditions(condition)
+        )
+        return call("cases", *chain.from_iterable(cases))
     op = next((op for op, kind in _OPERATORS.items() if isinstance(expr, kind)), type(expr).__name__)
     if (
         op in _OPERATORS
@@ -61,8 +71,20 @@ def tree_of(expr: sp.Basic) -> Tree:
         return call(op, *map(tree_of, _in_printed_order(expr)))
     raise InputError(
         f"cannot work with {expr}: a formula is real and built from arithmetic, powers, "
-        f"definite integrals, finite sums and {', '.join(FUNCTIONS)}"
+        f"definite integrals, finite sums and {', '.join(FUNCTIONS)}. {INTEGRAL_FORM}"
     )
+
+
+def _conditions(condition: sp.Basic) -> list[Tree]:
+    """Conditions of cases, one of which holds just where this one does."""
+    if isinstance(condition, sp.Or):
+        return [tree for arg in condition.args for tree in _conditions(arg)]
+    if isinstance(condition, sp.And) or condition is sp.true:
+        choices = product(*map(_conditions, condition.args))
+        return [call("and", *(relation for tree in choice for relation in tree.args)) for choice in choices]
+    if not isinstance(condition, Relational):
+        raise InputError(f"cannot work with the condition {condition}: use relations such as q > 1")
+    return [call("and", call(condition.rel_op, tree_of(condition.lhs), tree_of(condition.rhs)))]
 
 
 def _in_printed_order(expr: sp.Expr) -> list[sp.Expr]:
@@ -104,7 +126,13 @@ def sympy_copy(tree: Tree, limited: bool = False) -> sp.Expr:
             return sp.IndexedBase(args[0])[args[1]]
         case "tuple":
             return sp.Tuple(*args)
-    return sp.Function(tree.op)(*args)
+        case "cases":
+            return sp.Piecewise(*zip(args[::2], args[1::2], strict=True), evaluate=False)
+        case "and":
+            return sp.And(*args)
+    return (
+        relation_between(args[0], tree.op, args[1]) if tree.op in _RELATIONS else sp.Function(tree.op)(*args)
+    )
 
 
 def factors(tree: Tree) -> Iterator[Tree]:

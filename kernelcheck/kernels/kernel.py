@@ -1,6 +1,7 @@
 """A kernel function: its formula, the ranges of its parameters, and its derivatives."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cached_property
 
 import sympy as sp
@@ -8,6 +9,8 @@ from sympy.core.relational import Relational
 
 from kernelcheck.checker.statements import Comparison, StatedKernel
 from kernelcheck.checker.trees import ZERO, T, Tree
+from kernelcheck.kernels.any_length import in_general, least_lengths, open_limits, with_lists
+from kernelcheck.kernels.cases import SeveralCasesError, one_case, refuse_cases_on_t, sides_of
 from kernelcheck.kernels.comparisons import ascending, assumed, flatten, listed, names_of, saying
 from kernelcheck.kernels.constraints import Constraints, mentioned, span_of
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, parts, relation_copy, sympy_copy, tree_of
@@ -60,10 +63,11 @@ class Kernel(Displayed):
         has_size = "n" in plain_values(self.typed_where) or "n" in self.typed.names
         #: Whether a value mentions n, so that ``for_size`` must come before any other use.
         self.needs_size = in_values and not has_size
-        if not self.needs_size:
+        if self.is_single:
             self.values, self.psi  # noqa: B018  (report bad input at once)
 
     def _refuse_other_uses_of_t(self) -> None:
+        refuse_cases_on_t(self.typed)
         if calls := parts(self.typed, *KERNEL_FUNCTIONS):
             raise InputError(f"cannot work with {sympy_copy(calls[0])} in a kernel's formula")
         if t not in Values().copy(self.typed).free_symbols:
@@ -94,8 +98,10 @@ class Kernel(Displayed):
         if "t" in names or "t" not in stated.psi.names or not stated.psi.names <= {"t", *names}:
             raise InputError("the formula must depend on t, and each other variable needs a range")
         kernel = cls.__new__(cls)
-        kernel.name, kernel.typed, kernel.needs_size = None, stated.psi, False
-        kernel.typed_where = tuple(comparison for span in stated.spans for comparison in saying(span))
+        kernel.name, kernel.typed, kernel.needs_size = None, with_lists(stated.psi), False
+        kernel.typed_where = tuple(
+            apply_to_lists(kernel.typed, (c for span in stated.spans for c in saying(span)))
+        )
         kernel.__dict__.update(stated=stated, _settled=(stated.psi, constraints))
         return kernel
 
@@ -103,8 +109,12 @@ class Kernel(Displayed):
     def _settled(self) -> tuple[Tree, Constraints]:
         if self.needs_size:
             raise InputError("a parameter's value mentions n, which is not known here: give n, or a number")
-        psi, comparisons = with_sums_written(self.typed, self.typed_where)
-        constraints = Constraints.solving(comparisons)
+        comparisons = list(self.typed_where)
+        if lengths := open_limits(self.typed, comparisons):
+            psi, constraints = in_general(self.typed, comparisons, lengths)
+        else:
+            psi, comparisons = with_sums_written(self.typed, comparisons)
+            constraints = Constraints.solving(comparisons)
         spans = constraints.spans or ()
         names = {span.name for span in spans}
         if missing := sorted(psi.names.union(*map(mentioned, spans)) - names - {"t"}):
@@ -125,15 +135,44 @@ class Kernel(Displayed):
     @cached_property
     def stated(self) -> StatedKernel:
         """What proofs are about: psi as typed, with its sums written out, and a span for every parameter."""
-        return StatedKernel(self._settled[0], self.constraints.spans or ())
+        return StatedKernel(one_case(self._settled[0], self.constraints), self.constraints.spans or ())
+
+    @cached_property
+    def cases(self) -> tuple["Kernel", ...]:
+        """If the range spans several cases of the formula, kernels of one case each that cover it. Else none."""
+        try:
+            one_case(*self._settled)
+        except SeveralCasesError as several:
+            sides = sides_of(several.condition, self.constraints)
+            if any(set(side) <= set(self.typed_where) for side in sides):
+                raise InputError(f"cannot tell where {relation_copy(several.condition)} holds") from None
+            return tuple(case for part in map(self.narrowed, sides) for case in part.cases or [part])
+        return ()
+
+    @cached_property
+    def lengths(self) -> dict[str, int]:
+        """The limits of sums that stand for any whole number, each with its least value."""
+        return least_lengths(*self._settled)
+
+    @property
+    def shortest(self) -> "Kernel":
+        """This kernel with each sum of any length at its least."""
+        return self.at(self.lengths)
+
+    @property
+    def is_single(self) -> bool:
+        """Whether ``psi`` exists: the kernel does not wait for n, for a choice of case or for a length."""
+        return not (self.needs_size or self.cases or self.lengths)
 
     def written_out(self, tree: Tree) -> Tree:
         """A formula in this kernel's parameters, with its sums written out as the kernel's own are."""
-        return write_out(tree, self.constraints.values)
+        return write_out(tree, self.constraints.values, self.lengths)
 
     @cached_property
     def formula(self) -> sp.Expr:
         """The formula before values are put in and sums are written out."""
+        with suppress(InputError):
+            return sympy_copy(one_case(self.typed, self.constraints))
         return sympy_copy(self.typed)
 
     @cached_property
@@ -144,7 +183,11 @@ class Kernel(Displayed):
     @cached_property
     def psi(self) -> sp.Expr:
         """The formula in t and the open parameters."""
-        return self.constraints.values.copy(self._settled[0])
+        for length, least in self.lengths.items():
+            raise InputError(
+                f'this needs one formula: give {length} a value, as with --where "{length} = {least + 1}"'
+            )
+        return self.constraints.values.copy(self.stated.psi)
 
     @property
     def domain(self) -> Domain:

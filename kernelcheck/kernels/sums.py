@@ -1,10 +1,10 @@
 """Finite sums, and lists of parameters p[i], written out term by term."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cache, partial
 
 from kernelcheck.checker.statements import Comparison
-from kernelcheck.checker.trees import ONE, Tree, call, name, number, substitute
+from kernelcheck.checker.trees import ONE, Tree, call, name, number, rewritten, substitute
 from kernelcheck.kernels.comparisons import on_sides
 from kernelcheck.kernels.copies import label, parts, sympy_copy
 from kernelcheck.kernels.linear_forms import joined
@@ -24,15 +24,19 @@ def plain_values(comparisons: Iterable[Comparison]) -> Values:
     return Values(c for c in comparisons if c.relation == "==" and not entries_in([c]))
 
 
-def write_out(tree: Tree, values: Values) -> Tree:
-    """Replace each sum by its terms, and p[1] by the name p_1. ``values`` gives limits that are parameters."""
-    return _named(_terms_written(tree, values), values)
+def write_out(tree: Tree, values: Values, lengths: Collection[str] = ()) -> Tree:
+    """Replace each sum by its terms, and p[1] by the name p_1. ``values`` gives limits that are parameters.
+
+    A sum up to one of ``lengths`` stays, with the name p_i for p[i].
+    """
+    tree = _terms_written(tree, values, lengths)
+    return _named(tree, values, _general_indices(tree))
 
 
-def _terms_written(tree: Tree, values: Values) -> Tree:
+def _terms_written(tree: Tree, values: Values, lengths: Collection[str]) -> Tree:
     @cache
     def written(node: Tree) -> Tree:
-        if node.op != "sum":
+        if node.op != "sum" or not values.put(node.args[3]).names.isdisjoint(lengths):
             return Tree(node.op, tuple(map(written, node.args)), node.value)
         term, index, *limits = node.args
         indices = _indices(node, [written(values.put(limit)) for limit in limits], values)
@@ -41,11 +45,17 @@ def _terms_written(tree: Tree, values: Values) -> Tree:
     return written(tree)
 
 
+def _general_indices(tree: Tree) -> set[Tree]:
+    return {total.args[1] for total in parts(tree, "sum")}
+
+
 def _indices(total: Tree, limits: list[Tree], values: Values) -> range:
     first, last = map(values.whole_number, limits)
     if first is None or last is None:
         names = sorted(limits[0].names | limits[1].names)
-        hint = f': give a value, such as "{names[0]} = 3"' if names else ""
+        hint = (
+            f': give a value, such as "{names[0]} = 3", or "{names[0]} >= 1" for any length' if names else ""
+        )
         low, high = map(values.copy, limits)
         raise InputError(f"a sum runs between whole numbers, not from {low} to {high}{hint}")
     inner = _dependent_sums(total)
@@ -63,37 +73,49 @@ def _dependent_sums(total: Tree) -> list[Tree]:
     return [inner for inner in parts(term, "sum") if index.value in inner.names]
 
 
-def _named(tree: Tree, values: Values) -> Tree:
-    @cache
+def _position(entry: Tree, values: Values, general: set[Tree]) -> Tree | None:
+    """An entry's index, if it is a whole number or one of the ``general`` ones."""
+    if entry.args[1] in general:
+        return entry.args[1]
+    position = values.whole_number(entry.args[1])
+    return None if position is None else number(position)
+
+
+def _named(tree: Tree, values: Values, general: set[Tree]) -> Tree:
     def named(node: Tree) -> Tree:
         if node.op != "entry":
-            return Tree(node.op, tuple(map(named, node.args)), node.value)
-        if (position := values.whole_number(node.args[1])) is None:
+            return node
+        if (position := _position(node, values, general)) is None:
             raise InputError(f"the index of {sympy_copy(node)} must be a whole number, or the index of a sum")
-        return name(f"{node.args[0].value}_{position}")
+        return name(f"{node.args[0].value}_{position.value}")
 
-    return named(tree)
+    return rewritten(tree, named)
 
 
-def with_sums_written(formula: Tree, comparisons: Sequence[Comparison]) -> tuple[Tree, list[Comparison]]:
+def with_sums_written(
+    formula: Tree, comparisons: Sequence[Comparison], lengths: Collection[str] = ()
+) -> tuple[Tree, list[Comparison]]:
     """Write out a formula and its ranges. A comparison about p[i] holds for each entry in use."""
     values = plain_values(comparisons)
-    formula = _terms_written(formula, values)
-    comparisons = [on_sides(c, partial(_terms_written, values=values)) for c in comparisons]
-    used: dict[Tree, set[int]] = {}
-    for entry in (*parts(formula, "entry"), *entries_in(comparisons)):
-        if (position := values.whole_number(entry.args[1])) is not None:
+    written = partial(_terms_written, values=values, lengths=lengths)
+    formula, comparisons = written(formula), [on_sides(c, written) for c in comparisons]
+    general = _general_indices(formula)
+    entries = parts(formula, "entry") if general else [*parts(formula, "entry"), *entries_in(comparisons)]
+    used: dict[Tree, set[Tree]] = {}
+    for entry in entries:
+        if (position := _position(entry, values, general)) is not None:
             used.setdefault(entry.args[0], set()).add(position)
     single = []
     for comparison in comparisons:
-        general = [entry.args for entry in entries_in([comparison]) if values.put(entry.args[1]).op == "name"]
-        if not general:
+        about = [entry.args for entry in entries_in([comparison]) if values.put(entry.args[1]).op == "name"]
+        if not about:
             single.append(comparison)
             continue
-        base, index = general[0]
-        for position in sorted(used.get(base, ())):
-            single.append(on_sides(comparison, partial(substitute, values={index.value: number(position)})))
-    return _named(formula, values), [on_sides(c, partial(_named, values=values)) for c in single]
+        base, index = about[0]
+        for position in sorted(used.get(base, ()), key=lambda tree: (tree.op, tree.value)):
+            single.append(on_sides(comparison, partial(substitute, values={index.value: position})))
+    named = partial(_named, values=values, general=general)
+    return named(formula), [on_sides(c, named) for c in single]
 
 
 def list_names(formula: Tree) -> set[str]:

@@ -9,7 +9,8 @@ from sympy.core.relational import Relational
 
 from kernelcheck.checker.statements import Comparison
 from kernelcheck.checker.trees import ZERO, T, Tree, name
-from kernelcheck.kernels.comparisons import flatten, listed, names_of
+from kernelcheck.kernels.any_length import open_limits
+from kernelcheck.kernels.comparisons import ascending, flatten, listed, names_of
 from kernelcheck.kernels.constraints import Constraints
 from kernelcheck.kernels.copies import parts, relation_copy, sympy_copy
 from kernelcheck.kernels.kernel import Kernel, t
@@ -140,6 +141,9 @@ class _Reader:
         relations = [*self.own, *given]
         equations = [r for r in relations if r.relation == "=="]
         valued = {r.left for r in equations} | {r.right for r in equations if not r.left.names}
+        # A lower end for the limit of a sum asks for sums of any length.
+        greater = {ascending(r)[1] for r in given if r.relation != "=="}
+        valued |= {limit for limit in map(name, open_limits(self.formula, given)) if limit in greater}
         with self.part("defaults"):
             relations += [r for r in self._ranges(self.text.defaults) if r.left not in valued]
         try:
@@ -147,7 +151,7 @@ class _Reader:
             kernel = Kernel(self.formula, relations, name=self.text.name)
         except InputError as error:
             raise (not self.text.place and unknown_name(self.text.psi)) or error from None
-        if not kernel.needs_size and (kernel.values or parts(self.formula, "sum")):
+        if kernel.is_single and (kernel.values or parts(self.formula, "sum")):
             _check_sizes(kernel)
         for part, reading in self.readings:
             with self.part(part):
@@ -202,6 +206,8 @@ def _check_sizes(kernel: Kernel) -> None:
 
 def _refuse_erased(reading: Reading, kernel: Kernel, where: Sequence[Comparison]) -> None:
     """Check for cancelled singularities on t > 0 and the kernel's ranges, narrowed by ``where``."""
+    if parts(kernel.typed, "cases") or (not kernel.needs_size and kernel.lengths):
+        return
     if kernel.needs_size:
         reading.refuse_erased(None)
         return

@@ -9,6 +9,8 @@ from sympy.core.relational import Relational
 
 from kernelcheck.checker.statements import Comparison
 from kernelcheck.checker.trees import Tree
+from kernelcheck.kernels.any_length import with_lists
+from kernelcheck.kernels.cases import one_case
 from kernelcheck.kernels.constraints import put
 from kernelcheck.kernels.copies import comparison_of, relation_between, relation_copy, tree_of
 from kernelcheck.kernels.kernel import Kernel, n
@@ -83,7 +85,9 @@ class Spec(Displayed):
             return relation_copy(claimed)  # It has no value there, which is for the prover to report.
 
     def _copy(self, tree: Tree) -> sp.Expr:
-        return self.kernel.constraints.values.copy(self.kernel.written_out(tree))
+        constraints = self.kernel.constraints
+        tree = one_case(self.kernel.written_out(tree), constraints)
+        return constraints.values.copy(with_lists(tree))
 
     @cached_property
     def bound(self) -> PaperBound | None:

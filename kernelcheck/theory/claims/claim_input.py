@@ -10,6 +10,7 @@ from sympy.core.relational import Relational
 
 from kernelcheck.checker.statements import Comparison, Span
 from kernelcheck.checker.trees import ZERO, T, name
+from kernelcheck.kernels.cases import one_case
 from kernelcheck.kernels.comparisons import assumed, flatten, listed, names_of, on_sides
 from kernelcheck.kernels.constraints import Constraints, mentioned
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, comparison_of, parts, relation_between, relation_copy
@@ -43,7 +44,7 @@ class PosedClaim:
 def understand(kernel: Kernel, claim: object, where: Iterable[object] = ()) -> PosedClaim:
     """Read a claim: text, a spec's ``Claim`` with its ranges, SymPy relations or comparisons of trees."""
     require_kernel(kernel)
-    own = {span.name for span in kernel.stated.spans}
+    own = {span.name for span in kernel.constraints.spans or ()}
     texts = [item for item in listed(where) if isinstance(item, str)]
     scope = Scope(names_in(texts, own))
     claimed, following = _claimed(claim, scope)
@@ -53,8 +54,9 @@ def understand(kernel: Kernel, claim: object, where: Iterable[object] = ()) -> P
         raise InputError(f"a range cannot mention psi or its inverses, as {relation_copy(calls[0])} does")
     kernel, ranges = _shared_out(kernel, ranges, own)
     values = Values([*kernel.constraints.values.equations(), *ranges])
-    claimed = [on_sides(c, partial(write_out, values=values)) for c in claimed]
+    claimed = [on_sides(c, partial(write_out, values=values, lengths=kernel.lengths)) for c in claimed]
     constraints = _with_defaults(kernel, claimed, ranges, values)
+    claimed = [on_sides(c, partial(one_case, constraints=constraints)) for c in claimed]
     spans = _t_last([span for span in constraints.spans or () if span.name not in own])
     ranged = [*kernel.constraints.open.values(), *(span for span in spans if span.name not in values)]
     domain = Constraints(values, ranged).domain
