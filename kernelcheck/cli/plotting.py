@@ -1,7 +1,7 @@
 """The command ``plot``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -72,17 +72,22 @@ def plot(
         raise InputError(f"the plot {kind} takes one kernel; only psi and sizes take several")
     specs = read_kernels(kernels, where or []) if several else [read_spec(kernels[0], where or ())]
 
-    from kernelcheck.output import plotting
+    from kernelcheck.output.plots.kinds import Request
+    from kernelcheck.output.plotting import draw_figure
     from kernelcheck.output.views.figure_view import FigureView
 
+    options: dict[str, Any] = {
+        "param": param or None,
+        "values": values,
+        "points": points,
+        "n": n,
+        "theta": theta,
+    }
+    options |= {"tau": tau, "eps": eps, "kappa": kappa, "problem": problem, "step": step}
     with counting("points") as progress:
-        plotting.plot(
-            kind, specs if several else specs[0], output, csv=csv, panel=panel or (),
-            param=param or None, values=values, points=points, n=n, theta=theta, tau=tau, eps=eps, kappa=kappa,
-            problem=problem, step=step, timeout=timeout, progress=progress,
-        )  # fmt: skip
-    read, files = [spec.kernel for spec in specs], [output, *filter(None, [csv])]
-    end_with(FigureView(read, files), as_json)
+        request = Request(specs if several else specs[0], options, timeout, progress)
+        _, chart = draw_figure(kind, request, output, csv, panel or ())
+    end_with(FigureView(chart, [spec.kernel for spec in specs], [output, *filter(None, [csv])]), as_json)
 
 
 COMMANDS = {"plot": plot}

@@ -50,7 +50,6 @@ def plot(
     names. ``path`` (PNG, PDF or SVG) saves the figure, and ``csv`` its numbers. ``progress`` is told how many
     points are done, and of how many.
     """
-    own = KINDS[choice("kind of plot", kind, KINDS)]
     options = {
         "param": param,
         "values": values,
@@ -61,7 +60,21 @@ def plot(
         "eps": eps,
     }
     options |= {"kappa": kappa, "problem": problem, "step": step}
-    options = {name: value for name, value in options.items() if value is not None}
+    axes, _ = draw_figure(kind, Request(kernel, options, timeout, progress), path, csv, panel, ax)
+    return axes[0] if len(axes) == 1 else np.array(axes, dtype=object)
+
+
+def draw_figure(
+    kind: str,
+    request: Request,
+    path: str | Path | None,
+    csv: str | Path | None,
+    panel: str | Sequence[str],
+    ax: Any = None,
+) -> tuple[list[Axes], Chart]:
+    """The work of ``plot``, which the command shares. An option that is None is not given."""
+    own = KINDS[choice("kind of plot", kind, KINDS)]
+    options = {name: value for name, value in request.options.items() if value is not None}
     if unused := [name for name in options if name not in own.options]:
         raise InputError(f"the plot {kind} has no use for {unused[0]}; it takes {', '.join(own.options)}")
     names = [
@@ -80,7 +93,7 @@ def plot(
     if path and csv and Path(path) == Path(csv):
         raise InputError(f"the figure and its numbers would both go to {path}")
 
-    chart = _selected(own.chart(Request(kernel, options, timeout, progress)), names, len(axes))
+    chart = _selected(own.chart(replace(request, options=options)), names, len(axes))
     with style.styled():
         axes = axes or _new_axes(chart, by_pyplot=path is None and csv is None)
         for draw, item in zip(chart.panels.values(), axes, strict=True):
@@ -89,7 +102,7 @@ def plot(
     if path and file_format:
         contents[path] = style.image(axes[0].figure.figure, file_format)
     write_files(contents)
-    return axes[0] if len(axes) == 1 else np.array(axes, dtype=object)
+    return axes, chart
 
 
 def _selected(chart: Chart, names: list[str], count: int) -> Chart:

@@ -2,15 +2,17 @@
 
 import time
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import sympy as sp
 
 from kernelcheck.ipm.solver import Run, confirm
-from kernelcheck.kernels.kernel import Kernel, require_kernel
-from kernelcheck.reading import Spec
+from kernelcheck.kernels.kernel import Kernel
+from kernelcheck.reading import Spec, as_spec
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
+from kernelcheck.support.time_limits import require_timeout
 from kernelcheck.theory.bounds.iteration_bound import Bound, bound
 from kernelcheck.theory.eligibility.checking import DEFAULT_TIMEOUT, Check, check
 from kernelcheck.theory.growth.growth_lemmas import Growth, growth
@@ -35,9 +37,9 @@ class Analysis(Displayed):
 
 
 def analyze(
-    kernel: Kernel | Spec,
+    kernel: Kernel | Spec | sp.Expr | str | Path,
     *,
-    n: int = 20,
+    n: Any = 20,
     theta: Any = 0.5,
     tau: Any = None,
     eps: Any = 1e-6,
@@ -47,8 +49,8 @@ def analyze(
 
     The bound and the run share n, theta, tau (n unless given) and eps. ``timeout`` limits the proving.
     """
-    spec = kernel if isinstance(kernel, Spec) else Spec(kernel)
-    require_kernel(spec.kernel)
+    require_timeout(timeout)
+    spec = as_spec(kernel)
     setting = read_setting(n, theta, n if tau is None else tau, eps, 0)
     if not 2 <= setting.n <= MAX_SIZE:
         raise InputError(
@@ -56,14 +58,13 @@ def analyze(
         )
     sized, deadline = spec.for_size(setting.n), time.monotonic() + timeout
 
-    def share(fraction: float) -> float:
-        return max((deadline - time.monotonic()) * fraction, timeout / 20)
+    def left() -> float:
+        """A stage that starts after the deadline ends at once, and says that the timeout cut it short."""
+        return max(deadline - time.monotonic(), 1e-9)
 
-    conditions = check(sized.kernel, timeout * 0.6)
-    lemmas = growth(sized.kernel, timeout=share(0.4))
+    conditions = check(sized.kernel, timeout)
+    lemmas = growth(sized.kernel, timeout=left())
     numbers = {"n": setting.n, "theta": setting.theta, "tau": setting.tau, "eps": setting.eps}
-    limit = bound(
-        spec.kernel, **numbers, paper=sized.bound.total if sized.bound else None, timeout=share(0.7)
-    )
-    run = None if limit.total is None else confirm(sized.kernel, at=limit.values, **numbers, timeout=share(1))
+    limit = bound(spec.kernel, **numbers, paper=sized.bound.total if sized.bound else None, timeout=left())
+    run = None if limit.total is None else confirm(sized.kernel, at=limit.values, **numbers, timeout=left())
     return Analysis(sized.kernel, conditions, lemmas, limit, run)

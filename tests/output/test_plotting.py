@@ -50,6 +50,18 @@ def test_a_sweep_shows_the_bound_its_minimiser_and_the_papers_bound(tmp_path):
     assert len({line.get_linestyle() for line in drawn[0].lines[:3]}) == 3
 
 
+def test_a_sweep_shades_and_names_the_values_that_are_not_eligible(run, tmp_path):
+    kernel = "(t^(p+1)-1)/(p+1) + (t^(-2)-1)/2; 0 <= p <= 3"  # (c) fails for p > 1.
+    command = "plot", "constants", kernel, "--points=7", "--panel=total", "-o", tmp_path / "a.svg"
+    data = json.loads(run(*command, "--csv", tmp_path / "a.csv", "--json")[1])
+    assert data["minimiser"]["at"] == {"p": "1"}
+    shaded = {"verdict": "not-eligible", "condition": "c", "has_bound": False, "points": 4}
+    assert data["shaded"] == [shaded | {"extent": {"p": ["3/2", "3"]}}]
+    assert [row["verdict"] for row in table(tmp_path / "a.csv")] == ["eligible"] * 3 + ["not-eligible"] * 4
+    assert "not eligible: (c) fails at 4 of the points, with p from 1.5 to 3" in run(*command)[1]
+    assert "not eligible: (c) fails" in (tmp_path / "a.svg").read_text()
+
+
 def test_two_parameters_give_a_heat_map_with_the_first_along_x(tmp_path):
     ax = plot(
         "constants", "multi-parametric-2", ax=axes(), param=["q", "p"], points=4, csv=tmp_path / "a.csv"

@@ -16,12 +16,14 @@ from matplotlib.ticker import LogFormatterSciNotation, LogLocator
 
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.plots import style
+from kernelcheck.output.plots.stretches import VERDICTS, cell_edges, shade, stretches
 from kernelcheck.output.plots.style import (
     INK,
     RED,
     Chart,
     absent,
     finish,
+    has_legend,
     legend_on_top,
     line,
     name_label,
@@ -60,9 +62,10 @@ def _column(sweep: Sweep, name: str) -> np.ndarray:
 
 def sweep_chart(sweep: Sweep) -> Chart:
     names = [w.span.symbol for w in sweep.windows]
-    columns = list(_COLUMNS)[: None if len(names) == 1 else 5]
+    columns = {name: _COLUMNS[name] for name in list(_COLUMNS)[: None if len(names) == 1 else 5]}
+    columns |= {"verdict": lambda s: VERDICTS[s.verdict], "condition": lambda s: s.condition}
     rows = [
-        [*map(float, cell), *(sample and _COLUMNS[name](sample) for name in columns)]
+        [*map(float, cell), *(sample and column(sample) for column in columns.values())]
         for cell, sample in zip(product(*sweep.grid), sweep.samples, strict=True)
     ]
     panels = {name: partial(_against_one, sweep, name) for name in PANELS}
@@ -72,6 +75,8 @@ def sweep_chart(sweep: Sweep) -> Chart:
         [*map(str, names), *columns],
         rows,
         style.setting_label(sweep.least.setting, fixed),
+        notes=[sweep.timeout_note] if sweep.timeout_note else [],
+        sweep=sweep,
     )
 
 
@@ -113,21 +118,19 @@ def _against_one(sweep: Sweep, panel: str, ax: Axes) -> None:
         ax.set_xscale("log")
     ax.set_xlim(x[0] if window.is_logarithmic else window.ends[0], window.ends[1])
     finish(ax, name_label(window.span.symbol), label, legend=False)
-    if drawn and len(series) > 1:
-        legend_on_top(ax, 0.33 if panel == "total" else 0.22)
+    shaded = shade(ax, stretches(sweep), cell_edges(sweep))
+    if panel != "total" and has_legend(ax, [str(patch.get_label()) for patch in shaded]):
+        shaded = []
+    if entries := len(ax.get_legend_handles_labels()[0]) + len(shaded):
+        legend_on_top(ax, 0.06 + 0.16 * math.ceil(entries / 2), shaded)
 
 
 def _heat_map(sweep: Sweep, ax: Axes) -> None:
     x, y = (np.array([float(value) for value in values]) for values in sweep.grid)
     totals = np.ma.masked_invalid(_column(sweep, "total").reshape(len(x), len(y)).T)
     norm = LogNorm(max(totals.min(), 1), max(totals.max(), 1) * 1.001)
-    edges = []
-    for values, window, scale in zip((x, y), sweep.windows, (ax.set_xscale, ax.set_yscale), strict=True):
-        middles = (
-            np.sqrt(values[1:] * values[:-1]) if window.is_logarithmic else (values[1:] + values[:-1]) / 2
-        )
-        edges.append(np.r_[values[0] if window.is_logarithmic else window.ends[0], middles, window.ends[1]])
-        scale("log" if window.is_logarithmic else "linear")
+    edges, (across, up) = cell_edges(sweep), ("log" if w.is_logarithmic else "linear" for w in sweep.windows)
+    ax.set(xscale=across, yscale=up)
     mesh = ax.pcolormesh(*edges, totals, norm=norm, cmap="viridis_r", rasterized=True)
     bar = ax.figure.colorbar(mesh, ax=ax, label="bound on iterations")
     bar.ax.yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(1.5, 0.6)))
@@ -135,9 +138,10 @@ def _heat_map(sweep: Sweep, ax: Axes) -> None:
         bar.add_lines(_contours(ax, x, y, totals))
     best = [float(sweep.least.values[w.span.symbol]) for w in sweep.windows]
     mark: dict[str, Any] = {"color": "white", "markeredgecolor": INK, "markersize": 12, "clip_on": False}
-    ax.plot(*best, "*", label=_least_label(sweep), zorder=4, **mark)
+    star = ax.plot(*best, "*", label=_least_label(sweep), zorder=4, **mark)
+    handles = [*star, *shade(ax, stretches(sweep), edges)]
     ax.set(xlabel=name_label(sweep.windows[0].span.symbol), ylabel=name_label(sweep.windows[1].span.symbol))
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0.1)
+    ax.legend(handles=handles, ncols=2, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0.1)
 
 
 def _contours(ax: Axes, x: np.ndarray, y: np.ndarray, totals: np.ma.MaskedArray) -> ContourSet:

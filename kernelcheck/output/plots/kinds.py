@@ -8,14 +8,12 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from kernelcheck.ipm.settings import spec_of
 from kernelcheck.ipm.solver import Run, solve
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.plots import constants, functions, regions, runs
 from kernelcheck.output.plots.style import Chart
 from kernelcheck.output.requests import method_of
-from kernelcheck.prover.symbolic.expressions import exact
-from kernelcheck.reading import Spec, read_expression
+from kernelcheck.reading import Spec, as_spec, read_expression
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory.bounds.sweeps import Progress, over_sizes, sweep
 from kernelcheck.theory.eligibility.checking import check
@@ -24,7 +22,7 @@ from kernelcheck.theory.eligibility.region_map import region_map
 from kernelcheck.theory.eligibility.windows import open_parameters
 from kernelcheck.theory.growth.growth_lemmas import growth
 from kernelcheck.theory.growth.profiles import MARGINS, margin, profile
-from kernelcheck.theory.growth.setting import read_size
+from kernelcheck.theory.growth.setting import read_size, read_value
 
 _METHOD = {"n": 1000, "theta": 0.5, "tau": None, "eps": 1e-8, "kappa": 0}
 MAX_POINTS, _MAX_VALUES = 10_000, 20
@@ -44,14 +42,14 @@ class Request:
 
     @property
     def kernel(self) -> Kernel:
-        return self.sized(spec_of(self.subject).kernel)
+        return self.sized(as_spec(self.subject).kernel)
 
     def sized(self, kernel: Kernel) -> Kernel:
         return kernel.for_size(read_size(self.method()["n"])) if "n" in self.options else kernel
 
     def family(self) -> list[Spec]:
         """The kernels to overlay. With ``values``, one that has the parameter comes once for each value."""
-        specs = list(map(spec_of, _listed(self.subject)))
+        specs = list(map(as_spec, _listed(self.subject)))
         if not specs:
             raise InputError("this plot needs at least one kernel")
         if "values" not in self.options:
@@ -111,10 +109,7 @@ def _values(given: Any) -> list[sp.Expr]:
     items = given.split(",") if isinstance(given, str) else _listed(given)
     if not 1 <= len(items) <= _MAX_VALUES:
         raise InputError(f"values: give from 1 to {_MAX_VALUES}, so that the lines can be told apart")
-    try:
-        return [read_expression(item, ["n"]) if isinstance(item, str) else exact(item) for item in items]
-    except InputError as error:
-        raise InputError(f"values: {error}") from None
+    return [read_value("values", item) for item in items]
 
 
 def _psi(request: Request) -> Chart:
@@ -153,7 +148,7 @@ def _region(request: Request) -> Chart:
 
 def _constants(request: Request) -> Chart:
     method = request.method()
-    spec = spec_of(request.subject).for_size(read_size(method["n"]))
+    spec = as_spec(request.subject).for_size(read_size(method["n"]))
     names = request.parameters(spec.kernel)
     points = request.points(50 if len(names) == 1 else 12, len(names))
     return constants.sweep_chart(sweep(spec, names, method, points, request.timeout, request.progress))

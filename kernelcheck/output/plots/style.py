@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import sympy as sp
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
@@ -19,6 +20,7 @@ from kernelcheck.output.formula_text import formula
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import width
 from kernelcheck.output.latex.values import number_tex
+from kernelcheck.theory.bounds.sweeps import Sweep
 from kernelcheck.theory.growth.setting import Setting
 
 INK, BLUE, RED, GREY = "#111111", "#3b7cc4", "#b3261e", "#8a8a8a"
@@ -44,6 +46,9 @@ class Chart:
     title: str = ""
     #: The height of a panel, as a multiple of the usual one.
     height: float = 1.0
+    #: What the command tells beside the figure: remarks, and the findings of a sweep.
+    notes: Sequence[str] = ()
+    sweep: Sweep | None = None
 
 
 @contextmanager
@@ -143,12 +148,12 @@ def finish(ax: Axes, x: str, y: str, legend: bool = True) -> None:
 
 
 def has_legend(ax: Axes, entries: Sequence[str]) -> bool:
-    """Whether a panel of the same figure explains these lines already."""
+    """Whether a panel of the same figure explains these entries already."""
     legends = filter(None, (other.get_legend() for other in ax.figure.axes))
-    return any([text.get_text() for text in legend.get_texts()] == list(entries) for legend in legends)
+    return any({text.get_text() for text in legend.get_texts()} >= set(entries) for legend in legends)
 
 
-def legend_on_top(ax: Axes, room: float) -> None:
+def legend_on_top(ax: Axes, room: float, extra: Sequence[Artist] = ()) -> None:
     """A legend in two columns, above the curves. ``room`` is its share of the height that they take."""
     scale = ax.yaxis.get_transform()
     low, high = scale.transform(np.array(ax.get_ylim()))
@@ -158,7 +163,10 @@ def legend_on_top(ax: Axes, room: float) -> None:
         if high - low < 2.2:  # There may be only one power of ten.
             ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
             ax.yaxis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf)))
-    ax.legend(loc="upper center", ncols=2, columnspacing=1, handletextpad=0.4, borderaxespad=0.2)
+    handles = [*ax.get_legend_handles_labels()[0], *extra]
+    ax.legend(
+        handles=handles, loc="upper center", ncols=2, columnspacing=1, handletextpad=0.4, borderaxespad=0.2
+    )
 
 
 def absent(ax: Axes, why: str) -> None:
