@@ -27,7 +27,7 @@ from kernelcheck.output.plots.style import (
 )
 from kernelcheck.output.views.check_view import label
 from kernelcheck.prover.symbolic.expressions import substitute
-from kernelcheck.theory.growth.profiles import Margin, Profile
+from kernelcheck.theory.growth.profiles import ConditionMargin, Profile
 
 NAMES = tuple(f.__name__ for f in PSI)
 
@@ -119,7 +119,7 @@ def _frame(ax: Axes, grid: np.ndarray, values: np.ndarray, order: int) -> None:
     ax.set_xlim(0, grid[-1])
 
 
-def margins_chart(margins: Sequence[Margin]) -> Chart:
+def margins_chart(margins: Sequence[ConditionMargin]) -> Chart:
     rows = [
         (m.name, m.status, point_text(m.at), m.is_relative, x, y, m.mark == (x, y))
         for m in margins
@@ -133,7 +133,7 @@ def margins_chart(margins: Sequence[Margin]) -> Chart:
     )
 
 
-def _margin(margin: Margin, ax: Axes) -> None:
+def _margin(margin: ConditionMargin, ax: Axes) -> None:
     values = _drawable(margin.values)
     finite = values[np.isfinite(values)]
     ax.set_xscale("log")
