@@ -16,11 +16,19 @@ from typer.core import TyperCommand
 
 from kernelcheck import __version__
 from kernelcheck.cli.finish import Exit
-from kernelcheck.output.spelling import SPELL_OUT
+from kernelcheck.output.ascii_fallback import SPELL_OUT
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.files import inputs_kept
 
-_MODULES = ("analyzing", "checking", "bound_commands", "solving", "publishing", "plotting", "catalogue")
+_MODULES = (
+    "analyze_command",
+    "checking",
+    "bound_commands",
+    "solving",
+    "publishing",
+    "plot_command",
+    "list_command",
+)
 COMMANDS = {
     name: command
     for module in _MODULES

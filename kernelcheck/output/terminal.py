@@ -11,9 +11,9 @@ from rich import table as tables
 from rich.console import Console, RenderableType
 from rich.text import Text
 
+from kernelcheck.output.ascii_fallback import SPELL_OUT
 from kernelcheck.output.blocks import Gap, Heading, LineBreak, Math, Phrase, Table, Tone, Toned, is_silent
 from kernelcheck.output.formula_text import formula
-from kernelcheck.output.spelling import SPELL_OUT
 from kernelcheck.reading.syntax.source import printable
 
 PIPE_WIDTH = 110
