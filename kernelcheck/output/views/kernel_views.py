@@ -33,24 +33,23 @@ def stated(claim: Claim) -> Phrase:
     return joined(claim.relations, " and "), ranges(list(claim.where))
 
 
-def kernel_line(kernel: Kernel) -> Phrase:
-    """The kernel as it was read, with the reader's notes. A value that mentions n cannot be put in."""
-    name = kernel.name and f"{kernel.name}: "
-    notes = [(LineBreak(), note) for note in remarks(f"note: {note}" for note in kernel.notes)]
+def _as_read(kernel: Kernel) -> tuple[sp.Expr, list[Phrase], Mapping[sp.Symbol, sp.Expr]]:
+    """The formula, its ranges and its values. A value that mentions n cannot be put in, and counts as a range."""
     if kernel.needs_size:
-        return name, Math("ψ(t) = ", kernel.formula), ranges(list(kernel.where)), notes
-    return name, Math("ψ(t) = ", kernel.psi), ranges([*kernel.domain, point(kernel.values)]), notes
+        return kernel.formula, list(kernel.where), {}
+    return kernel.psi if kernel.is_single else kernel.formula, list(kernel.domain), kernel.values
+
+
+def kernel_line(kernel: Kernel) -> Phrase:
+    """The kernel as it was read, with the reader's notes."""
+    psi, where, values = _as_read(kernel)
+    notes = [(LineBreak(), note) for note in remarks(f"note: {note}" for note in kernel.notes)]
+    return kernel.name and f"{kernel.name}: ", Math("ψ(t) = ", psi), ranges([*where, point(values)]), notes
 
 
 def kernel_data(kernel: Kernel) -> Data:
-    if kernel.needs_size:
-        return {"psi": kernel.formula, "where": kernel.where, "values": {}, "kernel_notes": kernel.notes}
-    return {
-        "psi": kernel.psi,
-        "where": list(kernel.domain),
-        "values": kernel.values,
-        "kernel_notes": kernel.notes,
-    }
+    psi, where, values = _as_read(kernel)
+    return {"psi": psi, "where": where, "values": values, "kernel_notes": kernel.notes}
 
 
 def derivatives_table(kernel: Kernel) -> Table:
@@ -69,7 +68,7 @@ def derivatives_table(kernel: Kernel) -> Table:
 class KernelView(View[Kernel]):
     def blocks(self) -> Blocks:
         yield kernel_line(self.result)
-        yield not self.result.needs_size and derivatives_table(self.result)
+        yield self.result.is_single and derivatives_table(self.result)
 
 
 class SpecView(View[Spec]):
