@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from kernelcheck.cli.finish import Exit, finish
+from kernelcheck.cli.finish import end_with
 from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, KernelArgument, Timeout, Where, number_option
 
 _THETA = number_option("theta", "The update, in (0, 1). May be a formula in n.")
@@ -44,14 +44,14 @@ def report(
 
     from kernelcheck.output import reporting
     from kernelcheck.output.terminal import console
-    from kernelcheck.output.written import report_json, report_text
+    from kernelcheck.output.views.report_view import ReportView
 
     with console(stderr=True).status("Reading") as status:
         result = reporting.report(
             spec, output, problem_class=problem_class, n=n, theta=theta, tau=tau, eps=eps, kappa=kappa,
             fragment=fragment, figures=figures, pdf=pdf, timeout=timeout, progress=status.update,
         )  # fmt: skip
-    finish(Exit.PROVED, as_json, lambda: report_json(result), lambda: report_text(result))
+    end_with(ReportView(result), as_json)
 
 
 COMMANDS = {"report": report}

@@ -9,13 +9,13 @@ from typing import Any
 from kernelcheck.ipm.settings import spec_of
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.latex.compiling import compiled
-from kernelcheck.output.latex.document import Document, prefix_for, wrapped
+from kernelcheck.output.latex.document import Document, prefix_for
 from kernelcheck.output.requests import choice, method_of
 from kernelcheck.reading import Spec
 from kernelcheck.studies.paper import PROBLEM_CLASSES, Paper, study
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
-from kernelcheck.support.files import check_writable, write_files
+from kernelcheck.support.files import check_writable, inputs_kept, write_files
 from kernelcheck.theory.eligibility.checking import DEFAULT_TIMEOUT, Check
 
 
@@ -29,6 +29,7 @@ class Report(Displayed):
     notes: tuple[str, ...]
 
 
+@inputs_kept()
 def report(
     kernel: Kernel | Spec | str | Path,
     path: str | Path,
@@ -65,10 +66,11 @@ def report(
     stage("Writing")
     images = _images(paper) if figures else {}
     document = Document(paper, prefix_for(source.stem), images, timeout)
-    body, named = document.body(), {str(document.figure(name)): image for name, image in images.items()}
-    contents: dict[Path, str | bytes] = {source: body if fragment else wrapped(body)}
+    named = {str(document.figure(name)): image for name, image in images.items()}
+    whole = document.standalone() if pdf or not fragment else ""
+    contents: dict[Path, str | bytes] = {source: document.fragment() if fragment else whole}
     contents |= {source.parent / name: content for name, content in (named | document.files).items()}
-    printed = compiled(wrapped(body), named) if pdf else None
+    printed = compiled(whole, named) if pdf else None
     if printed:
         contents[source.with_suffix(".pdf")] = printed
     _write(contents)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -26,11 +26,11 @@ from kernelcheck.theory.claims.claim_meaning import statements
 from kernelcheck.theory.claims.proving import ClaimResult, Part
 from kernelcheck.theory.eligibility.checking import Check, check, establish
 from kernelcheck.theory.eligibility.conditions import written_out
-from kernelcheck.theory.growth.derivation import Step
+from kernelcheck.theory.growth.derivation import Deduction
 from kernelcheck.theory.growth.growth_lemmas import Growth, growth
 from kernelcheck.theory.growth.hypotheses import NEEDED
-from kernelcheck.theory.growth.profiles import MARGINS, Margin, Profile, margin, profile
-from kernelcheck.theory.growth.right_side import Rising
+from kernelcheck.theory.growth.profiles import MARGINS, ConditionMargin, Profile, margin, profile
+from kernelcheck.theory.growth.right_side import RightSide
 from kernelcheck.theory.growth.setting import read_setting
 
 PROBLEM_CLASSES = ("lo", "qp", "lcp", "hlcp")
@@ -42,7 +42,7 @@ _RUN_EPS, _RUN_LIMIT = 1e-4, 100_000
 @dataclass(frozen=True)
 class Figures:
     profile: Profile | None
-    margins: tuple[Margin, ...]
+    margins: tuple[ConditionMargin, ...]
     sweep: Sweep | None
 
 
@@ -55,9 +55,9 @@ class Paper:
     check_at_values: Check | None
     growth: Growth
     bound: Bound
-    rising: Rising | None
+    rising: RightSide | None
     #: The proved lemmas in order, up to the bound on all iterations if that has a closed form.
-    steps: tuple[Step, ...]
+    steps: tuple[Deduction, ...]
     runs: tuple[Run, ...]
     audit: Audit | None
     figures: Figures | None
@@ -98,7 +98,7 @@ def study(
     return Paper(spec, problem_class, checked, local, lemmas, total, rising, steps, runs, audited, data)
 
 
-def _specialises(general: Rising, special: Rising) -> bool:
+def _specialises(general: RightSide, special: RightSide) -> bool:
     """Whether the lemmas that a closed form rests on are these more general ones at its parameter values."""
     values = dict(special.scope.values)
     if general.scope.values or special.scope.domain.ranges or not general.scope.admits(values):
@@ -142,13 +142,6 @@ def _figures(
         unbounded = [span.symbol for span in spec.kernel.domain if span.high == sp.oo]
         with suppress(InputError):
             swept = sweep(spec, [(unbounded or spec.kernel.parameters)[0]], method, 17, timeout)
-    if (
-        swept
-        and len(total.values) == 1
-        and (best := total.minimiser)
-        and swept.windows[0].span.admits(best.values)
-    ):
-        swept = replace(swept, least=min(best, swept.least, key=lambda found: found.total or 0))
     return Figures(profile(lemmas, 200), tuple(margin(checked, name, 120) for name in MARGINS), swept)
 
 
@@ -159,7 +152,7 @@ def tidied(formula: sp.Expr, kernel: Kernel) -> sp.Expr:
     )
 
 
-def subject(step: Step) -> sp.Expr:
+def subject(step: Deduction) -> sp.Expr:
     """What the prover showed to be nonnegative for a step; in terms of psi, if that is the same."""
     assert step.outcome is not None
     proved, relation = step.outcome.statement.expr, step.relation
@@ -168,7 +161,7 @@ def subject(step: Step) -> sp.Expr:
     return difference if is_zero(gap - proved) else proved
 
 
-def as_claim(step: Step, timeout: float) -> ClaimResult | None:
+def as_claim(step: Deduction, timeout: float) -> ClaimResult | None:
     """A step's own proof as a claim, for a certificate that ``verify`` replays. None if time ran out."""
     assert step.outcome is not None
     statement, scope = step.outcome.statement, step.scope

@@ -11,9 +11,9 @@ from typer.testing import CliRunner
 from kernelcheck import InputError, Kernel, read_kernel, read_spec, report, verify
 from kernelcheck.cli.app import app
 from kernelcheck.output import reporting
-from kernelcheck.output.latex.formulas import tex
 from kernelcheck.prover.decide import Attempt
 from kernelcheck.studies import paper
+from tests.output.latex import referee
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 CATALOGUE = [
@@ -35,11 +35,14 @@ statement = "0 <= psi(t) <= psi'(t)^2/2"
 """.replace("LONG", "w" * 150)
 
 
-def faults(source):
-    """What pdflatex complains of on its second pass."""
-    for _ in range(2):
-        command = ["pdflatex", "-interaction=nonstopmode", "-draftmode", source.name]
-        done = subprocess.run(command, cwd=source.parent, capture_output=True, timeout=120)
+def faults(source, *parts):
+    """What pdflatex complains of. It starts with the labels and citations that a first pass would leave it."""
+    text = "".join(file.read_text() for file in parts or [source])
+    known = [rf"\newlabel{{{key}}}{{{{8.88}}{{8}}}}" for key in re.findall(r"\\label\{(.*?)\}", text)]
+    known += [rf"\bibcite{{{key}}}{{8}}" for key in re.findall(r"\\bibitem\{(.*?)\}", text)]
+    source.with_suffix(".aux").write_text("\n".join(known))
+    command = ["pdflatex", "-interaction=nonstopmode", "-draftmode", source.name]
+    done = subprocess.run(command, cwd=source.parent, capture_output=True, timeout=120)
     log = source.with_suffix(".log").read_text(errors="replace")
     found = re.findall(
         r"^(?:!|Overfull|Missing character).*|.*(?:undefined|multiply.defined).*", log, re.MULTILINE
@@ -60,12 +63,12 @@ def snapshot(folder):
     return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
 
-@needs_latex
 @pytest.mark.parametrize("name", CATALOGUE)
-def test_every_catalogue_kernel_compiles_cleanly(name, tmp_path, monkeypatch):
-    monkeypatch.setattr(paper, "_RUNS", ((2, 0.5, 2),))
+def test_the_report_of_a_catalogue_kernel_is_true_as_printed_and_compiles(name, tmp_path, monkeypatch):
+    monkeypatch.setattr(paper, "_RUNS", ())
     result, text = written(tmp_path, name, timeout=3)
-    assert not faults(result.files[0])
+    assert not referee.faults(text, samples=2)
+    assert not (shutil.which("pdflatex") and faults(result.files[0]))
     assert ("Audit of" in text) == bool(read_spec(name).claims)
 
 
@@ -107,16 +110,18 @@ def test_two_fragments_go_into_one_paper_with_their_figures(tmp_path):
     (tmp_path / "paper.tex").write_text(
         r"\documentclass{article}\usepackage{amsmath,amsthm,amssymb,array,booktabs,graphicx,url}"
         r"\newtheorem{definition}{Definition}\newtheorem{theorem}[definition]{Theorem}\textwidth=360pt"
-        r"\begin{document}\input{parts/first}\input{second}\end{document}"
+        r"\begin{document}\input{parts/first-method}\input{parts/first}\input{second}\end{document}"
     )
-    assert not faults(tmp_path / "paper.tex")
+    parts = first.files[0], tmp_path / "parts" / "first-method.tex", tmp_path / "second.tex"
+    assert not faults(tmp_path / "paper.tex", *parts)
+    assert [r"\begin{algorithm}" in part.read_text() for part in parts] == [False, True, False]
     assert first.files[0].read_text().count(r"\includegraphics") == 4
     assert first.pdf.read_bytes().startswith(b"%PDF")
 
 
 def test_an_eligible_kernel_gets_a_lemma_for_each_condition_and_the_theorem(tmp_path):
     text = written(tmp_path, "power-barrier", problem_class="hlcp", kappa=1)[1]
-    assert len(re.findall(r"\\label\{k:lem-", text)) == 11
+    assert re.findall(r"\\tag\{(.)\}", text) == list("abcde")
     assert r"t \psi''(t) + \psi'(t) = 2 t + (q - 1) t^{-q}" in text
     assert r"O\Bigl((1 + 2 \kappa) q n^{\frac{q+1}{2 q}} \log(n/\varepsilon)\Bigr)" in text
     assert r"q = \frac{\log{n}}{2}" in text
@@ -135,7 +140,7 @@ def test_a_refuted_condition_shows_its_point_and_value_and_is_no_lemma(tmp_path)
     (counterexample,) = blocks(text, "counterexample")
     assert result.check.conditions["d"].value in counterexample
     assert all(f"{name} = " in counterexample for name in ("q", r"\beta", "t"))
-    assert "k:lem-d}" not in text
+    assert r"\tag{d}" not in text
     assert "is an eligible" not in text
 
 
@@ -172,7 +177,7 @@ def test_without_pdflatex_the_source_is_written_and_the_command_says_so(tmp_path
 @needs_latex
 def test_a_failed_compilation_leaves_the_old_file(tmp_path, monkeypatch):
     (tmp_path / "k.tex").write_text("old")
-    monkeypatch.setattr(reporting, "wrapped", lambda body: r"\nosuchcommand")
+    monkeypatch.setattr(reporting.Document, "standalone", lambda self: r"\nosuchcommand")
     with pytest.raises(InputError, match="Undefined control sequence"):
         written(tmp_path, "logarithmic", pdf=True)
     assert snapshot(tmp_path) == {tmp_path / "k.tex": b"old"}
@@ -210,7 +215,3 @@ def test_an_order_for_the_kernel_at_one_size_says_so(tmp_path, monkeypatch):
     _, text = written(tmp_path, "(t^2-1)/2 + (t^(1-q)-1)/(q-1); q = 1 + 1/log(n)", n=10)
     assert "Hold the kernel as it is at $n = 10$" in blocks(text, "theorem")[-1]
     assert "held as it is at $n = 10$, has the order" in text and "without proof, the order" not in text
-
-
-def test_a_number_as_an_argument_does_not_run_into_the_next_factor():
-    assert tex(sp.sinh(1) ** 2 * sp.coth(sp.Symbol("t"))) == r"\sinh^{2}(1) \coth{t}"

@@ -1,64 +1,59 @@
-"""The analysis sections of a paper, and the certificates and figures that go beside them."""
+"""The sections of a paper, and the certificates and figures that go beside them."""
 
 import hashlib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import groupby
 from typing import Any
 
-import jinja2
 import sympy as sp
 
 from kernelcheck import __version__
-from kernelcheck.output.latex import findings, formulas, layout, values
-from kernelcheck.output.latex.lemmas import Shorthand, by_topic
+from kernelcheck.kernels.kernel import VARRHO, n, t
+from kernelcheck.output.latex import findings, layout, references, values
+from kernelcheck.output.latex.formulas import SIGNS, tex
+from kernelcheck.output.latex.layout import Row
+from kernelcheck.output.latex.lemmas import Lemmas, Line, Shorthand
 from kernelcheck.output.latex.proofs import proof
+from kernelcheck.output.latex.prose import prose
+from kernelcheck.output.latex.templating import hatted, templates
 from kernelcheck.output.latex.text import TeX, escape, listed
 from kernelcheck.prover.readable.narrative import explain
 from kernelcheck.studies.paper import Paper, as_claim, subject, tidied
+from kernelcheck.theory.bounds.orders import Order
 from kernelcheck.theory.certificates.replay import certificate
 from kernelcheck.theory.claims.audit import Finding
 from kernelcheck.theory.claims.proving import ClaimResult
 from kernelcheck.theory.eligibility.checking import Check, Condition
-from kernelcheck.theory.eligibility.conditions import CONDITIONS, LIMITS, REQUIRED
-from kernelcheck.theory.growth.derivation import Step
-from kernelcheck.theory.growth.setting import kappa
+from kernelcheck.theory.eligibility.conditions import CONDITIONS, REQUIRED
+from kernelcheck.theory.growth.setting import RESERVED, Psi, delta, eps, kappa, tau
 
-
-def _printed(value: object) -> str:
-    """Whatever a template prints is escaped, unless it was made as LaTeX."""
-    if isinstance(value, sp.Basic):
-        return layout.inline(formulas.tex(value, 12))
-    return value if isinstance(value, TeX) else escape(value)
-
-
-def _upper(value: float) -> TeX:
-    return TeX(f"${values.number_tex(value, 6, upwards=True)}$")
-
-
-@cache
-def _templates() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("kernelcheck.output.latex"), undefined=jinja2.StrictUndefined,
-        variable_start_string="<<", variable_end_string=">>", block_start_string="<%", block_end_string="%>",
-        comment_start_string="<#", comment_end_string="#>", trim_blocks=True, lstrip_blocks=True,
-        keep_trailing_newline=True, finalize=_printed,
-    )  # fmt: skip
-    environment.filters |= {
-        "tex": formulas.tex,
-        "inline": layout.inline,
-        "display": layout.display,
-        "listed": lambda sources: listed([layout.inline(source) for source in sources]),
-        "point": values.point_tex,
-        "ranges": values.ranges_tex,
-        "range": values.range_tex,
-        "scope": findings.scope_ranges,
-        "number": lambda value, digits=4: TeX(f"${values.number_tex(value, digits)}$"),
-        "upper": _upper,
-        "count": lambda value: _upper(round(value) if value < 1e12 else value),
-        "digits": lambda value: TeX(formulas.tex(sp.Integer(value))),
-    }
-    return environment
+_VECTORS = {"entry": "v_i", "gap": r"x^\top s"}
+_PROGRAM = _VECTORS | {"point": "(x, y, s)", "direction": r"(\Delta x, \Delta y, \Delta s)"}
+_COMPLEMENTARITY = _VECTORS | {"point": "(x, s)", "direction": r"(\Delta x, \Delta s)"}
+#: For each class: its problem in words, and its notation. ``gap`` is mu times the sum of the squared entries.
+_CLASSES = {
+    "lo": ("a linear optimization problem with $n$ variables", _PROGRAM),
+    "qp": ("a convex quadratic program with $n$ variables", _PROGRAM),
+    "lcp": ("a monotone linear complementarity problem of size $n$", _COMPLEMENTARITY),
+    "hlcp": (r"a $P_*(\kappa)$ horizontal linear complementarity problem of size $n$", _COMPLEMENTARITY),
+    "sdo": (
+        "a semidefinite optimization problem with matrices of order $n$",
+        {
+            "entry": r"\lambda_i(V)",
+            "gap": r"\operatorname{tr}(XS)",
+            "point": "(X, y, S)",
+            "direction": r"(\Delta X, \Delta y, \Delta S)",
+        },
+    ),
+    "soco": (
+        "a second-order cone optimization problem with $n/2$ cones",
+        _PROGRAM | {"entry": r"\lambda_i(v)", "gap": r"2 x^\top s"},
+    ),
+}
+#: What is assumed of these throughout the analysis is not repeated beside each formula.
+_STANDING = {"theta", "tau", "eps", "kappa", "n"}
 
 
 def prefix_for(stem: str) -> str:
@@ -68,32 +63,60 @@ def prefix_for(stem: str) -> str:
     return stem if safe == stem else f"{safe or 'report'}-{digest}"
 
 
-def wrapped(body: str) -> str:
-    """A fragment as a standalone document."""
-    return _templates().get_template("standalone.tex").render(body=TeX(body))
-
-
 class Document:
-    """``body`` renders the sections, and leaves in ``files`` each certificate that they mention."""
+    """Renders the report, and leaves in ``files`` each text file that it mentions.
+
+    The public methods below ``_render`` are what the templates call.
+    """
 
     def __init__(self, paper: Paper, prefix: str, figures: Iterable[str], timeout: float) -> None:
         self.paper, self.prefix, self.figures, self.timeout = paper, prefix, tuple(figures), timeout
         self.kernel, self.handicap = paper.check.kernel, paper.problem_class == "hlcp"
         self.files: dict[str, str] = {}
-        self.short = Shorthand.of(paper.rising, self.handicap)
+        self.short, self.lemmas = Shorthand.of(paper.rising, self.handicap), Lemmas(paper.steps)
+        self.lemmas.add("regularity", paper.growth.regularity.steps)
+        names = {*self.kernel.parameters, *self.kernel.values, *self.kernel.formula.free_symbols} - {t, n}
+        self._taken = frozenset(map(tex, names))
+        self._reserved = self._taken & frozenset(map(tex, RESERVED))
 
-    def body(self) -> str:
-        paper = self.paper
+    def standalone(self) -> str:
+        """The whole report as an article. The audit follows its references, on pages of its own."""
+        body = TeX(f"{self._render('method')}\n{self._render('analysis', fragment=False)}")
+        audit = self._render("audit") if self.paper.audit else ""
+        return self._render("standalone", body=body, audit=audit, references=self._cite(body))
+
+    def fragment(self) -> str:
+        """The sections on the kernel, for \\input. The general part goes into a file of its own."""
+        method, body = self._render("method"), self._render("analysis", fragment=True)
+        body = TeX(f"{body}\n{self._render('audit')}") if self.paper.audit else body
+        self._cite(method + body)
+        general, own = (
+            self._render("fragment", body=part, references=references.cited_in(part))
+            for part in (method, body)
+        )
+        self.files[f"{self.prefix}-method.tex"] = general
+        return own
+
+    def _cite(self, source: str) -> list[references.Reference]:
+        works = references.cited_in(source)
+        self.files[f"{self.prefix}-references.bib"] = "\n".join(work.bibtex for work in works)
+        return works
+
+    def _render(self, template: str, **more: object) -> TeX:
+        paper, (problem, notation) = self.paper, _CLASSES[self.paper.problem_class]
         context: dict[str, Any] = {
             "doc": self, "paper": paper, "kernel": self.kernel, "check": paper.check, "bound": paper.bound,
-            "topics": by_topic(paper.steps), "steps": {step.key: step for step in paper.steps},
-            "label": self.label, "ref": self.ref, "eq": self.eq, "version": __version__, "kappa": kappa,
-            "required": REQUIRED,
-            "ordered": [*(name for name in CONDITIONS if name not in LIMITS), *LIMITS],
-            "ranges": findings.kernel_ranges(self.kernel),
+            "topics": self.lemmas.topics, "ranges": findings.kernel_ranges(self.kernel), "required": REQUIRED,
+            "label": self.label, "ref": self.ref, "eq": self.eq, "t": t, "kappa": kappa,
+            "kind": paper.problem_class, "problem": TeX(hatted(problem, self._taken)),
+            "version": __version__, "bibliography": TeX(f"{self.prefix}-references.bib"),
         }  # fmt: skip
-        text = _templates().get_template("body.tex").render(context)
-        return re.sub(r"\n{3,}", "\n\n", re.sub(r"(?<!\\) +\n", "\n", text))
+        context |= {name: TeX(hatted(source, self._taken, True)) for name, source in notation.items()}
+        text = templates(self._taken).get_template(f"{template}.tex").render(context | more)
+        text = re.sub(r"(\n\\end\{equation\*\}|\s*\\\])(\s*\\end\{proof\})", r" \\qedhere\1\2", text)
+        return TeX(re.sub(r"\n{3,}", "\n\n", re.sub(r"(?<!\\) +\n", "\n", text)))
+
+    # Labels and files
 
     def key(self, name: str) -> TeX:
         return TeX(f"{self.prefix}:{name}")
@@ -105,17 +128,13 @@ class Document:
         return TeX(f"\\ref{{{self.key(name)}}}")
 
     def eq(self, name: str) -> TeX:
-        """The number of a step's formula, or the name of a condition."""
-        return self.name(name) if name in CONDITIONS else TeX(f"\\eqref{{{self.key('eq-' + name)}}}")
+        """The number of a formula, or the name of a condition."""
+        if name in CONDITIONS:
+            return TeX(f"({name})" if len(name) == 1 else f"Lemma~{self.ref('lem-basics')}")
+        return TeX(f"\\eqref{{{self.key('eq-' + name)}}}")
 
     def eqs(self, names: Iterable[str]) -> TeX:
         return listed([self.eq(name) for name in names])
-
-    def name(self, condition: str) -> TeX:
-        return TeX(f"({condition})" if len(condition) == 1 else condition)
-
-    def title(self, condition: str) -> str:
-        return f"condition ({condition})" if len(condition) == 1 else condition.replace("-", " ")
 
     def figure(self, name: str) -> TeX:
         return TeX(f"{self.prefix}-{name}.pdf")
@@ -128,46 +147,153 @@ class Document:
             self.files[path] = certificate(result)
         return self.file(f"{name}.json")
 
-    def statement(self, name: str) -> TeX:
-        return TeX(findings.condition_statement(name, self.kernel, layout.inline))
+    # The kernel and its conditions
+
+    @property
+    def psi(self) -> str:
+        return rf"\psi(t) = {tex(self.kernel.psi)}"
+
+    @property
+    def derivatives(self) -> list[Row]:
+        return [
+            Row(r"\psi" + "'" * order + f"(t) = {tex(formula)}", mark=self.label(f"eq-psi{order}"))
+            for order, formula in enumerate(self.kernel.derivatives, 1)
+        ]
+
+    def source(self, cite: bool) -> TeX:
+        """Where the kernel is from. The title of a work in the bibliography becomes a citation."""
+        text = self.paper.spec.source.rstrip(".")
+        if not (cite and (found := references.with_title(text))):
+            return escape(text)
+        authors, work, place = found
+        return TeX(f"{escape(authors)} \\cite{{{work.key}}}" + (f", {prose(place)}" if place else ""))
+
+    def proved(self, *names: str) -> list[str]:
+        return [name for name in names if self.paper.check.proved(name)]
+
+    def title(self, condition: str) -> str:
+        return f"condition ({condition})" if len(condition) == 1 else condition.replace("-", " ")
+
+    def statement(self, *names: str) -> TeX:
+        return listed([findings.condition_statement(name, self.kernel) for name in names])
+
+    def conditions(self, names: Iterable[str]) -> list[Row]:
+        formulas = {name: findings.condition_formula(name, self.kernel) for name in names}
+        return [Row(x, ",\\ ".join(ranges), f"\\tag{{{name}}}") for name, (x, ranges) in formulas.items()]
 
     def failure(self, condition: Condition) -> TeX:
-        return TeX(findings.condition_failure(condition, self.kernel, layout.inline))
+        return TeX(findings.condition_failure(condition, self.kernel))
 
     @property
     def factor(self) -> TeX:
         return TeX(findings.factor_of_e(self.kernel))
 
-    def argument(self, step: Step) -> TeX:
-        """The variable z of rho(z) or psi''(rho(z)), or the s of varrho(s)."""
-        (symbol,) = step.relation.lhs.free_symbols
-        return TeX(formulas.tex(symbol))
+    def immediate(self, names: Iterable[str]) -> dict[str, str]:
+        """The conditions at t = 1, each with the formula into which it is put."""
+        formulas = {"value-at-one": "psi", "slope-at-one": "psi1"}
+        return {name: formulas[name] for name in names if name in formulas}
 
-    def setting(self) -> dict[sp.Symbol, sp.Expr]:
-        return {k: v for k, v in self.paper.bound.setting.point.items() if k != kappa or self.handicap}
-
-    def is_immediate(self, condition: Condition) -> bool:
-        return all(explain(outcome).identity for outcome in condition.outcomes)
-
-    def lemma_proofs(self, condition: Condition) -> TeX:
+    def lemma_proofs(self, name: str) -> TeX:
+        condition = self.paper.check.conditions[name]
         assert condition.argument is not None
         pairs = zip(condition.argument.lemmas, condition.outcomes, strict=True)
         cited = self.certificate("conditions", self.paper.check)
         accounts = ((explain(o, tidied(lemma.formula, self.kernel)), lemma.formula) for lemma, o in pairs)
         return TeX("\n".join(proof(account, formula, lambda: cited) for account, formula in accounts))
 
-    def step_proof(self, step: Step) -> TeX:
+    # The derivation
+
+    def formula(self, expr: sp.Basic) -> TeX:
+        """A formula of the derivation. A parameter with the name of one of its symbols is not in it."""
+        if isinstance(expr, sp.Rel):
+            return TeX(f"{self.formula(expr.lhs)} {SIGNS[expr.rel_op]} {self.formula(expr.rhs)}")
+        return TeX(hatted(tex(self.short(expr)), self._reserved, in_formula=True))
+
+    @property
+    def definitions(self) -> list[Row]:
+        return [Row(definition) for definition in self.short.definitions]
+
+    def statements(self, lines: Sequence[Line], lead: str = "We have") -> TeX:
+        """The lines in one display for each range of the parameters."""
+        parts: list[str] = []
+        for scope, group in groupby(lines, key=lambda line: findings.scope_ranges(line.step.scope)):
+            if scope:
+                parts.append(f"For {listed([layout.inline(span) for span in scope])},")
+            else:
+                parts.append("For all values of the parameters," if parts else lead)
+            parts.append(layout.displays([self._row(line) for line in group]))
+        return TeX("\n".join(parts))
+
+    def _row(self, line: Line) -> Row:
+        ranges = ",\\ ".join(values.ranges_tex(r for r in line.step.where if str(r.lhs) not in _STANDING))
+        ranges = hatted(ranges, self._reserved, in_formula=True)
+        return Row(self.formula(line.step.relation), ranges, self.label(f"eq-{line.label}"))
+
+    def cite(self, line: Line, *keys: str) -> TeX:
+        """The numbers of what the proof of a line rests on."""
+        return self.eqs(line.earlier[key].label if key in line.earlier else key for key in keys)
+
+    def step_proof(self, line: Line) -> TeX:
+        step = line.step
         assert step.outcome is not None
 
         @cache
         def cited() -> str:
             claim = as_claim(step, self.timeout)
-            return self.certificate(step.key, claim) if claim else "missing, because the time ran out"
+            return self.certificate(line.label, claim) if claim else "missing, because the time ran out"
 
         return proof(explain(step.outcome), self.short(subject(step)), cited)
 
-    def order(self, order: Any) -> str:
-        return findings.order_tex(order, self.handicap)
+    def argument(self, line: Line) -> TeX:
+        """The variable z of rho(z) or psi''(rho(z)), or the s of varrho(s)."""
+        (symbol,) = line.step.relation.lhs.free_symbols
+        return TeX(tex(symbol))
+
+    def are_inversions(self, lines: Sequence[Line]) -> bool:
+        return all(line.step.key.startswith("varrho-") and len(line.step.uses) == 1 for line in lines)
+
+    def gain(self, line: Line, at_least_delta: bool = False) -> TeX:
+        """The closed step size times delta^2, for the proof of the decrease."""
+        gain = line.earlier["step"].step.relation.rhs * delta**2
+        least = line.earlier["proximity"].step.relation.rhs
+        return self.formula(gain.xreplace({delta: least}) if at_least_delta else gain)
+
+    def bernoulli(self, line: Line) -> dict[str, TeX]:
+        """The parts of the proof of the proximity, for less than quadratic growth."""
+        assert self.paper.rising is not None
+        slope, lower = (line.earlier[key].step.relation for key in ("slope-lower", "varrho-lower"))
+        (p, big_p), least = self.paper.rising.degrees, lower.rhs.xreplace({lower.lhs.args[0]: Psi})
+        rate = sp.cancel((big_p + 1) / line.earlier["slope-upper"].step.relation.rhs.subs(t, 1))
+        parts = {"least": least, "slope": slope.rhs, "p": p, "k": rate, "r": sp.cancel((p + 1) / (big_p + 1))}
+        parts |= {"sigma": sp.cancel(p / (big_p + 1)), "fall": t ** (-p - 1), "rise": t**p}
+        return {name: self.formula(expr) for name, expr in parts.items()}
+
+    def accuracy(self, upper: Line) -> TeX:
+        """The bound on the final gap, with the closed bound on varrho."""
+        relation = upper.step.relation
+        assert relation.lhs.func == VARRHO
+        reach = relation.rhs.xreplace({relation.lhs.args[0]: tau})
+        return self.formula(eps * (1 + (reach - 1) / sp.sqrt(n)) ** 2)
+
+    @property
+    def obstacle(self) -> Line | None:
+        """The line that rules out SR1 at the witness against self-regularity."""
+        growth = self.paper.growth
+        if growth.barrier and growth.barrier.q == sp.oo:
+            return self.lemmas.main.get("rho-lower")
+        return self.lemmas.main.get("slope-upper") if growth.rising else None
+
+    def without_t(self, point: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
+        return {name: value for name, value in point.items() if name != t}
+
+    def order(self, order: Order) -> str:
+        factor = hatted(r"(1 + 2 \kappa) ", self._reserved, in_formula=True) * self.handicap
+        return rf"O\Bigl({factor}{self.formula(order.expression)}\Bigr)"
+
+    def setting(self) -> dict[sp.Symbol, sp.Expr]:
+        return {k: v for k, v in self.paper.bound.setting.point.items() if k != kappa or self.handicap}
+
+    # The audit
 
     def claim_ranges(self, finding: Finding) -> list[str]:
         """The ranges on which a claim was decided, but for those of the kernel."""
@@ -184,4 +310,4 @@ class Document:
             (p.relation, p.counterexample) for p in finding.result.parts if p.counterexample
         )
         difference = findings.difference(relation, alone=len(finding.result.parts) == 1)
-        return TeX(findings.failure(found, difference, found.value, layout.inline))
+        return TeX(findings.failure(found, difference, found.value))

@@ -1,22 +1,19 @@
-"""Conditions, counterexamples and ranges as LaTeX, for the report and for Jupyter alike."""
+"""Conditions, counterexamples and ranges as LaTeX."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import sympy as sp
 from sympy.core.relational import Relational
 
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.latex.formulas import tex
-from kernelcheck.output.latex.layout import width
+from kernelcheck.output.latex.layout import inline, width
 from kernelcheck.output.latex.values import number_tex, point_tex, range_tex, value_tex
 from kernelcheck.prover.witness import Witness
-from kernelcheck.theory.bounds.orders import Order
 from kernelcheck.theory.eligibility.checking import Condition
-from kernelcheck.theory.eligibility.conditions import direct
+from kernelcheck.theory.eligibility.conditions import LIMITS, direct
 from kernelcheck.theory.growth.scope import Scope
 
-#: Turns the source of a formula into a formula in running text.
-Inline = Callable[[str], str]
 _LEFT_SIDES = {
     "value-at-one": r"\psi(1)",
     "slope-at-one": r"\psi'(1)",
@@ -38,27 +35,29 @@ def left_side(name: str, kernel: Kernel) -> str:
     return _LEFT_SIDES[name].replace("B", factor_of_e(kernel))
 
 
-def condition_statement(name: str, kernel: Kernel, inline: Inline) -> str:
-    if name == "defined":
-        return inline(r"\psi") + " is real and analytic on " + inline("t > 0")
-    if name in ("barrier", "coercive"):
-        return (
-            inline(r"\psi(t) \to \infty")
-            + " as "
-            + inline(r"t \to 0" if name == "barrier" else r"t \to \infty")
-        )
-    ranges = " and ".join(inline(range_tex(span)) for span in direct(name, kernel).lemmas[0].ranges[::-1])
+def condition_formula(name: str, kernel: Kernel) -> tuple[str, list[str]]:
+    """A condition that is an equation or an inequality, and the ranges on which it is asked."""
+    ranges = [range_tex(span) for span in direct(name, kernel).lemmas[0].ranges[::-1]]
     sign = "= 0" if not ranges else "< 0" if name == "c" else "> 0"
-    return inline(f"{left_side(name, kernel)} {sign}") + (f" for {ranges}" if ranges else "")
+    return f"{left_side(name, kernel)} {sign}", ranges
 
 
-def places(point: Mapping[sp.Symbol, sp.Expr], inline: Inline) -> str:
+def condition_statement(name: str, kernel: Kernel) -> str:
+    if name == "defined":
+        return r"$\psi$ is real and analytic on $t > 0$"
+    if name in LIMITS:
+        return r"$\psi(t) \to \infty$ as " + (r"$t \to 0$" if name == "barrier" else r"$t \to \infty$")
+    formula, ranges = condition_formula(name, kernel)
+    return inline(formula) + (f" for {' and '.join(map(inline, ranges))}" if ranges else "")
+
+
+def places(point: Mapping[sp.Symbol, sp.Expr]) -> str:
     return ", ".join(map(inline, point_tex(point)))
 
 
-def failure(found: Witness, subject: str, value: str | None, inline: Inline) -> str:
+def failure(found: Witness, subject: str, value: str | None) -> str:
     """Where a statement fails, and the value there of the formula whose source is ``subject``."""
-    at = f"at {places(found.point, inline)}, " if found.point else ""
+    at = f"at {places(found.point)}, " if found.point else ""
     if found.culprit is None:
         sign = "=" if value == "0" else r"\approx"
         return at + inline(f"{subject} {sign} {number_tex(value or '')}")
@@ -73,15 +72,15 @@ def failure(found: Witness, subject: str, value: str | None, inline: Inline) -> 
     return f"at {', '.join(parts)}, {culprit}"
 
 
-def condition_failure(condition: Condition, kernel: Kernel, inline: Inline) -> str:
+def condition_failure(condition: Condition, kernel: Kernel) -> str:
     found, name = condition.counterexample, condition.name
     assert found is not None
-    if name in ("barrier", "coercive") and condition.argument:
+    if name in LIMITS and condition.argument:
         size, power = condition.argument.constants
         limit = inline(rf"\psi(t) \le \psi(1) + {value_tex(size / abs(power - 1))}")
-        at = f"at {places(found.point, inline)}, " if found.point else ""
+        at = f"at {places(found.point)}, " if found.point else ""
         return f"{at}{limit} for all {inline('t < 1' if name == 'barrier' else 't > 1')}"
-    return failure(found, left_side(name, kernel) if name in _LEFT_SIDES else "", condition.value, inline)
+    return failure(found, left_side(name, kernel) if name in _LEFT_SIDES else "", condition.value)
 
 
 def kernel_ranges(kernel: Kernel) -> list[str]:
@@ -92,11 +91,6 @@ def kernel_ranges(kernel: Kernel) -> list[str]:
 def scope_ranges(scope: Scope) -> list[str]:
     """Where a result holds, if that is less than the kernel's whole range."""
     return [] if scope.is_whole else [*map(range_tex, scope.domain), *point_tex(dict(scope.values))]
-
-
-def order_tex(order: Order, handicap: bool) -> str:
-    factor = r"(1 + 2 \kappa) " * handicap
-    return rf"O\Bigl({factor}{tex(order.expression)}\Bigr)"
 
 
 def difference(relation: Relational, alone: bool) -> str:

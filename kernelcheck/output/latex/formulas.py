@@ -17,13 +17,13 @@ from kernelcheck.output.latex.layout import width
 from kernelcheck.output.latex.ordering import factor_rank, is_negative, terms_of
 from kernelcheck.output.latex.text import GREEK, escape
 
-_NAMES = {command[1:]: command for command in GREEK.values() if command != "o"} | {
+NAMES = {command[1:]: command for command in GREEK.values() if command != "o"} | {
     "eps": r"\varepsilon", "lamda": r"\lambda", "Psi_next": r"\Psi_{+}", "_share": r"\lambda",
     "dpsi": r"\psi'", "d2psi": r"\psi''", "d3psi": r"\psi'''",
 }  # fmt: skip
 _OWN = {"psi", "dpsi", "d2psi", "d3psi", "rho", "varrho"}
-_OPERATORS = {"log", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth"}
-_OPERATORS |= {"arcsin", "arccos", "arctan", "min", "max"}
+OPERATORS = {"log", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth"}
+OPERATORS |= {"arcsin", "arccos", "arctan", "min", "max"}
 SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">"}
 
 
@@ -33,8 +33,8 @@ def tex(expr: sp.Basic, room: float = 24.0, letters: Mapping[sp.Expr, str] | Non
 
 
 def name_tex(name: str) -> str:
-    if name in _NAMES or name in GREEK:
-        return _NAMES.get(name) or GREEK[name]
+    if name in NAMES or name in GREEK:
+        return NAMES.get(name) or GREEK[name]
     if match := re.fullmatch(r"([^\W\d_]+)(?:_?(\d{1,9})|_([^\W_]+))", name):
         index = match[2] or name_tex(match[3]).replace(r"\mathit", r"\mathrm")
         return f"{name_tex(match[1])}_{{{index}}}"
@@ -47,6 +47,13 @@ def name_tex(name: str) -> str:
 def _is_tall(source: str) -> bool:
     flat = re.sub(r"\^\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}", "", source)
     return any(command in flat for command in (r"\frac", r"\int", r"\sum"))
+
+
+def _is_reciprocal(expr: sp.Basic) -> bool:
+    """Whether a power reads better as a fraction. A root of a sum keeps its negative exponent."""
+    if not (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
+        return False
+    return bool(expr.exp.q <= 2 or not expr.base.is_Add)
 
 
 class _Printer:
@@ -75,7 +82,7 @@ class _Printer:
             return format(float(expr), ".3g")
         if expr.is_Add:
             return self._sum(expr)
-        if expr.is_Mul or expr.is_Rational or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
+        if expr.is_Mul or expr.is_Rational or _is_reciprocal(expr):
             return self._product(expr)
         if expr.is_Pow or isinstance(expr, sp.exp):
             return self._power(*(expr.args if expr.is_Pow else (sp.E, expr.exp)))
@@ -102,7 +109,7 @@ class _Printer:
         )
 
     def _fenced(self, source: str, left: str = "(", right: str = ")") -> str:
-        left, right = (fence + "{}" * fence[-1].isalpha() for fence in (left, right))
+        left += "{}" * (left[-1].isalpha() and source[0].isalpha())
         if not _is_tall(source) or self.script:
             is_outer = "(" in source and width(source) > 12 and not self.script
             return f"\\bigl{left}{source}\\bigr{right}" if is_outer else f"{left}{source}{right}"
@@ -139,7 +146,8 @@ class _Printer:
         top, bottom = self._side(above), self._side(below)
         if max(width(top), width(bottom)) > self.room:
             return sign + self._in_parts(above + beside, below)
-        if self.script and len(below) == 1 and below[0].is_Atom and not any(f.is_Add for f in above):
+        # After a function, a slash would leave open where its argument ends.
+        if self.script and len(below) == 1 and below[0].is_Atom and all(f.is_Atom for f in above):
             return sign + f"{top}/{bottom}"
         front = [f for f in beside if f.is_Add and f.is_number and any(g.free_symbols for g in above)]
         behind = [f for f in beside if f not in front]
@@ -192,7 +200,7 @@ class _Printer:
         if name in _OWN:
             return name_tex(name) + self._fenced(inner)
         name = re.sub("^a(?=sin|cos|tan|cot|sec|csc)", "arc", name.lower())
-        command = f"\\{name}" if name in _OPERATORS else f"\\operatorname{{{escape(name)}}}"
+        command = f"\\{name}" if name in OPERATORS else f"\\operatorname{{{escape(name)}}}"
         # Papers write log 2 but coth(1): in a product, a bare number would run into the next factor.
         if len(call.args) == 1 and (call.args[0].is_Symbol or (call.args[0].is_Integer and name == "log")):
             return f"{command}{power}{{{inner}}}" if width(inner) < 8 else f"{command}{power}({inner})"
@@ -230,8 +238,51 @@ def _split(product: sp.Expr) -> tuple[sp.Rational, list[sp.Expr], list[sp.Expr]]
             sides[1].append(sp.Pow(factor.base, -factor.exp, evaluate=False))
         else:
             sides[0].append(factor)
-    for side in sides:
-        if len(roots := [f for f in side if f.is_Pow and f.exp == sp.S.Half]) > 1:
-            radicand = sp.Mul(*(root.base for root in roots), evaluate=False)
-            side[:] = [*(f for f in side if f not in roots), sp.Pow(radicand, sp.S.Half, evaluate=False)]
+    number = _cancelled(number, *sides)
+    if len(sides[0]) + len(sides[1]) > 2:
+        number *= _content(sides[0]) / _content(sides[1])
+    number = _under_one_root(number, *sides)
     return number, sorted(sides[0], key=factor_rank), sorted(sides[1], key=factor_rank)
+
+
+def _cancelled(number: sp.Rational, above: list[sp.Expr], below: list[sp.Expr]) -> sp.Rational:
+    """Strike out sums that differ only in a numerical factor, as in (1 - q)/(q - 1)."""
+    for top in [f for f in above if f.is_Add and not f.has(t)]:
+        for bottom in [f for f in below if f.is_Add and f.free_symbols == top.free_symbols]:
+            mine, theirs = top.as_coefficients_dict(), bottom.as_coefficients_dict()
+            ratios = {mine[term] / theirs[term] for term in mine} if mine.keys() == theirs.keys() else ()
+            if len(ratios) == 1:
+                above.remove(top)
+                below.remove(bottom)
+                number *= next(iter(ratios))
+                break
+    return number
+
+
+def _content(factors: list[sp.Expr]) -> sp.Rational:
+    """Take the 2 out of 2q + 2, where it is one of several factors."""
+    number = sp.S.One
+    for i, factor in enumerate(factors):
+        if factor.is_Add and not factor.has(t) and all(x.as_coeff_Mul()[0].is_Integer for x in factor.args):
+            content, factors[i] = factor.primitive()
+            number *= content
+    return number
+
+
+def _under_one_root(number: sp.Rational, above: list[sp.Expr], below: list[sp.Expr]) -> sp.Rational:
+    """Make sqrt(m Psi/2) of sqrt(2) sqrt(m) sqrt(Psi)/2."""
+    roots = [[f for f in side if f.is_Pow and f.exp == sp.S.Half] for side in (above, below)]
+    if sum(map(len, roots)) < 2:
+        return number
+    above[:], below[:] = (
+        [f for f in side if f not in own] for side, own in zip((above, below), roots, strict=True)
+    )
+    tops, bottoms = ([root.base for root in own] for own in roots)
+    for whole in [base for base in tops if base.is_Integer and number.q % base == 0]:
+        tops.remove(whole)
+        bottoms.append(whole)
+        number *= whole
+    inverses = [sp.Pow(base, -1, evaluate=False) for base in bottoms]
+    radicand = sp.Mul(*(tops + inverses if tops else bottoms), evaluate=False)
+    (above if tops else below).append(sp.Pow(radicand, sp.S.Half, evaluate=False))
+    return number

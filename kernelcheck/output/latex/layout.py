@@ -1,13 +1,15 @@
 """Line breaks for formulas. Widths are estimates in ems, on the safe side, for Computer Modern."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from kernelcheck.output.latex.text import TeX
 
 #: The text of amsart is 36 ems wide, and an equation needs room for its number.
 LINE = 31.0
+_NO_NUMBER = r"\notag"
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
 _SIGNS = {"+", "-", "=", "<", ">", r"\le", r"\ge", r"\ne", r"\approx", r"\in", r"\to", r"\times"}
 _RELATIONS = _SIGNS - {"+", "-", r"\times"}
@@ -16,7 +18,7 @@ _WIDTHS = {
     " ": 0.0, r"\,": 0.17, "'": 0.3, "(": 0.4, ")": 0.4, "t": 0.4, ",": 0.45, "m": 0.9, "w": 0.75,
     r"\left": 0.35, r"\right": 0.35, r"\sqrt": 1.0, r"\int": 1.2, r"\sum": 1.7, r"\quad": 1.0,
     r"\qquad": 2.0, r"\text": 0.0, r"\mathit": 0.0, r"\mathrm": 0.0, r"\operatorname": 0.3, r"\bigl": 0.1,
-    r"\bigr": 0.1, r"\Bigl": 0.25, r"\Bigr": 0.25, r"\Big": 0.3, r"\infty": 1.0,
+    r"\bigr": 0.1, r"\Bigl": 0.25, r"\Bigr": 0.25, r"\Big": 0.3, r"\infty": 1.0, r"\hat": 0.0,
 }  # fmt: skip
 
 
@@ -99,10 +101,52 @@ def display(source: str, label: str = "", end: str = "", room: float = LINE) -> 
     return TeX(f"\\begin{{{name}}}\n{body}\n\\end{{{name}}}")
 
 
+class Row(NamedTuple):
+    """One of several formulas in a display, with its ranges and its \\label or \\tag."""
+
+    source: str
+    ranges: str = ""
+    mark: str = ""
+
+
+def displays(rows: Sequence[Row]) -> TeX:
+    """Formulas under one another as the end of a sentence, aligned at their relations if they fit so."""
+    ends = [","] * (len(rows) - 1) + ["."]
+    sides = [_sides(row.source) for row in rows]
+    columns = zip(*((*pair, row.ranges) for pair, row in zip(sides, rows, strict=True)), strict=True)
+    needed = sum(max(map(width, column)) for column in columns) + 2 * any(row.ranges for row in rows)
+    name, texts = "align" if len(rows) > 1 and needed < LINE else "gather", []
+    for (left, right), row, end in zip(sides, rows, ends, strict=True):
+        if name == "align":
+            text = f"{left} &{right}" + (f", && {row.ranges}" if row.ranges else "") + end
+        else:
+            gap = r"\qquad" if width(row.source + row.ranges) < LINE - 4 else r"\quad"
+            text = _broken(f"{row.source}, {gap}{{{row.ranges}}}" if row.ranges else row.source, end)
+        texts.append(f"{text} {row.mark or _NO_NUMBER}")
+    body = " \\\\\n".join(texts)
+    return TeX(f"\\begin{{{name}}}\n{body}\n\\end{{{name}}}")
+
+
+def _sides(source: str) -> tuple[str, str]:
+    """A formula cut before its first relation."""
+    pieces = _pieces(source)
+    cut = next((i for i, (cost, _) in enumerate(pieces) if i and cost == 0), 0)
+    return " ".join(text for _, text in pieces[:cut]), " ".join(text for _, text in pieces[cut:])
+
+
+def _broken(source: str, end: str) -> str:
+    """One formula of a gather. A very long one may go over pages, and the others are set as a block."""
+    first, *rest = lines(source)
+    if len(rest) > 8:
+        return f" {_NO_NUMBER} \\\\\n".join([first, *rest]) + end
+    rows = " \\\\\n&\\quad ".join([first, *rest])
+    return f"\\begin{{aligned}}\n& {rows}{end}\n\\end{{aligned}}" if rest else first + end
+
+
 def inline(source: str) -> TeX:
     """A formula in running text, where a long one may break between any two factors."""
-    if width(source) > 12:
+    if width(source) > 20:
         source = "".join(
-            (r" \allowbreak " if 0 < cost < 12 else " ") + text for cost, text in _pieces(source)
+            (r" \allowbreak " if 1 < cost < 12 else " ") + text for cost, text in _pieces(source)
         )[1:]
     return TeX(f"${source}$")

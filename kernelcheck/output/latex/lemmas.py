@@ -1,42 +1,75 @@
 """The steps of a derivation, gathered into the lemmas of a paper."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import sympy as sp
 
 from kernelcheck.kernels.kernel import PSI
-from kernelcheck.output.latex.formulas import SIGNS, tex
-from kernelcheck.output.latex.layout import LINE, width
-from kernelcheck.output.latex.values import ranges_tex
-from kernelcheck.theory.growth.derivation import Step
-from kernelcheck.theory.growth.right_side import Rising
+from kernelcheck.output.latex.formulas import tex
+from kernelcheck.theory.growth.derivation import Deduction
+from kernelcheck.theory.growth.right_side import RightSide
 from kernelcheck.theory.growth.setting import kappa
 
 #: How the keys of each lemma begin. A step with another key joins the lemma before it.
 _TOPICS = {
     "growth": ("curvature", "slope-", "psi-"),
     "inverse": ("varrho-",),
-    "proximity": ("proximity",),
     "barrier": ("barrier-", "rho-", "curvature-at-"),
     "update": ("psi0-",),
-    "step": ("step", "decrease"),
+    "proximity": ("proximity",),
+    "step": ("step",),
+    "decrease": ("decrease",),
     "theorem": ("inner", "outer", "total"),
 }
-#: What is assumed of these throughout the report is not repeated beside each formula.
-_STANDING = {"theta", "tau", "eps", "kappa", "n"}
 
 
-def by_topic(steps: Sequence[Step]) -> dict[str, list[Step]]:
-    topics: dict[str, list[Step]] = {topic: [] for topic in _TOPICS}
-    topic = "growth"
-    for step in steps:
-        matches = [
-            (len(s), name) for name, starts in _TOPICS.items() for s in starts if step.key.startswith(s)
-        ]
-        topic = max(matches)[1] if matches else topic
-        topics[topic].append(step)
-    return topics
+@dataclass(frozen=True)
+class Line:
+    """A numbered formula. ``earlier`` has, by key, the lines to which its proof can refer."""
+
+    step: Deduction
+    label: str
+    earlier: dict[str, "Line"]
+
+
+class Lemmas:
+    """Numbered lines by topic. A step that has a number already keeps it, and is not stated again."""
+
+    def __init__(self, steps: Iterable[Deduction]) -> None:
+        self._lines: list[Line] = []
+        self.topics: dict[str, list[Line]] = {topic: [] for topic in _TOPICS}
+        topic = "growth"
+        for line in self._numbered(steps, {}):
+            key = line.step.key
+            matches = [
+                (len(s), name) for name, starts in _TOPICS.items() for s in starts if key.startswith(s)
+            ]
+            topic = max(matches)[1] if matches else topic
+            self.topics[topic].append(line)
+        #: The lines of the main derivation, by key.
+        self.main = {line.step.key: line for line in self._lines}
+
+    def add(self, topic: str, steps: Iterable[Deduction]) -> None:
+        """A derivation on the side, which may build on the main one."""
+        self.topics[topic] = self._numbered(steps, dict(self.main))
+
+    def _numbered(self, steps: Iterable[Deduction], earlier: dict[str, Line]) -> list[Line]:
+        start = len(self._lines)
+        for step in steps:
+            namesakes = [line for line in self._lines if line.step.key == step.key]
+            line = next((line for line in namesakes if _says_the_same(line.step, step)), None)
+            if line is None:
+                line = Line(
+                    step, f"{step.key}-{len(namesakes) + 1}" if namesakes else step.key, dict(earlier)
+                )
+                self._lines.append(line)
+            earlier[step.key] = line
+        return self._lines[start:]
+
+
+def _says_the_same(first: Deduction, second: Deduction) -> bool:
+    return (first.relation, first.scope.relations) == (second.relation, second.scope.relations)
 
 
 @dataclass(frozen=True)
@@ -47,7 +80,7 @@ class Shorthand:
     definitions: tuple[str, ...]
 
     @classmethod
-    def of(cls, rising: Rising | None, handicap: bool) -> "Shorthand":
+    def of(cls, rising: RightSide | None, handicap: bool) -> "Shorthand":
         replacements: dict[sp.Expr, sp.Expr] = {}
         definitions = []
         if rising is not None and (m := rising.m) is not None and m.is_Add and sp.count_ops(m) > 4:
@@ -61,8 +94,7 @@ class Shorthand:
         ):
             replacements |= {curvature * k: PSI[2](1) * k for k in (1, sp.S.Half)}
             definitions.append(rf"\psi''(1) = {tex(curvature)}")
-        own = rising is not None and kappa in rising.scope.kernel.parameters and rising.scope.is_whole
-        return cls(replacements | ({} if handicap or own else {kappa: sp.S.Zero}), tuple(definitions))
+        return cls(replacements | ({} if handicap else {kappa: sp.S.Zero}), tuple(definitions))
 
     def __call__(self, expr: sp.Expr) -> sp.Expr:
         if expr in self.replacements:
@@ -73,11 +105,3 @@ class Shorthand:
         if 0 not in args and (expr.is_Mul or isinstance(expr, sp.ceiling)):  # Spread no number over a sum.
             return expr.func(*args, evaluate=False)
         return expr.func(*args)
-
-    def statement(self, step: Step) -> str:
-        """The step's relation with the ranges of its own variables."""
-        relation = step.relation
-        source = f"{tex(self(relation.lhs))} {SIGNS[relation.rel_op]} {tex(self(relation.rhs))}"
-        ranges = ",\\ ".join(ranges_tex(r for r in step.where if str(r.lhs) not in _STANDING))
-        gap = r"\qquad" if width(source + ranges) < LINE - 4 else r"\quad"
-        return f"{source}, {gap}{{{ranges}}}" if ranges else source

@@ -40,15 +40,17 @@ _TEXT = {
 }  # fmt: skip
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0323",
                     "`'^~=u.\"rHvcd", strict=True))  # fmt: skip
-_LONGEST_WORD = 16
+_LONGEST_WORD = 20
 
 
 def escape(text: object) -> TeX:
     """LaTeX that prints ``text`` on one paragraph, and can break inside a long word."""
-    words = unicodedata.normalize("NFC", str(text)).split()
-    return TeX(
-        " ".join((r"\hspace{0pt}" if len(w) > _LONGEST_WORD else "").join(map(_letter, w)) for w in words)
-    )
+    return TeX(" ".join(map(_word, unicodedata.normalize("NFC", str(text)).split())))
+
+
+def _word(word: str) -> str:
+    is_long = max(map(len, word.split("-"))) > _LONGEST_WORD or "-" * _LONGEST_WORD in word
+    return (r"\hspace{0pt}" if is_long else "").join(map(_letter, word))
 
 
 def _letter(character: str) -> str:

@@ -25,6 +25,12 @@ CASES = json.loads((Path(__file__).parents[2] / "cases" / "kernels.json").read_t
         (sp.Le(VARRHO(s), 1 + sp.sqrt(2 * s)), r"\varrho(s) \le 1 + \sqrt{2 s}"),
         (sp.coth(t) ** 2 / (1 - theta), r"\frac{\coth^{2}{t}}{1 - \theta}"),
         (sp.Symbol("p_12") * sp.Symbol("rate"), r"p_{12} \mathit{rate}"),
+        (sp.sinh(1) ** 2 * sp.coth(t), r"\sinh^{2}(1) \coth{t}"),
+        ((1 - q) / (q - 1) * t**-q, "-t^{-q}"),
+        ((2 * q + 2) * t / (q + 1), "2 t"),
+        (t ** (sp.log(1000) / 2), r"t^{\frac{\log{1000}}{2}}"),
+        (sp.sqrt(2) * sp.sqrt(s) / 2, r"\sqrt{\frac{s}{2}}"),
+        (sp.sqrt(2 * s) / sp.sqrt(q + 1), r"\sqrt{\frac{2 s}{q + 1}}"),
     ],
 )
 def test_formulas_print_as_the_field_writes_them(expr, source):

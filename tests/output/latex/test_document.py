@@ -1,0 +1,70 @@
+import re
+
+import pytest
+
+from kernelcheck import report
+from kernelcheck.studies import paper
+from tests.output.latex.referee import Referee, faults
+
+
+def written(folder, kernel, **options):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(paper, "_RUNS", ())
+        return report(kernel, folder / "k.tex", figures=False, **options).files[0].read_text()
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("report")
+
+
+@pytest.fixture(scope="module")
+def text(folder):
+    return written(folder, "power-barrier", problem_class="hlcp", kappa=1)
+
+
+def test_every_numbered_formula_is_evaluated_and_holds(text):
+    referee = Referee(text)
+    assert not referee.faults
+    definitions = {"path", "direction", "psi", "psi1", "psi2", "psi3", "default"}
+    assert {f"k:eq-{name}" for name in set(re.findall(r"label\{k:eq-(.*?)\}", text)) - definitions} <= {
+        *referee.scopes
+    }
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [
+        ("= 2 t + (q - 1) t^{-q}", "= 2 t + (q + 1) t^{-q}"),
+        ("= -q (q + 1) t^{-q-2}", "= -q (q + 2) t^{-q-2}"),
+        (r"\le 1 + \sqrt{2 s}", r"\le 1 + \sqrt{s}"),
+        (r"\ge \sqrt{\frac{\Psi}{2}}", r"\ge q^{9} \Psi"),
+        (r"\frac{\varrho(\tau) - 1}{\sqrt{n}}", r"\frac{1 - \varrho(\tau)}{9 \sqrt{n}} - \frac{1}{2}"),
+        (r"\frac{\log(n/\varepsilon)}{\theta}", r"\theta \log(n/\varepsilon)"),
+        (r"\psi'(t) &\le t", r"\psi'(t) &\le w t"),
+        (r"\psi'(t) &\le t", r"\psi'(t) &\le t + \log{9}/2"),
+    ],
+)
+def test_the_referee_finds_a_misprint(text, right, wrong):
+    assert right in text
+    assert faults(text.replace(right, wrong))
+
+
+def test_the_bibliography_has_just_the_works_that_are_cited(text, folder):
+    cited = {key for keys in re.findall(r"\\cite(?:\[.*?\])?\{(.*?)\}", text) for key in keys.split(",")}
+    assert cited == set(re.findall(r"\\bibitem\{(.*?)\}", text))
+    assert cited == set(re.findall(r"@[a-z]+\{(.*?),", (folder / "k-references.bib").read_text()))
+    assert "BaiElGhamiRoos2004" in cited
+
+
+def test_the_letters_of_the_text_give_way_to_the_parameters(tmp_path):
+    text = written(tmp_path, "c*(t^2-1)/2 + c*(t^(1-gamma)-1)/(gamma-1); gamma > 1; 1 <= c <= 2")
+    assert r"{\hat{c}}^\top x" in text
+    assert r"{\hat{\gamma}} = \frac{\gamma + 1}{2 \gamma}" in text
+    assert not faults(text)
+
+
+def test_a_parameter_named_like_one_of_the_method_is_kept_apart(tmp_path):
+    text = written(tmp_path, "(t^2-1)/2 + (t^(1-theta)-1)/(theta-1); theta > 1")
+    assert r"0 < {\hat{\theta}} < 1" in text
+    assert not faults(text)
