@@ -25,7 +25,11 @@ _ASSUMES = re.compile(
     r"\b(for( all| every)?|let|put|on|if|at|where|with|from|when|choose|take|holds? and|use)\W*$",
     re.IGNORECASE,
 )
-_NOT_CLAIMED = re.compile(r"It is not true that .*?:|It is undecided whether .*?(?=\\end\{remark)", re.DOTALL)
+_NOT_CLAIMED = re.compile(
+    r"It is not true that .*?:|It is undecided whether .*?(?=\\end\{remark)|Substitute .*? rational ends"
+    r"|\\section\{Audit.*?(?=\\begin\{enumerate)",
+    re.DOTALL,
+)
 _SKIPPED = re.compile(
     r"\\section\{(The problem|Numerical conf).*?(?=\\section|\\begin\{thebib|\Z)", re.DOTALL
 )
@@ -77,11 +81,7 @@ class Referee:
     def _running_text(self, text):
         """What the text between statements defines stays defined. What it assumes lasts only if it says so."""
         for paragraph in text.split("\n\n"):
-            if (
-                "self-regular}" in paragraph
-                or "We apply the primal-dual" in paragraph
-                or "Audit of" in paragraph
-            ):
+            if "self-regular}" in paragraph or "We apply the primal-dual" in paragraph:
                 continue
             if found := re.search(r"Let \$(\S+)\$ be the (smaller of these )?right side", paragraph):
                 rights = [sides[-1] for sides in self.shown]

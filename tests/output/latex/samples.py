@@ -136,9 +136,10 @@ def _root(function, level, step):
             far = near
 
     def gap(x):
-        return mp.asinh(mp.log(function(x) / level))
+        return mp.asinh(mp.log(function(mp.exp(x)) / level))
 
-    return mp.findroot(gap, (near, far), solver="illinois", tol=1e-16, maxsteps=200, verify=False)
+    ends = mp.log(near), mp.log(far)
+    return mp.exp(mp.findroot(gap, ends, solver="illinois", tol=1e-16, maxsteps=200, verify=False))
 
 
 def _counts(point):
