@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from kernelcheck.ipm.settings import spec_of
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.latex.compiling import compiled
 from kernelcheck.output.latex.document import Document, prefix_for
-from kernelcheck.output.requests import choice, method_of
-from kernelcheck.reading import Spec
+from kernelcheck.output.requests import choice
+from kernelcheck.reading import Spec, as_spec
 from kernelcheck.studies.paper import PROBLEM_CLASSES, Paper, study
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
@@ -60,9 +59,8 @@ def report(
     if pdf:
         check_writable(source.with_suffix(".pdf"))
     problem_class = choice("problem class", problem_class, PROBLEM_CLASSES)
-    paper = study(
-        spec_of(kernel), problem_class, method_of(n, theta, tau, eps, kappa), figures, timeout, stage
-    )
+    method = {"n": n, "theta": theta, "tau": "n" if tau is None else tau, "eps": eps, "kappa": kappa}
+    paper = study(as_spec(kernel), problem_class, method, figures, timeout, stage)
     stage("Writing")
     images = _images(paper) if figures else {}
     document = Document(paper, prefix_for(source.stem), images, timeout)

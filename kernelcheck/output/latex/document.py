@@ -19,6 +19,7 @@ from kernelcheck.output.latex.proofs import proof
 from kernelcheck.output.latex.prose import prose
 from kernelcheck.output.latex.templating import hatted, templates
 from kernelcheck.output.latex.text import TeX, escape, listed
+from kernelcheck.output.latex.typed import comparison_tex, typed_tex
 from kernelcheck.prover.readable.narrative import explain
 from kernelcheck.studies.paper import Paper, as_claim, subject, tidied
 from kernelcheck.theory.bounds.orders import Order
@@ -151,7 +152,7 @@ class Document:
 
     @property
     def psi(self) -> str:
-        return rf"\psi(t) = {tex(self.kernel.psi)}"
+        return rf"\psi(t) = {typed_tex(self.kernel.typed)}"
 
     @property
     def derivatives(self) -> list[Row]:
@@ -294,6 +295,10 @@ class Document:
         return {k: v for k, v in self.paper.bound.setting.point.items() if k != kappa or self.handicap}
 
     # The audit
+
+    def claimed(self, finding: Finding) -> list[str]:
+        claim = finding.claim
+        return [*map(comparison_tex, claim.typed)] or [tex(relation, 21) for relation in claim.relations]
 
     def claim_ranges(self, finding: Finding) -> list[str]:
         """The ranges on which a claim was decided, but for those of the kernel."""

@@ -21,9 +21,9 @@ NAMES = {command[1:]: command for command in GREEK.values() if command != "o"} |
     "eps": r"\varepsilon", "lamda": r"\lambda", "Psi_next": r"\Psi_{+}", "_share": r"\lambda",
     "dpsi": r"\psi'", "d2psi": r"\psi''", "d3psi": r"\psi'''",
 }  # fmt: skip
-_OWN = {"psi", "dpsi", "d2psi", "d3psi", "rho", "varrho"}
+OWN = {"psi", "dpsi", "d2psi", "d3psi", "rho", "varrho"}
 OPERATORS = {"log", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth"}
-OPERATORS |= {"arcsin", "arccos", "arctan", "min", "max"}
+OPERATORS |= {"arcsin", "arccos", "arctan", "min", "max", "exp"}
 SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">"}
 
 
@@ -44,9 +44,25 @@ def name_tex(name: str) -> str:
     return f"\\text{{{escape(name)}}}"
 
 
-def _is_tall(source: str) -> bool:
+def is_tall(source: str) -> bool:
     flat = re.sub(r"\^\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}", "", source)
     return any(command in flat for command in (r"\frac", r"\int", r"\sum"))
+
+
+def fenced(source: str, room: float, script: bool, left: str = "(", right: str = ")") -> str:
+    """In brackets of a fitting size. Those that grow with their content allow no line break."""
+    left += "{}" * (left[-1].isalpha() and source[0].isalpha())
+    if not is_tall(source) or script:
+        is_outer = "(" in source and width(source) > 12 and not script
+        return f"\\bigl{left}{source}\\bigr{right}" if is_outer else f"{left}{source}{right}"
+    if width(source) < room * 0.6:
+        return f"\\left{left}{source}\\right{right}"
+    return f"\\Bigl{left}{source}\\Bigr{right}"
+
+
+def operator_tex(function: str) -> str:
+    name = re.sub("^a(?=sin|cos|tan|cot|sec|csc)", "arc", function.lower())
+    return f"\\{name}" if name in OPERATORS else f"\\operatorname{{{escape(name)}}}"
 
 
 def _is_reciprocal(expr: sp.Basic) -> bool:
@@ -109,13 +125,7 @@ class _Printer:
         )
 
     def _fenced(self, source: str, left: str = "(", right: str = ")") -> str:
-        left += "{}" * (left[-1].isalpha() and source[0].isalpha())
-        if not _is_tall(source) or self.script:
-            is_outer = "(" in source and width(source) > 12 and not self.script
-            return f"\\bigl{left}{source}\\bigr{right}" if is_outer else f"{left}{source}{right}"
-        if width(source) < self.room * 0.6:
-            return f"\\left{left}{source}\\right{right}"
-        return f"\\Bigl{left}{source}\\Bigr{right}"
+        return fenced(source, self.room, self.script, left, right)
 
     def _sum(self, total: sp.Expr) -> str:
         terms = [self._fenced(self.print(x)) if x.is_Add else self.print(x) for x in terms_of(total)]
@@ -141,7 +151,7 @@ class _Printer:
         if not below:
             return sign + (self._factors(above) or "1")
         # A tall factor stands beside the fraction.
-        beside = [f for f in above if _is_tall(self.print(f)) and not self.script]
+        beside = [f for f in above if is_tall(self.print(f)) and not self.script]
         above = [f for f in above if f not in beside]
         top, bottom = self._side(above), self._side(below)
         if max(width(top), width(bottom)) > self.room:
@@ -185,7 +195,7 @@ class _Printer:
             logarithm = sp.log(base, evaluate=False)
             return r"\exp" + self._fenced(f"{self._fenced(self.print(exponent))} {self.print(logarithm)}")
         if isinstance(base, sp.Function) and not isinstance(base, sp.exp | sp.ceiling | sp.floor | sp.Abs):
-            if base.func.__name__ in _OWN:
+            if base.func.__name__ in OWN:
                 return f"{inner}^{{{power}}}"
             if not is_negative(exponent):
                 return self._call(base, f"^{{{power}}}")
@@ -197,10 +207,9 @@ class _Printer:
         fences = {"ceiling": (r"\lceil", r"\rceil"), "floor": (r"\lfloor", r"\rfloor"), "Abs": ("|", "|")}
         if name in fences:
             return self._fenced(inner, *fences[name])
-        if name in _OWN:
+        if name in OWN:
             return name_tex(name) + self._fenced(inner)
-        name = re.sub("^a(?=sin|cos|tan|cot|sec|csc)", "arc", name.lower())
-        command = f"\\{name}" if name in OPERATORS else f"\\operatorname{{{escape(name)}}}"
+        command = operator_tex(name)
         # Papers write log 2 but coth(1): in a product, a bare number would run into the next factor.
         if len(call.args) == 1 and (call.args[0].is_Symbol or (call.args[0].is_Integer and name == "log")):
             return f"{command}{power}{{{inner}}}" if width(inner) < 8 else f"{command}{power}({inner})"

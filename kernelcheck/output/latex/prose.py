@@ -25,7 +25,6 @@ _SIGNS = {
 _MARKS = {"′": "'", "″": "''", "‴": "'''", "²": "^2", "³": "^3", "**": "^", "..": "…"}
 _NAME = r"(?:[A-Za-z]+|[" + "".join(GREEK) + r"])(?:_?[0-9]{1,9}|_[A-Za-z]+)?"
 _TOKEN = re.compile(rf"{_NAME}|[0-9]+(?:\.[0-9]+)?|{'|'.join(_SIGNS)}|[-+*/^=<>()\[\],'… ]")
-_FUNCTIONS = OPERATORS | {"exp"}
 _LONGEST = 200
 
 
@@ -47,7 +46,7 @@ def _tokens(text: str) -> list[str] | None:
 
 def _is_known(name: str) -> bool:
     stem = re.split(r"[_0-9]", name)[0]
-    return len(stem) == 1 or stem in NAMES or stem in _FUNCTIONS or stem == "sqrt"
+    return len(stem) == 1 or stem in NAMES or stem in OPERATORS or stem == "sqrt"
 
 
 def _is_formula(word: str, neighbours: list[str]) -> bool:
@@ -118,7 +117,7 @@ def _argument(rest: list[str]) -> list[str]:
 
 
 def _symbol(token: str) -> str:
-    if token in _FUNCTIONS:
+    if token in OPERATORS:
         return f"\\{token}"
     if token[0].isalpha():
         return name_tex(token)

@@ -41,7 +41,7 @@ class Point(dict):
         base, _, index = name.rpartition("_")
         if index in self and name.replace(r"\hat ", "") == "v_i":
             return self.of("v")[int(self[index])]
-        if index in self and f"{base}_{index}" in self.scope.letters:  # An entry of a list of parameters.
+        if index in self and index.isalpha():  # An entry of a list of parameters.
             name = f"{base}_{int(self[index])}"
             return self[name] if name in self.scope.letters else self._between(name, *own)
         if own is None:

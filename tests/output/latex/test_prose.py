@@ -27,5 +27,12 @@ def test_no_note_leaves_a_group_open_or_adds_a_command(pieces):
     for formula in source.split("$")[1::2]:
         assert formula.strip()
         assert formula.count("{") == formula.count("}")
-        assert set(re.findall(r"\\[a-z]+", formula)) <= {r"\sqrt", r"\psi", r"\le", r"\dots", r"\mathrm", r"\mathit"}
+        assert set(re.findall(r"\\[a-z]+", formula)) <= {
+            r"\sqrt",
+            r"\psi",
+            r"\le",
+            r"\dots",
+            r"\mathrm",
+            r"\mathit",
+        }
     assert source.count("$") % 2 == 0
