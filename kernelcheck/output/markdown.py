@@ -7,9 +7,9 @@ import sympy as sp
 
 from kernelcheck.checker.trees import Tree
 from kernelcheck.output.blocks import Gap, Heading, LineBreak, Math, Phrase, Table, Tone, Toned, is_silent
-from kernelcheck.output.formula_text import formula
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.text import GREEK
+from kernelcheck.output.latex.typed import typed_tex
 from kernelcheck.output.latex.values import number_tex, range_tex, value_tex
 from kernelcheck.prover.symbolic.domain import Range
 from kernelcheck.reading.syntax.source import printable
@@ -67,7 +67,7 @@ def _source(part: object) -> str:
         case Range():
             return range_tex(part)
         case Tree():
-            return rf"\texttt{{{formula(part)}}}"
+            return typed_tex(part)
         case sp.Rational():
             return value_tex(part)
     assert isinstance(part, sp.Basic)

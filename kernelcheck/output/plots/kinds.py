@@ -12,7 +12,6 @@ from kernelcheck.ipm.solver import Run, solve
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.plots import constants, functions, regions, runs
 from kernelcheck.output.plots.style import Chart
-from kernelcheck.output.requests import method_of
 from kernelcheck.reading import Spec, as_spec, read_expression
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory.bounds.sweeps import Progress, over_sizes, sweep
@@ -22,9 +21,9 @@ from kernelcheck.theory.eligibility.region_map import region_map
 from kernelcheck.theory.eligibility.windows import open_parameters
 from kernelcheck.theory.growth.growth_lemmas import growth
 from kernelcheck.theory.growth.profiles import MARGINS, margin, profile
-from kernelcheck.theory.growth.setting import read_size, read_value
+from kernelcheck.theory.growth.setting import read_setting, read_size, read_value
 
-_METHOD = {"n": 1000, "theta": 0.5, "tau": None, "eps": 1e-8, "kappa": 0}
+_METHOD = {"n": 1000, "theta": 0.5, "tau": "n", "eps": 1e-8, "kappa": 0}
 MAX_POINTS, _MAX_VALUES = 10_000, 20
 
 
@@ -36,9 +35,10 @@ class Request:
     progress: Progress | None
 
     def method(self, **defaults: Any) -> dict[str, sp.Expr]:
-        return method_of(
-            **{name: self.options.get(name, value) for name, value in (_METHOD | defaults).items()}
-        )
+        """A valid setting for ``bound``, in which n is not yet put into the other values."""
+        given = {name: self.options.get(name, value) for name, value in (_METHOD | defaults).items()}
+        read_setting(*given.values())
+        return {name: read_value(name, value) for name, value in given.items()}
 
     @property
     def kernel(self) -> Kernel:

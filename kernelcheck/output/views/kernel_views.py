@@ -8,7 +8,7 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from kernelcheck.kernels.kernel import Kernel, t
 from kernelcheck.output.blocks import Blocks, Data, LineBreak, Math, Phrase, Table, View, joined, remarks
-from kernelcheck.output.formula_text import with_decimals
+from kernelcheck.output.formula_text import formula, with_decimals
 from kernelcheck.prover.symbolic.expressions import fresh_symbol
 from kernelcheck.reading import Claim, Spec
 
@@ -41,15 +41,26 @@ def _as_read(kernel: Kernel) -> tuple[sp.Expr, list[Phrase], Mapping[sp.Symbol, 
 
 
 def kernel_line(kernel: Kernel) -> Phrase:
-    """The kernel as it was read, with the reader's notes."""
-    psi, where, values = _as_read(kernel)
+    """The kernel as it was typed, which is what proofs are about, with the reader's notes."""
+    _, where, values = _as_read(kernel)
     notes = [(LineBreak(), note) for note in remarks(f"note: {note}" for note in kernel.notes)]
-    return kernel.name and f"{kernel.name}: ", Math("ψ(t) = ", psi), ranges([*where, point(values)]), notes
+    return (
+        kernel.name and f"{kernel.name}: ",
+        Math("ψ(t) = ", kernel.typed),
+        ranges([*where, point(values)]),
+        notes,
+    )
 
 
 def kernel_data(kernel: Kernel) -> Data:
     psi, where, values = _as_read(kernel)
-    return {"psi": psi, "where": where, "values": values, "kernel_notes": kernel.notes}
+    return {
+        "psi": psi,
+        "typed": formula(kernel.typed),
+        "where": where,
+        "values": values,
+        "kernel_notes": kernel.notes,
+    }
 
 
 def derivatives_table(kernel: Kernel) -> Table:
