@@ -81,9 +81,8 @@ def bound(
     checked = read_setting(*setting.values())
     if checked.tau < 1 and not any_tau:
         raise InputError(f"{unfit(checked)}; with --any-tau you get the numeric bound alone")
-    paper = spec.for_size(checked.n).bound
     with proving(timeout):
-        result = bound(spec.kernel, **setting, paper=paper.total if paper else None, timeout=timeout)
+        result = bound(spec, **setting, timeout=timeout)
     end_with(BoundView(result, steps), as_json, exit_for(result.status))
 
 

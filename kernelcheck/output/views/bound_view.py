@@ -1,5 +1,6 @@
 """The iteration bound: its number, its orders and its formula."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context, Decimal
 
@@ -24,6 +25,7 @@ from kernelcheck.output.views.kernel_views import kernel_data, kernel_line, poin
 from kernelcheck.output.views.step_phrases import (
     decimals_below,
     greek,
+    reason_text,
     scope_data,
     scope_phrase,
     step_data,
@@ -32,6 +34,7 @@ from kernelcheck.output.views.step_phrases import (
 from kernelcheck.theory.bounds.closed_form import Formula
 from kernelcheck.theory.bounds.iteration_bound import Bound
 from kernelcheck.theory.bounds.orders import Basis, Order
+from kernelcheck.theory.growth.derivation import Deduction
 from kernelcheck.theory.growth.setting import Psi
 
 _SETTING = {"theta": "θ", "tau": "τ", "eps": "ε", "kappa": "κ"}
@@ -54,7 +57,11 @@ class BoundView(View[Bound]):
         yield Table(list(self._orders(in_full=True)))
         if formula := bound.formula:
             yield Heading(("Formula for τ ≥ 1, proved", scope_phrase(formula.scope)))
-            yield _derivation(formula) if self.steps else _formula(formula)
+            corollary = bound.corollary.steps if bound.corollary else ()
+            yield _derivation(formula.steps) if self.steps else _formula(formula)
+            if self.steps and corollary:
+                yield Heading(("Order", scope_phrase(corollary[0].scope)))
+                yield _derivation(corollary)
         yield from remarks([bound.timeout_note] if bound.timeout_note else [])
 
     def summary(self) -> Table:
@@ -115,10 +122,16 @@ class BoundView(View[Bound]):
         }
         for title, order in orders.items():
             if order:
+                hidden = order.hidden and (", with a constant that depends on ", joined(order.hidden))
                 size = Math(f"O({handicap}", order.expression, ")", greek=True)
                 yield (
                     title,
-                    (size, scope_phrase(order.scope), order.basis != Basis.PROVED and f" ({order.basis})"),
+                    (
+                        size,
+                        scope_phrase(order.scope),
+                        hidden,
+                        order.basis != Basis.PROVED and f" ({order.basis})",
+                    ),
                 )
         if in_full and choice and choice.least_n > 2:
             yield "", f"which is in the range for n ≥ {choice.least_n}"
@@ -136,16 +149,17 @@ class BoundView(View[Bound]):
             "at": bound.values,
             **{name: getattr(bound.setting, name) for name in ("n", *_SETTING)},
             **{name: getattr(bound, name) for name in ("psi0", "inner", "outer", "total", "paper_total")},
-            "large_update": _order_data(bound.large_update),
-            "small_update": _order_data(bound.small_update),
+            "large_update": order_data(bound.large_update),
+            "small_update": order_data(bound.small_update),
             "proved_large_update": theorem
-            and _order_data(theorem.proved_large_update or theorem.large_update),
+            and order_data(theorem.proved_large_update or theorem.large_update),
             "formula": None if formula is None or bound.formula_fault else formula.total,
             "formula_total": bound.constants and bound.constants.total,
             "formula_fault": bound.formula_fault or None,
             "derivation": formula and _formula_data(formula),
+            "corollary": bound.corollary and list(map(step_data, bound.corollary.steps)),
             "best_choice": choice
-            and {"values": choice.values, "least_n": choice.least_n, "order": _order_data(choice.order)},
+            and {"values": choice.values, "least_n": choice.least_n, "order": order_data(choice.order)},
             "minimiser": best and {"at": best.values, "inner": best.inner, "total": best.total},
             "timeout_note": bound.timeout_note or None,
         }
@@ -161,8 +175,8 @@ def _upwards(bound: float | None) -> str:
     return f"{Context(prec=7, rounding=ROUND_CEILING).create_decimal(Decimal(bound or 0)):g}"
 
 
-def _derivation(formula: Formula) -> Table:
-    return Table((step.label, (step_phrase(step), LineBreak(), f"  {step.reason}")) for step in formula.steps)
+def _derivation(steps: Iterable[Deduction]) -> Table:
+    return Table((step.label, (step_phrase(step), LineBreak(), f"  {reason_text(step)}")) for step in steps)
 
 
 def _formula(formula: Formula) -> Table:
@@ -181,11 +195,12 @@ def _formula(formula: Formula) -> Table:
     )
 
 
-def _order_data(order: Order | None) -> Data | None:
+def order_data(order: Order | None) -> Data | None:
     if order is None:
         return None
     powers = {"n_exponent": order.n_exponent, "log_power": order.log_power}
-    return powers | {"order": order.expression, "basis": order.basis} | scope_data(order.scope)
+    hidden = {"constant_depends_on": order.hidden}
+    return powers | {"order": order.expression, "basis": order.basis} | hidden | scope_data(order.scope)
 
 
 def _formula_data(formula: Formula) -> Data:

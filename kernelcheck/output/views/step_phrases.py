@@ -31,13 +31,19 @@ def scope_data(scope: Scope) -> Data:
 
 def step_phrase(step: Deduction, scoped: bool = False) -> Phrase:
     """The relation with the ranges of its own variables, and with ``scoped`` those of the parameters."""
-    own = [relation for relation in step.where if str(relation.lhs) not in _STANDING]
+    is_special = any(relation.is_Equality for relation in step.where)
+    own = [relation for relation in step.where if is_special or str(relation.lhs) not in _STANDING]
     where = joined(map(greek, own))
-    if len(own) == 2:  # The two ends of one variable.
+    if len(own) == 2 and own[0].lhs == own[1].lhs:  # The two ends of one variable.
         sign = " < " if own[1].rel_op == "<" else " ≤ "
         where = [Math(own[0].reversed, sign, own[1].rhs, greek=True)]
     scope = scoped and scope_phrase(step.scope)
     return greek(step.relation), where and ("   (", where, ")"), scope, decimals_below(step.relation.rhs)
+
+
+def reason_text(step: Deduction) -> str:
+    """The argument, in which {key} cites another step."""
+    return step.reason.replace("{", "[").replace("}", "]")
 
 
 def step_data(step: Deduction) -> Data:
@@ -48,6 +54,6 @@ def step_data(step: Deduction) -> Data:
         "range": step.where,
         "parameters": scope_data(step.scope),
         "by": "prover" if step.outcome else "lemma",
-        "reason": step.reason,
+        "reason": reason_text(step),
         "uses": step.uses,
     }

@@ -150,7 +150,14 @@ class _Expansion:
 
     def power(self, base: _Series, power: Value) -> _Series:
         first, small = self.factored(base)
-        front = _Series((Term(self.value(first.coefficient.expr**power.expr), first.scale**power),))
+        coefficient = first.coefficient.expr**power.expr
+        if power.expr.is_Rational and power.expr.q == 2 and coefficient.free_symbols:
+            # The root of K^2 is K where K is positive.
+            plain = sp.powdenest(sp.factor(first.coefficient.expr) ** power.expr, force=True)
+            coefficient = (
+                plain if self.value(plain).ball.overlaps(self.value(coefficient).ball) else coefficient
+            )
+        front = _Series((Term(self.value(coefficient), first.scale**power),))
         return self.multiply(
             front, self.taylor(lambda k: sp.Mul(*((power.expr - i) / (i + 1) for i in range(k))), small)
         )

@@ -9,7 +9,8 @@ import sympy as sp
 
 from kernelcheck.kernels.kernel import PSI, RHO, n
 from kernelcheck.prover.symbolic.balls import value_at
-from kernelcheck.prover.symbolic.domain import Point, constant_sign
+from kernelcheck.prover.symbolic.domain import Domain, Point, constant_sign
+from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory.growth.derivation import Deduction, ge, gt, le
 from kernelcheck.theory.growth.fitting import UPPER, power
@@ -52,19 +53,45 @@ class Formula:
     barrier: LeftSide
     #: A step size in delta and kappa that is never longer than the default step.
     step: sp.Expr
-    #: A step lowers Psi by ``decrease`` Psi^(1 - gamma). Exponential barriers bring Psi_0 into it.
+    #: A step lowers Psi by ``decrease`` Psi^(1 - gamma) for Psi >= tau. Exponential barriers bring in Psi_0.
     decrease: sp.Expr
     gamma: sp.Expr
     #: Two bounds on Psi after an update. Both always hold, and either may stand for the symbol Psi_0.
     psi0_large: sp.Expr
     psi0_small: sp.Expr
-    #: In Psi_0 and kappa.
-    inner: sp.Expr
-    #: The same argument from Psi >= tau in place of Psi >= 1. It is sharper for large updates, and longer.
-    inner_from_tau: sp.Expr
+    #: 1/(``decrease`` gamma), as it is printed.
+    cost: sp.Expr
     outer: sp.Expr
     #: The whole derivation, in order.
     steps: tuple[Deduction, ...]
+
+    @property
+    def inner(self) -> sp.Expr:
+        """The bound on the steps after one update, in Psi_0, tau and kappa."""
+        return 1 + self.cost * (Psi0**self.gamma - tau**self.gamma)
+
+    @property
+    def main_term(self) -> sp.Expr:
+        """The term of ``inner`` that has its order."""
+        return self.cost * Psi0**self.gamma
+
+    def covers(self, values: Point) -> bool:
+        """Whether it leaves open every parameter whose value mentions n."""
+        return not any(values[name].has(n) for name, _ in self.scope.values)
+
+    def at(self, values: Point) -> "Formula":
+        """With formulas in n for the parameters. It holds at each n for which its scope admits them."""
+
+        def put(part: sp.Expr) -> sp.Expr:
+            powers = substitute(part, values)
+            return powers.replace(sp.Pow, lambda base, exponent: base ** sp.expand_mul(exponent))
+
+        parts = {
+            name: put(getattr(self, name))
+            for name in ("step", "decrease", "psi0_large", "psi0_small", "cost")
+        }
+        scope = replace(self.scope, domain=Domain(), values=tuple(values.items()))
+        return replace(self, scope=scope, gamma=sp.expand_mul(substitute(self.gamma, values)), **parts)
 
     @property
     def total(self) -> sp.Expr:
@@ -77,7 +104,7 @@ class Formula:
         """The values for a setting, at parameter values that the scope admits."""
         if fault := unfit(setting):
             raise InputError(fault)
-        values = {name: point[name] for name in self.scope.domain.symbols} | setting.point
+        values = {**point, **setting.point}
         psi0 = min(float(value_at(bound, values, bits=53)) for bound in (self.psi0_large, self.psi0_small))
         if not math.isfinite(psi0):
             raise InputError("these values are too extreme for the formula: try milder ones")
@@ -115,25 +142,15 @@ def formula(scope: Scope) -> Formula | None:
     step = 1 / merged(sp.Mul(1 + 2 * kappa, wall.constant, wall.offset + 4 * delta, factor(delta)))
     gamma = fraction(1 - sigma * (1 - 1 / wall.q))
 
-    def cost(least: sp.Expr) -> sp.Expr:
-        """1/beta for Psi >= ``least``. A root takes a share of Psi, and a logarithm is taken at Psi_0."""
-        rest = factor(d * (Psi0 if wall.q == sp.oo else least) ** sigma)
-        start = wall.offset + 4 * d * least**sigma
-        scale = neat(wall.constant / d**2) * least ** (1 - gamma - 2 * sigma)
-        return merged(sp.Mul(1 + 2 * kappa, scale, start, rest))
-
-    def count(least: sp.Expr) -> sp.Expr:
-        """Psi_0^gamma/(beta gamma), with 2q + 2 written as 2(q + 1), so that it cancels against gamma."""
-        pairs = (
-            f.as_content_primitive() if f.is_Add and f.is_polynomial() else (f,)
-            for f in sp.Mul.make_args(cost(least))
-        )
-        return sp.Mul(*(part for pair in pairs for part in pair), Psi0**gamma, 1 / gamma)
-
+    # 1/beta. A root takes a share of Psi, and a logarithm is taken at Psi_0.
+    rest = factor(d * (Psi0 if wall.q == sp.oo else tau) ** sigma)
+    scale = neat(wall.constant / d**2) * tau ** (1 - gamma - 2 * sigma)
+    slowness = merged(sp.Mul(1 + 2 * kappa, scale, wall.offset + 4 * d * tau**sigma, rest))
+    # 2q + 2 is written as 2(q + 1), so that it cancels against gamma.
+    parts = [f.as_content_primitive() if f.is_Add and f.is_polynomial() else (f,) for f in slowness.args]
     result = Formula(
-        scope, rise, wall, step, decrease=1 / cost(sp.S.One), gamma=gamma,
-        psi0_large=rise.psi0_large, psi0_small=rise.psi0_small,
-        inner=count(sp.S.One), inner_from_tau=count(tau),
+        scope, rise, wall, step, 1 / slowness, gamma, rise.psi0_large, rise.psi0_small,
+        cost=sp.Mul(*(part for pair in parts for part in pair), 1 / gamma),
         outer=sp.ceiling(sp.log(n / eps) / theta, evaluate=False), steps=(),
     )  # fmt: skip
     return replace(result, steps=_needed((*rise.steps, *wall.steps, *_steps(result))))
@@ -149,13 +166,18 @@ def _steps(f: Formula) -> Iterator[Deduction]:
     )  # fmt: skip
     yield Deduction(
         "decrease", "decrease per step", ge(Psi - Psi_next, f.decrease * Psi ** fraction(1 - f.gamma)),
-        (ge(Psi, 1), le(Psi, Psi0), handicap), f.scope,
-        "a step alpha between these two lowers Psi by alpha delta^2, whose bound increases with delta",
+        (ge(Psi, tau), le(Psi, Psi0), ge(tau, 1), handicap), f.scope,
+        "a step between the two sides of {step} lowers Psi by at least delta^2 times the right side. That "
+        "product increases with delta, so take delta from {proximity}. Each factor of the denominator is then "
+        "at most its value at Psi = tau times the power of Psi/tau by which it grows; a logarithm is at most "
+        "its value at Psi_0",
         ("a", "c", "step", "proximity"),
     )  # fmt: skip
     yield Deduction(
         "inner", "inner iterations", le(K_inner, f.inner), (ge(tau, 1), handicap), f.scope,
-        "by concavity each step lowers Psi^gamma by gamma times the decrease constant",
+        "by {decrease} and concavity, each step lowers the power of Psi that stands here by at least the "
+        "reciprocal of the factor before it. Psi starts at most at Psi_0, and only the last step takes it to "
+        "tau or below",
         ("decrease", "psi0-large", "psi0-small"),
     )  # fmt: skip
     yield Deduction(

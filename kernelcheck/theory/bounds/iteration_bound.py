@@ -3,24 +3,26 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy as sp
 
 from kernelcheck.kernels.kernel import Kernel
-from kernelcheck.prover.decide import Status
+from kernelcheck.prover.decide import MAX_EFFORT, Status
 from kernelcheck.prover.symbolic.balls import value_at
 from kernelcheck.prover.symbolic.domain import Point
 from kernelcheck.prover.symbolic.expressions import exact
 from kernelcheck.prover.symbolic.known_functions import unknown_part
+from kernelcheck.reading import as_spec
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
-from kernelcheck.theory.bounds.best_parameters import Choice
+from kernelcheck.theory.bounds.choices import Choice
 from kernelcheck.theory.bounds.closed_form import Constants, Formula, unfit
+from kernelcheck.theory.bounds.families import family_of
 from kernelcheck.theory.bounds.minimiser import search
 from kernelcheck.theory.bounds.numeric_bound import counts
-from kernelcheck.theory.bounds.orders import Order
+from kernelcheck.theory.bounds.orders import Basis, Order
 from kernelcheck.theory.bounds.tail import Tail, find_tail
 from kernelcheck.theory.bounds.theorem import Theorem, held, most_general_formula, theorem, theorem_along
 from kernelcheck.theory.growth.countdown import Countdown
@@ -65,15 +67,30 @@ class Bound(Displayed):
     @property
     def eligibility(self) -> tuple[Status, str | None]:
         """Whether the kernel is eligible at these values, and if that is not proved, the condition at fault."""
-        status, open_ = self._hypotheses.at_fault(NEEDED)
-        if open_ or self.total is None:
-            return (status, open_[0]) if open_ else (Status.UNDECIDED, None)
-        status = self._time.run("the conditions", self._hypotheses.decide_d) or Status.UNDECIDED
-        return status, None if status == "proved" else "d"
+        known = self._hypotheses
+        if self.status == "proved" and "d" not in known.at_point.conditions | known.refuted:
+            known = known.with_d(self._time, MAX_EFFORT)
+        status, open_ = known.at_fault(NEEDED | {"d"} if self.status == "proved" else NEEDED)
+        return (status, open_[0]) if open_ else (self.status, None)
+
+    @cached_property
+    def _family(self) -> tuple[Kernel, Point] | None:
+        return family_of(self._given, self.setting.n, self.values) if self.status == "proved" else None
+
+    @cached_property
+    def family(self) -> "Bound | None":
+        """For a kernel that changes with n: the same bound, with those parameters open whose values mention n."""
+        if self._family is None:
+            return None
+        kernel, values = self._family
+        return _bound(kernel, self.setting, pick_values(kernel, values, self.setting.n), None, self._time)
 
     @cached_property
     def formula(self) -> Formula | None:
         """The closed form for tau >= 1, with the parameters symbolic if that can be proved."""
+        general = self.family.formula if self.family else None
+        if general and self._family and general.covers(self._family[1]):
+            return general.at(self._family[1])
         return most_general_formula(self._hypotheses, self._time) if self.status == "proved" else None
 
     @property
@@ -95,10 +112,16 @@ class Bound(Displayed):
     def theorem(self) -> Theorem | None:
         if self.status != "proved":
             return None
-        fixed = theorem(self._hypotheses, self.formula, self._time)
-        if self._given.needs_size:
-            return theorem_along(self._given, self.setting.n, fixed, self._time)
-        return held(fixed) if sp.Symbol("n") in self.values else fixed
+        along, known = None, self._hypotheses
+        if (family := self.family) and self._family:
+            work = partial(theorem_along, family._hypotheses, family.formula, self._family[1])
+            along = self._time.run("the orders", work)
+        if along and along.large_update.basis == Basis.PROVED:
+            return along
+        fixed = theorem(known, most_general_formula(known, self._time), self._time)
+        if not (self._given.needs_size or sp.Symbol("n") in self.values):
+            return fixed
+        return replace(along, proved_large_update=held(fixed).proved_large_update) if along else held(fixed)
 
     @property
     def large_update(self) -> Order | None:
@@ -110,8 +133,13 @@ class Bound(Displayed):
 
     @property
     def best_choice(self) -> Choice | None:
-        """The parameters as formulas in n that give O(sqrt(n) log(n) log(n/eps)), if there are such."""
+        """The parameters as formulas in n that give O(sqrt(n) log(n) log(n/eps)) or less, if there are such."""
         return self.theorem.best_choice if self.theorem else None
+
+    @property
+    def corollary(self) -> Choice | None:
+        """The kernel's own values if they mention n, and otherwise the best choice."""
+        return self.theorem.given_choice or self.best_choice if self.theorem else None
 
     @cached_property
     def minimiser(self) -> "Bound | None":
@@ -151,7 +179,7 @@ class Bound(Displayed):
 
 
 def bound(
-    kernel: Kernel,
+    kernel: object,
     *,
     n: Any,
     theta: Any = 0.5,
@@ -166,20 +194,23 @@ def bound(
 
     ``theta``, ``tau`` (n unless given), ``eps`` and ``kappa`` are numbers or formulas in n.
     ``at`` gives values for open parameters, and simple ones are picked for the rest; unlike ``kernel.at``,
-    it lets a sweep share one check and one formula. ``paper`` is a published bound to evaluate beside ours.
+    it lets a sweep share one check and one formula. ``paper`` is a published bound to evaluate beside ours,
+    by default that of the kernel's spec.
     """
-    if not isinstance(kernel, Kernel):
-        raise InputError("bound takes a Kernel; read_kernel makes one from text")
-    time = Countdown(timeout)
+    spec, time = as_spec(kernel), Countdown(timeout)
     setting = read_setting(n, theta, n if tau is None else tau, eps, kappa)
-    sized = kernel.for_size(setting.n)
-    return _bound(kernel, setting, pick_values(sized, at, setting.n), paper, time)
+    sized = spec.for_size(setting.n)
+    if paper is None and sized.bound:
+        paper = sized.bound.total
+    return _bound(spec.kernel, setting, pick_values(sized.kernel, at, setting.n), paper, time)
 
 
 def _bound(given: Kernel, setting: Setting, point: Point, paper: sp.Expr | None, time: Countdown) -> Bound:
     kernel = given.for_size(setting.n)
-    known = hypotheses(kernel, point, time)
+    family = None if point else family_of(given, setting.n, point)
+    known = hypotheses(kernel, point, time, family[0] if family else None)
     status, reason = known.lacking(NEEDED)
+    known = known.with_d(time, effort=0) if status == "proved" else known
     tail, remarks = None, [known.caveat]
     if status == "proved" and "d" not in known.at_point.conditions:
         tail = time.run("the least decrease", lambda: find_tail(known, setting))

@@ -1,8 +1,7 @@
 """The order of the bound in n, for large updates (theta fixed, tau = O(n)) and small ones (tau fixed,
 theta of order 1/sqrt(n))."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import sympy as sp
@@ -10,6 +9,8 @@ import sympy as sp
 from kernelcheck.kernels.kernel import n
 from kernelcheck.prover.symbolic.domain import Domain
 from kernelcheck.theory.asymptotics.leading_terms import leading_term
+from kernelcheck.theory.asymptotics.order_enclosures import BOUNDED, Powers, monomial
+from kernelcheck.theory.asymptotics.scales import Scale
 from kernelcheck.theory.bounds.closed_form import Formula
 from kernelcheck.theory.growth.fitting import holds
 from kernelcheck.theory.growth.scope import Scope, neat
@@ -24,8 +25,6 @@ class Basis(StrEnum):
     """What an order rests on."""
 
     PROVED = "proved"
-    #: Parameters that grow with n, put into a proved formula.
-    FORMULA = "leading term of the proved formula"
     #: The kernel changes with n, and only the one kernel at the given n was analysed.
     HELD = "with the kernel held as it is at this n"
     UNPROVED = "from leading terms, not proved"
@@ -42,55 +41,66 @@ class Order:
     expression: sp.Expr
     basis: Basis
     scope: Scope
+    #: The unbounded parameters on which the constant depends in a way that ``expression`` does not show.
+    hidden: tuple[sp.Symbol, ...]
+    #: Why the decrease does not fall as delta grows: the formula's step "inner", condition "d", or a "tail".
+    uses: tuple[str, ...]
 
 
 def _order(
-    exponent: sp.Expr, logs: tuple[sp.Expr, sp.Expr], basis: Basis, scope: Scope, rest: sp.Expr | None = None
+    powers: Powers, scope: Scope, uses: str, growth: sp.Expr | None = None, logs: sp.Expr | None = None
 ) -> Order:
-    rest = _LOG ** logs[0] * sp.log(_LOG) ** logs[1] if rest is None else rest
-    extra = 0 if logs[1].is_nonpositive else 1
-    return Order(exponent, logs[0] + extra, rest * n**exponent * sp.log(n / eps), basis, scope)
+    """``growth`` is the constant's in the parameters, if it is known. ``logs`` spells out the logarithms."""
+    logs = monomial((sp.S.Zero, *powers[1:])) if logs is None else logs
+    expression = (growth or 1) * logs * n ** powers[0] * sp.log(n / eps)
+    log_power = powers[1] + (0 if powers[2].is_nonpositive else 1)
+    basis = Basis.UNPROVED if scope.guessed else Basis.PROVED
+    hidden = tuple(unbounded(scope.domain)) if growth is None else ()
+    return Order(powers[0], log_power, expression, basis, scope, hidden, (uses,))
 
 
-def _basis(formula: Formula) -> Basis:
-    return Basis.UNPROVED if formula.scope.guessed else Basis.PROVED
+def order_of(formula: Formula, powers: Powers) -> Order:
+    return _order(powers, formula.scope, "inner")
 
 
 def large_update(formula: Formula) -> Order:
     """Psi_0 = O(n), so the inner iterations are O(n^gamma) times the logarithms of an exponential barrier."""
-    wall, (d, sigma) = formula.barrier, formula.rising.proximity or (0, 0)
-    logs = (wall.log_power, wall.loglog_power) if sigma != 0 else (sp.S.Zero, sp.S.Zero)
-    inner, varying = formula.inner_from_tau, sp.S.One
-    if logs[0] != 0:
+    scope, wall, (d, sigma) = formula.scope, formula.barrier, formula.rising.proximity or (0, 0)
+    powers = (formula.gamma, *((wall.log_power, wall.loglog_power) if sigma != 0 else BOUNDED[1:]))
+    inner, logs, growth = formula.main_term, None, None
+    if powers[1] != 0:
         inner = inner / wall.factor.xreplace({wall.z: 2 * d * Psi0**sigma})
         # Keep the form 1 + log(n)/a, which the best parameter makes bounded.
-        sizes = [_growth_in_parameters(rate, formula.scope) for rate in wall.rates]
+        sizes = [_growth_in_parameters(rate, scope) for rate in wall.rates]
+        if None in sizes:
+            return _order(powers, scope, "inner")
         outer = _LOG if sizes[0] == 1 else 1 + _LOG / sizes[0]
-        varying = (
-            outer ** logs[0] * (sp.log(outer) if sizes[-1] == 1 else 1 + sp.log(outer) / sizes[-1]) ** logs[1]
-        )
-    if unbounded(formula.scope.domain):
+        nested = sp.log(outer) if sizes[-1] == 1 else 1 + sp.log(outer) / sizes[-1]
+        logs = outer ** powers[1] * nested ** powers[2]
+    if unbounded(scope.domain):
         count = inner.xreplace({Psi0: formula.psi0_large}).xreplace({kappa: sp.S.Zero, theta: _HALF, tau: n})
-        if term := leading_term(count, n, sp.oo, formula.scope.samples[0]):
-            varying *= _growth_in_parameters(term.coefficient.expr, formula.scope)
-    return _order(formula.gamma, logs, _basis(formula), formula.scope, varying)
+        if term := leading_term(count, n, sp.oo, scope.samples[0]):
+            growth = _growth_in_parameters(term.coefficient.expr, scope)
+    return _order(powers, scope, "inner", growth, logs)
 
 
 def small_update(scope: Scope, formula: Formula | None) -> Order:
     """Psi_0 = O(1) by (c) and (e), and a step lowers Psi >= tau by a constant: this needs no formula."""
-    growth = sp.S.One
-    if formula and not formula.scope.guessed:
-        scope = formula.scope
-    if formula and not formula.scope.guessed and unbounded(scope.domain):
-        start = formula.psi0_small.xreplace({theta: _HALF, tau: sp.S.One, n: sp.Integer(4)})
-        inner = formula.inner.xreplace({kappa: sp.S.Zero, Psi0: start})
-        growth = _growth_in_parameters(inner, scope)
-    return _order(_HALF, (sp.S.Zero, sp.S.Zero), Basis.PROVED, scope, growth)
+    powers = (_HALF, *BOUNDED[1:])
+    if formula is None:
+        return _order(powers, scope, _monotony(scope))
+    count = formula.main_term.xreplace({Psi0: formula.psi0_small})
+    count = count.xreplace({kappa: sp.S.Zero, theta: _HALF, tau: sp.S.One, n: sp.Integer(4)})
+    return _order(powers, formula.scope, "inner", _growth_in_parameters(count, formula.scope))
 
 
 def any_kernel(scope: Scope) -> Order:
     """Psi_0 = O(n), and a step lowers Psi >= tau by a constant: the order that every eligible kernel has."""
-    return _order(sp.S.One, (sp.S.Zero, sp.S.Zero), Basis.PROVED, scope)
+    return _order((sp.S.One, *BOUNDED[1:]), scope, _monotony(scope))
+
+
+def _monotony(scope: Scope) -> str:
+    return "d" if "d" in scope.conditions else "tail"
 
 
 def from_leading_terms(scope: Scope) -> Order | None:
@@ -114,23 +124,7 @@ def from_leading_terms(scope: Scope) -> Order | None:
         share, logs = sp.S.One, (k, -last.log_power / last.power) if len(levels) == 2 else (sp.S.One, k)
     logs = logs if sigma != 0 else (sp.S.Zero, sp.S.Zero)
     logs = (neat(logs[0] - far.shape.log_power * (1 - sigma) * share), logs[1])
-    return _order(sp.factor(1 - sigma * share), logs, Basis.UNPROVED, far.scope)
-
-
-def along(formula: Formula, choice: Mapping[sp.Symbol, sp.Expr], large: bool = True) -> Order | None:
-    """The order when each open parameter is a formula in n."""
-    method = {theta: _HALF, tau: n} if large else {theta: 1 / sp.sqrt(n), tau: sp.S.One}
-    start = formula.psi0_large if large else formula.psi0_small
-    count = (formula.inner_from_tau.xreplace({Psi0: start}) / theta).xreplace(
-        {kappa: sp.S.Zero, **method, **choice}
-    )
-    term = leading_term(count, n, sp.oo, {})
-    if term is None or term.scale.exponent:
-        return None
-    exponent, *logs = (neat(p.expr) if p.sign else sp.S.Zero for p in term.scale.powers)
-    basis = Basis.UNPROVED if formula.scope.guessed else Basis.FORMULA
-    scope = Scope(formula.scope.kernel, Domain(), (*formula.scope.values, *choice.items()))
-    return _order(exponent, (logs[0], logs[1]), basis, scope)
+    return _order((sp.factor(1 - sigma * share), *logs), replace(far.scope, guessed=True), _monotony(scope))
 
 
 def unbounded(domain: Domain) -> list[sp.Symbol]:
@@ -142,31 +136,42 @@ def unbounded(domain: Domain) -> list[sp.Symbol]:
     return names
 
 
-def _growth_in_parameters(constant: sp.Expr, scope: Scope) -> sp.Expr:
-    """How a constant grows with the unbounded parameters: like p q, log(a) or (p + q)^2."""
+def _growth_in_parameters(constant: sp.Expr, scope: Scope) -> sp.Expr | None:
+    """How a constant grows with the unbounded parameters: like p q, log(a), 2^q or (p + q)^2; None if unknown."""
     names = [name for name in unbounded(scope.domain) if constant.has(name)]
     point, x = scope.samples[0], sp.Dummy("x")
 
-    def powers(growing: list[sp.Symbol]) -> list[sp.Expr]:
-        term = leading_term(constant.xreplace({s: abs(point[s]) * x for s in growing}), x, sp.oo, point)
-        if term is None or term.scale.exponent:
-            return [sp.S.Zero] * 3
-        return [sp.factor(p.expr) if p.sign else sp.S.Zero for p in term.scale.powers]
-
-    def monomial(size: sp.Expr, exponents: list[sp.Expr]) -> sp.Expr:
-        if not any(exponents):
-            return sp.S.One
-        # An order must be positive at every admitted value, as p is not at 0 and log(a) is not at 1.
-        least = 3 if exponents[2] else 1 if exponents[1] else 0
-        shift = next((k for k in _SHIFTS if holds(scope, size + k - least, ">")), None)
-        if shift is None:
-            return sp.S.One
-        size += shift
-        return size ** exponents[0] * sp.log(size) ** exponents[1] * sp.log(sp.log(size)) ** exponents[2]
+    def scale(growing: list[sp.Symbol]) -> Scale | None:
+        ray = {name: x * (abs(point[name]) if len(growing) > 1 else 1) for name in growing}
+        term = leading_term(constant.xreplace(ray), x, sp.oo, point)
+        return term.scale if term and (len(names) == 1 or not term.scale.exponent) else None
 
     if not names:
         return sp.S.One
-    together, apart = powers(names), [powers([name]) for name in names] if len(names) == 2 else []
-    if apart and [sp.Add(*column) for column in zip(*apart, strict=True)] == together:
-        return sp.Mul(*map(monomial, names, apart))
-    return monomial(sp.Add(*names), together)
+    if (together := scale(names)) is None:
+        return None
+    factors = [_positive_monomial(sp.Add(*names), together, scope)]
+    apart = [found for name in names if len(names) == 2 and (found := scale([name]))]
+    if len(apart) == 2 and _powers(apart[0] * apart[1]) == _powers(together):
+        factors = [_positive_monomial(name, own, scope) for name, own in zip(names, apart, strict=True)]
+    return None if None in factors else sp.Mul(*factors)
+
+
+def _powers(scale: Scale) -> list[sp.Expr]:
+    return [sp.factor(power.expr) if power.sign else sp.S.Zero for power in scale.powers]
+
+
+def _positive_monomial(size: sp.Expr, scale: Scale, scope: Scope) -> sp.Expr | None:
+    """An order must be positive at every admitted value, as p is not at 0 and log(a) is not at 1."""
+    powers = _powers(scale)
+    least = 3 if powers[2] else 1 if powers[1] else 0
+    shift = next((k for k in _SHIFTS if not any(powers) or holds(scope, size + k - least, ">")), None)
+    if shift is None:
+        return None
+    # An exponential's own exponent cannot be shifted without changing its order.
+    if any(term.scale.exponent or any(_powers(term.scale)[1:]) for term in scale.exponent):
+        return None
+    exponentials = (
+        sp.exp(term.coefficient.expr) ** size ** _powers(term.scale)[0] for term in scale.exponent
+    )
+    return sp.Mul(*exponentials, monomial(tuple(powers), size + shift))

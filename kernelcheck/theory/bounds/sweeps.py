@@ -62,7 +62,7 @@ def sweep(
     """Vary one or two parameters, with simple values for the rest. ``method`` holds n, theta and so on."""
     spec = spec.for_size(read_size(method["n"]))
     kernel, names = spec.kernel, open_parameters(spec.kernel, params)
-    first = bound(kernel, **method, paper=spec.bound.total if spec.bound else None, timeout=timeout)
+    first = bound(spec, **method, timeout=timeout)
     least = first.least(names)
     windows = tuple(_window(kernel, name, names, least or first) for name in names)
     grid = tuple(w.values(points) for w in windows)
@@ -118,14 +118,14 @@ def over_sizes(
     sizes = sizes_up_to(read_size(method["n"]), points)
     rows = []
     for i, spec in enumerate(specs):
-        last = _at_size(spec, method, sizes[-1], timeout)
+        last = bound(spec, **method, timeout=timeout)
         if last.total is None:
             raise InputError(f"{spec.kernel.name or spec.kernel.formula} has no bound: {last.reason}")
         row = []
         for done, size in enumerate(sizes[:-1], 2):
             # A value such as q = log(n)/2 leaves its range at small sizes.
             with suppress(InputError):
-                row.append(_at_size(spec, method, size, timeout))
+                row.append(bound(spec, **{**method, "n": size}, timeout=timeout))
             if progress:
                 progress(i * len(sizes) + done, len(specs) * len(sizes))
         rows.append([found for found in (*row, last) if found.total is not None])
@@ -137,8 +137,3 @@ def sizes_up_to(largest: int, points: int) -> list[int]:
     if largest <= 10:
         raise InputError("the sizes run from 10 to n, so n must be above 10")
     return sorted({round(10 * (largest / 10) ** (k / (points - 1))) for k in range(points - 1)} | {largest})
-
-
-def _at_size(spec: Spec, method: Mapping[str, Any], size: int, timeout: float) -> Bound:
-    paper = spec.for_size(size).bound
-    return bound(spec.kernel, **{**method, "n": size}, paper=paper.total if paper else None, timeout=timeout)

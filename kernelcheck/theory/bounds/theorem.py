@@ -1,22 +1,18 @@
 """A kernel's formula, orders and best parameter, each as general as can be proved."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import partial
 
 import sympy as sp
 
-from kernelcheck.kernels.kernel import Kernel, n
 from kernelcheck.prover.symbolic.domain import Point
-from kernelcheck.support.errors import InputError
 from kernelcheck.theory.bounds import orders
-from kernelcheck.theory.bounds.best_parameters import Choice, best_choice
+from kernelcheck.theory.bounds.choices import Choice, best_choice, large_update_at, small_update_at
 from kernelcheck.theory.bounds.closed_form import Formula, formula
 from kernelcheck.theory.bounds.orders import Basis, Order
 from kernelcheck.theory.growth.countdown import Countdown
-from kernelcheck.theory.growth.hypotheses import NEEDED, Hypotheses, hypotheses, pick_values
+from kernelcheck.theory.growth.hypotheses import Hypotheses
 from kernelcheck.theory.growth.scope import Scope
-from kernelcheck.theory.growth.setting import RESERVED
 
 
 @dataclass(frozen=True)
@@ -28,6 +24,8 @@ class Theorem:
     #: Where logarithms in psi suggest a smaller order than the proved one: that order.
     suggested_large_update: Order | None = None
     best_choice: Choice | None = None
+    #: For a kernel that changes with n: its own values, with the proof of ``large_update``.
+    given_choice: Choice | None = None
 
 
 def most_general_formula(known: Hypotheses, time: Countdown) -> Formula | None:
@@ -41,7 +39,7 @@ def most_general_formula(known: Hypotheses, time: Countdown) -> Formula | None:
 
 def theorem(known: Hypotheses, proved: Formula | None, time: Countdown) -> Theorem:
     """The orders at fixed parameter values."""
-    # The general small-update argument needs a least decrease, which (d) or the formula gives.
+    # Without a formula, the least decrease comes from (d), or from a tail, which is for the point alone.
     widest = known.scopes[0] if "d" in known.family.conditions else known.at_point
     fallback = Theorem(orders.any_kernel(widest), orders.small_update(widest, None))
     return time.run("the orders", lambda: _theorem(known, proved, widest)) or fallback
@@ -74,14 +72,13 @@ def _guessed_formula(scope: Scope) -> Formula | None:
     return formula(replace(scope, guessed=True))
 
 
-def theorem_along(kernel: Kernel, size: int, fixed: Theorem, time: Countdown) -> Theorem:
-    """The orders of a kernel whose parameter values mention n, or else those of the kernel at this size."""
-    try:
-        found = time.run("the orders", lambda: _along(kernel, size, Countdown(math.inf)))
-    except InputError:  # The parameter cannot be left open, as for the length of a sum.
-        found = None
-    at_this_size = held(fixed)
-    return Theorem(*found, at_this_size.proved_large_update) if found else at_this_size
+def theorem_along(family: Hypotheses, proved: Formula | None, values: Point) -> Theorem | None:
+    """The orders of a family whose parameters have ``values`` in n."""
+    model = proved if proved and proved.covers(values) else _guessed_formula(family.scopes[0])
+    if not (model and model.covers(values)):
+        return None
+    large, small = large_update_at(model, values), small_update_at(model, values)
+    return Theorem(large.order, small, given_choice=large) if large and small else None
 
 
 def held(fixed: Theorem) -> Theorem:
@@ -91,22 +88,3 @@ def held(fixed: Theorem) -> Theorem:
         for order in (fixed.large_update, fixed.small_update, fixed.proved_large_update or fixed.large_update)
     )
     return Theorem(large, small, proved)
-
-
-def _along(kernel: Kernel, size: int, time: Countdown) -> tuple[Order, Order] | None:
-    growing = {r.lhs: r.rhs for r in kernel.where if isinstance(r, sp.Eq) and r.rhs.has(n)}
-    now: Point = {name: value.subs(n, size) for name, value in growing.items()}
-    where = [r for r in kernel.where if not (isinstance(r, sp.Eq) and r.lhs in growing)]
-    ranged = {s for r in where for s in r.free_symbols}
-    where += [sp.Ge(name, sp.floor(100 * value) / 100) for name, value in now.items() if name not in ranged]
-    family = Kernel(kernel.formula, where, name=kernel.name)
-    point = pick_values(family, now)
-    known, choice = hypotheses(family, point, time), {**point, **growing}
-    if not known.family.conditions >= NEEDED or set(family.parameters) & set(RESERVED):
-        return None
-    model = formula(known.family) or _guessed_formula(known.family)
-    far = {name: value.subs(n, 10**60) for name, value in choice.items()}
-    if not (model and model.scope.admits(far)):
-        return None
-    large, small = orders.along(model, choice), orders.along(model, choice, large=False)
-    return (large, small) if large and small else None

@@ -23,6 +23,7 @@ ABOVE_ONE = Range(t, sp.S.One, sp.oo, False, True)
 EVERYWHERE = Range(t, sp.S.Zero, sp.oo)
 UPPER, LOWER = 1, -1
 
+_FAR_BEHIND = math.log(20)
 _DISTANCES = [2 ** (k / 2) for k in (*range(-24, 20), *range(20, 90, 6))]
 
 
@@ -56,7 +57,7 @@ def fit(
     # parameters too ends early, for the same inequality at given values is still to be tried.
     attempts = [(constant, 1) for constant in guesses[:1] if best]
     attempts += [(constant, 0) for constant in guesses]
-    attempts += [(constant, 1) for constant in guesses[-1:]]
+    attempts += [(constant, 1) for constant in guesses[1:] or guesses]
     attempts += [(constant, MAX_EFFORT) for constant in guesses[-1:] if not scope.domain.ranges]
     for constant, effort in attempts:
         outcome = prove(scope, side * (constant * w - f), ">=", span, effort)
@@ -101,30 +102,44 @@ def _guesses(
     far = limit(ratio, t, span.high if span.high == sp.oo else sp.S.Zero, scope.samples[0])
     ends = [near] if far is None else [near, neat(far)] if side == UPPER else [neat(far), near]
 
-    def supported(constant: sp.Expr) -> bool:
-        for point, extreme in zip(scope.samples, extremes, strict=True):
-            with ctx.workprec(200):
-                excess = side * (_at(constant, point)(arb(1)) / extreme).log()
-            if not excess > -1e-25:
-                return False
-        return True
+    def looseness(constant: sp.Expr) -> float:
+        """The logarithm of the most that it wastes at a sample; infinite if one contradicts it."""
+        with ctx.workprec(200):
+            pairs = zip(scope.samples, extremes, strict=True)
+            excesses = [side * (_at(constant, point)(arb(1)) / extreme).log() for point, extreme in pairs]
+        return (
+            min(float(max(x.mid() for x in excesses)), 1e300)
+            if all(x > -1e-25 for x in excesses)
+            else math.inf
+        )
 
     if scope.domain.ranges:
-        both = sp.Add(*ends) if side == UPPER else 1 / sp.Add(*(1 / end for end in ends))
-        bases = [*ends, both] if side == UPPER else [*ends, sp.S.One, both]
-        multiples = [neat(base * sp.Integer(k) ** side) for k in (1, 2, 4, 16) for base in bases]
-        good = [constant for constant in dict.fromkeys(multiples) if supported(constant)]
-        # A tight constant is hard to prove where its double is easy.
-        yield from good[:1]
-        yield from (neat(constant * sp.Integer(2) ** side) for constant in good[:1])
+        yield from _in_parameters(ends, side, looseness)
         return
     # An end's value is the best constant if it holds, but only a simple one is quick to prove.
     plain = all(isinstance(part, sp.exp | sp.log) for part in ratio.atoms(sp.Function))
-    yield from [end for end in ends if (best or (plain and sp.count_ops(end) <= 3)) and supported(end)][:1]
+    simple = [end for end in ends if best or (plain and sp.count_ops(end) <= 3)]
+    yield from [end for end in simple if looseness(end) < math.inf][:1]
     for margin in (1.02 if best else 1.1, 2):
         with ctx.workprec(64):
-            if abs(digits := float(extremes[0].log()) / math.log(10)) < 300:
-                yield _rounded(10**digits * margin**side, side)
+            value = (extremes[0] * arb(margin) ** side).mid()
+        if 1e-300 < value < 1e300:
+            yield rounded(value, side, digits=2)
+
+
+def _in_parameters(ends: list[sp.Expr], side: int, looseness: Callable[[sp.Expr], float]) -> list[sp.Expr]:
+    """A multiple of an end's value, and twice as loose a one, which is often far easier to prove."""
+    both = sp.Add(*ends) if side == UPPER else 1 / sp.Add(*(1 / end for end in ends))
+    bases = [*ends, both] if side == UPPER else [*ends, sp.S.One, both]
+    multiples = dict.fromkeys(neat(base * sp.Integer(k) ** side) for k in (1, 2, 4, 16) for base in bases)
+    good = {constant: loss for constant in multiples if (loss := looseness(constant)) < math.inf}
+    if not good:
+        return []
+    first = next(iter(good))
+    # A constant that falls ever further behind as a parameter grows would spoil the order in it.
+    close = [constant for constant, loss in good.items() if loss < _FAR_BEHIND]
+    choices = [first] if first in close or not close else [min(close, key=sp.count_ops), first]
+    return [choices[0], neat(choices[0] * sp.Integer(2) ** side), *choices[1:]]
 
 
 def power(base: sp.Expr, exponent: sp.Expr, side: int) -> sp.Expr:
@@ -132,17 +147,18 @@ def power(base: sp.Expr, exponent: sp.Expr, side: int) -> sp.Expr:
     if not (base.is_number and exponent.is_Rational and exponent.q > 12) or base == 1:
         return base**exponent
     with ctx.workprec(96):
-        value = ball_function(base, ())() ** ball_function(exponent, ())()
-        unit = sp.Integer(10) ** (math.floor(float(value.log()) / math.log(10)) - 2)
-        digits = value / ball_function(unit, ())()
-        whole = digits.upper().ceil() if side == UPPER else digits.lower().floor()
-    return int(whole.unique_fmpz()) * unit
+        return rounded(ball_function(base, ())() ** ball_function(exponent, ())(), side, digits=3)
 
 
-def _rounded(number: float, side: int) -> sp.Rational:
-    """Two digits, rounded away from the function."""
-    unit = sp.Integer(10) ** (math.floor(math.log10(number)) - 1)
-    return (math.ceil if side == UPPER else math.floor)(number / float(unit)) * unit
+def rounded(value: arb, side: int, digits: int) -> sp.Rational:
+    """A short number above (``UPPER``) or below a positive one."""
+    with ctx.workprec(96):
+        place = math.floor(float(value.log()) / math.log(10)) + 1 - digits
+        if abs(place) > 10**4:
+            raise OverflowError
+        scaled = value * arb(10) ** -place if place < 0 else value / arb(10) ** place
+        whole = scaled.upper().ceil() if side == UPPER else scaled.lower().floor()
+    return int(whole.unique_fmpz()) * sp.Integer(10) ** place
 
 
 def _at(expr: sp.Expr, point: Point) -> Callable[[arb], arb]:

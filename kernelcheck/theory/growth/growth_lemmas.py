@@ -10,8 +10,8 @@ import sympy as sp
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.prover.decide import Status
 from kernelcheck.prover.symbolic.domain import Point
+from kernelcheck.reading import as_kernel
 from kernelcheck.support.displayed import Displayed
-from kernelcheck.support.errors import InputError
 from kernelcheck.theory.growth.countdown import Countdown
 from kernelcheck.theory.growth.derivation import Deduction
 from kernelcheck.theory.growth.fitting import UPPER
@@ -21,6 +21,7 @@ from kernelcheck.theory.growth.powers import power_bound
 from kernelcheck.theory.growth.regularity import Regularity, regularity
 from kernelcheck.theory.growth.right_side import RightSide, right_side
 from kernelcheck.theory.growth.scope import Scope
+from kernelcheck.theory.growth.setting import read_size
 from kernelcheck.theory.growth.shapes import shape_at
 
 _Part = TypeVar("_Part", RightSide, LeftSide)
@@ -67,10 +68,9 @@ class Growth(Displayed):
         return next((step for step in self.steps if step.key == key), None)
 
 
-def growth(kernel: Kernel, *, timeout: float = 60.0) -> Growth:
-    """Derive and prove the growth lemmas."""
-    if not isinstance(kernel, Kernel):
-        raise InputError("growth takes a Kernel; read_kernel makes one from text")
+def growth(kernel: object, *, n: object = None, timeout: float = 60.0) -> Growth:
+    """Derive and prove the growth lemmas. ``n`` is the size, for a value that mentions it."""
+    kernel = as_kernel(kernel) if n is None else as_kernel(kernel).for_size(read_size(n))
     time, point = Countdown(timeout), pick_values(kernel, None)
     known = hypotheses(kernel, point, time)
     status, reason = known.lacking(BASICS)

@@ -1,7 +1,7 @@
 """What a bound may rest on: values for the open parameters, and the conditions proved there."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy as sp
@@ -47,7 +47,7 @@ class Hypotheses:
 
     family: Scope
     at_point: Scope
-    #: The needed conditions that fail at the point.
+    #: The conditions that fail at the point.
     refuted: frozenset[str]
 
     @property
@@ -64,11 +64,21 @@ class Hypotheses:
         names = ", ".join(_named(name) for name in CONDITIONS if name in gained)
         return f"{names}: proved at the picked values, but not on the whole range" if names else ""
 
-    def decide_d(self) -> Status:
-        """Condition (d) at the point, with more effort than a bound gives it."""
-        if "d" in self.at_point.conditions or _condition_d(self.family.kernel, 1) == "proved":
-            return Status.PROVED
-        return _condition_d(self.family.kernel.at(dict(self.at_point.values)), 1)
+    def with_d(self, time: Countdown, effort: int) -> "Hypotheses":
+        """With (d) decided too, if this effort does it. A bound can do without it."""
+        kernel, point = self.family.kernel, dict(self.at_point.values)
+
+        def status(what: Kernel) -> Status | None:
+            return time.run("condition (d)", lambda: _condition_d(what, effort))
+
+        found = status(kernel)
+        if found == "undecided":
+            found = "proved" if status(without_values(kernel)) == "proved" else found
+        family = _with_d(self.family) if found == "proved" else self.family
+        if found != "proved" and point:
+            found = status(kernel.at(point))
+        at_point = _with_d(self.at_point) if found == "proved" else self.at_point
+        return Hypotheses(family, at_point, self.refuted | {"d"} if found == "refuted" else self.refuted)
 
     def at_fault(self, needed: frozenset[str]) -> tuple[Status, list[str]]:
         """Whether the ``needed`` conditions hold at the point, and if not, which ones do not."""
@@ -88,34 +98,39 @@ class Hypotheses:
         return status, f"{subject} {status}" + (f" at {where}" if where else "")
 
 
-def hypotheses(kernel: Kernel, point: Point, time: Countdown) -> Hypotheses:
-    """Check the kernel, at the point too if its whole range does not settle what a bound needs.
+def _with_d(scope: Scope) -> Scope:
+    return replace(scope, conditions=scope.conditions | {"d"})
 
-    The hardest try on the whole range comes last, for a number can do without it.
+
+def hypotheses(kernel: Kernel, point: Point, time: Countdown, wider: Kernel | None = None) -> Hypotheses:
+    """Check the kernel's whole range, and if that does not settle what a bound needs, the point.
+
+    A ``wider`` kernel, by default that without its values, is sometimes easier. The greatest effort comes last.
     """
 
-    def checked(what: Kernel, effort: int = MAX_EFFORT) -> _Decided:
+    def checked(what: Kernel, effort: int) -> _Decided:
         return time.run("the conditions", lambda: _decided(what, effort)) or _Decided()
 
-    whole = local = checked(kernel, MAX_EFFORT - 1 if point else MAX_EFFORT)
-    proved = whole.proved
-    if point and not proved >= NEEDED:
-        local = checked(kernel.at(point))
-        if not (whole.refuted or local.refuted):
-            proved |= checked(kernel).proved
-    if not (local.refuted or proved | local.proved >= NEEDED):
-        proved |= checked(without_values(kernel, kernel.values)).proved
-    family = Scope(kernel, kernel.domain, (), proved)
-    at_point = Scope(kernel, Domain(), tuple(point.items()), proved | local.proved)
-    return Hypotheses(family, at_point, local.refuted)
+    whole = local = _Decided()
+    for effort in (MAX_EFFORT - 1, MAX_EFFORT):
+        if not (whole.is_settled or local.refuted):
+            whole |= checked(kernel, effort)
+        if not (whole.is_settled or local.refuted):
+            whole |= _Decided(checked(wider or without_values(kernel), effort).proved)
+        local |= _Decided(whole.proved) if point else whole
+        if point and not local.is_settled:
+            local |= checked(kernel.at(point), effort)
+    family = Scope(kernel, kernel.domain, (), whole.proved)
+    return Hypotheses(family, Scope(kernel, Domain(), tuple(point.items()), local.proved), local.refuted)
 
 
-def without_values(kernel: Kernel, names: Iterable[sp.Symbol]) -> Kernel:
-    """The kernel with those of the parameters open again that have a range besides their value."""
-    ranged = {s for r in kernel.where if not isinstance(r, sp.Eq) for s in r.free_symbols} & set(names)
-    where = [r for r in kernel.where if not (isinstance(r, sp.Eq) and r.lhs in ranged)]
+def without_values(kernel: Kernel) -> Kernel:
+    """The kernel with those parameters open again that have a range besides their value."""
+    ranged = {s for r in kernel.where if not isinstance(r, sp.Eq) for s in r.free_symbols} & set(
+        kernel.values
+    )
     try:
-        return Kernel(kernel.formula, where, name=kernel.name) if ranged else kernel
+        return kernel.reopened(ranged) if ranged else kernel
     except InputError:  # The value was needed, as for the length of a sum.
         return kernel
 
@@ -125,17 +140,21 @@ class _Decided:
     proved: frozenset[str] = frozenset()
     refuted: frozenset[str] = frozenset()
 
+    @property
+    def is_settled(self) -> bool:
+        return bool(self.refuted) or self.proved == NEEDED
+
+    def __or__(self, other: "_Decided") -> "_Decided":
+        return _Decided(self.proved | other.proved, self.refuted | other.refuted)
+
 
 @lru_cache(maxsize=256)
 def _decided(kernel: Kernel, effort: int) -> _Decided:
-    """Work on what is needed. A bound can do without (d), which gets only a quick try."""
     require_time()
     found = establish(kernel, NEEDED, remaining(), effort).conditions
     proved = frozenset(name for name in NEEDED if found[name].status == "proved")
     refuted = frozenset(name for name in NEEDED if found[name].status == "refuted")
     require_time()
-    if proved == NEEDED and _condition_d(kernel, 0) == "proved":
-        proved |= {"d"}
     return _Decided(proved, refuted)
 
 

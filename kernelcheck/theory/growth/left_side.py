@@ -11,10 +11,11 @@ from functools import lru_cache
 import sympy as sp
 
 from kernelcheck.kernels.kernel import PSI, RHO, t
+from kernelcheck.prover.symbolic.balls import value_at
 from kernelcheck.prover.symbolic.expressions import derivative, substitute
 from kernelcheck.theory.asymptotics.leading_terms import leading_term
 from kernelcheck.theory.growth.derivation import Deduction, ge, gt, le
-from kernelcheck.theory.growth.fitting import BELOW_ONE, LOWER, UPPER, Fit, fit, holds
+from kernelcheck.theory.growth.fitting import BELOW_ONE, LOWER, UPPER, Fit, fit, holds, rounded
 from kernelcheck.theory.growth.powers import power_bound
 from kernelcheck.theory.growth.scope import Scope, merged, neat
 from kernelcheck.theory.growth.shapes import Shape, shape_at
@@ -61,17 +62,26 @@ def _offset(scope: Scope) -> sp.Expr:
     return sp.S.One if sp.Rational(1, 4) <= scale <= 8 else sp.Rational(f"{float(scale):.0e}")
 
 
+def _stiff_offset(scope: Scope, q: sp.Expr) -> sp.Expr:
+    """For a power barrier: about psi''(1)/q, for then t psi''/(offset - psi') is near q at both ends."""
+    offset, stiffness = _offset(scope), neat(scope.curvature / q)
+    ratios = [value_at(stiffness / offset, point).mid() for point in scope.samples]
+    if max(ratios) > 8 and float(max(ratios)) > 8 * float(min(ratios)):
+        return stiffness
+    return offset * rounded(min(ratios), LOWER, digits=1) if min(ratios) > 2 else offset
+
+
 def _power(scope: Scope, shape: Shape) -> LeftSide | None:
     (first, second), z, q = scope.derivatives, scope.symbol("z"), shape.power
     if not holds(scope, q - 1, ">="):
         return None
-    offset, lower = _offset(scope), power_bound(scope, q, LOWER)
+    offset, lower = _stiff_offset(scope, q), power_bound(scope, q, LOWER)
     upper = lower and fit(scope, second, UPPER, (offset - first) / t, BELOW_ONE)
     if not (lower and upper):
         return None
     base = 1 + neat(2 * q / lower[0]) * z
     rho, factor = base ** (-1 / q), base ** (1 / q)
-    steps = (*lower[1], *_steps(scope, upper, 1 / t, rho, factor))
+    steps = (*lower[1], *_steps(scope, offset, upper, 1 / t, rho, factor))
     return LeftSide(scope, q, z, rho, upper.constant, offset, factor, sp.S.Zero, sp.S.Zero, (), steps)
 
 
@@ -97,7 +107,7 @@ def _exponential(scope: Scope, shape: Shape) -> LeftSide | None:
         return None
     k, rise = neat(j / r), sp.log(1 + spread * z) / a
     rho, factor = (1 + rise) ** (-1 / r), (_start(scope, a, k) + rise) ** k
-    steps = (_lower_step(scope, lower, weight), *_steps(scope, upper, t**-j, rho, factor))
+    steps = (_lower_step(scope, lower, weight), *_steps(scope, offset, upper, t**-j, rho, factor))
     return LeftSide(scope, sp.oo, z, rho, upper.constant, offset, factor, k, sp.S.Zero, (a,), steps)
 
 
@@ -134,7 +144,7 @@ def _nested(scope: Scope, shape: Shape) -> LeftSide | None:
             steep.outcome,
         ),
         _lower_step(scope, lower, u * fall * (offset - dpsi)),
-        *_steps(scope, upper, u * slope, rho, factor, "barrier-exponent"),
+        *_steps(scope, offset, upper, u * slope, rho, factor, "barrier-exponent"),
     )
     return LeftSide(scope, sp.oo, z, rho, upper.constant, offset, factor, sp.S.One, k, (a, b), steps)
 
@@ -163,9 +173,9 @@ def _lower_step(scope: Scope, lower: Fit, weight: sp.Expr) -> Deduction:
 
 
 def _steps(
-    scope: Scope, upper: Fit, most: sp.Expr, rho: sp.Expr, factor: sp.Expr, *uses: str
+    scope: Scope, offset: sp.Expr, upper: Fit, most: sp.Expr, rho: sp.Expr, factor: sp.Expr, *uses: str
 ) -> tuple[Deduction, ...]:
-    z, offset = scope.symbol("z"), _offset(scope)
+    z = scope.symbol("z")
     return (
         Deduction(
             "rho-lower", "inverse of the slope", ge(RHO(z), rho), (ge(z, 0),), scope,

@@ -57,7 +57,7 @@ def _by_base(scope: Scope, q: sp.Expr, side: int, key: str) -> tuple[sp.Expr, tu
 def _own_base(second: sp.Expr, q: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
     """A base in t alone, other than t, whose power may make the leading term."""
     for node in sorted(second.atoms(sp.Pow), key=sp.default_sort_key):
-        small = node.exp.is_Integer and abs(node.exp) < 4
+        small = node.exp.is_Rational and abs(node.exp) < 4
         if node.base.free_symbols != {t} or node.base == t or small or node.exp.has(t):
             continue
         term = leading_term(node.base, t, sp.S.Zero, {})

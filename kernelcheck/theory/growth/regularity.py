@@ -33,34 +33,40 @@ class Regularity:
     steps: tuple[Deduction, ...] = ()
     #: Values at which it fails.
     witness: Point = field(default_factory=dict)
+    #: For each case of the range that ``steps`` prove: the degrees p and q, both proved to be at least 1.
+    degrees: tuple[tuple[Scope, sp.Expr, sp.Expr], ...] = ()
+    #: The keys of the growth lemmas that a refutation rests on.
+    uses: tuple[str, ...] = ()
 
 
 def regularity(
     scopes: tuple[Scope, ...], point: Point, rise: RightSide | None, wall: LeftSide | None
 ) -> Regularity:
     if rise and rise.scope.admits(point) and constant_sign(substitute(rise.degrees[1], point) - 1) == -1:
-        reason = "it grows less than quadratically, and SR1 keeps the second derivative above a constant"
-        return Regularity(Status.REFUTED, reason, witness=point)
+        reason = "its slope grows less than linearly, while SR1 with p >= 1 keeps psi'' above a constant"
+        return Regularity(Status.REFUTED, reason, witness=point, uses=("slope-upper",))
     if wall and wall.q == sp.oo and wall.scope.admits(point):
-        return Regularity(Status.REFUTED, "its barrier outgrows every power, against SR1", witness=point)
+        reason = "its slope outgrows every power of 1/t at 0, while SR1, integrated, bounds it by one"
+        return Regularity(Status.REFUTED, reason, witness=point, uses=("rho-lower",))
     for scope in scopes:
         if (outcome := _exponentially_convex(scope)) and outcome.status == "refuted":
             witness = dict(scope.values) | (outcome.witness or {})
             return Regularity(Status.REFUTED, "it is not exponentially convex (SR2)", witness=witness)
         if outcome and outcome.status != "proved":
             continue
-        steps, rest = _sandwich(scope)
-        if not steps:
+        if (first := _sandwich(scope)) is None:
             continue
         # Where the leading term is another one, the degrees are too.
-        others = [_sandwich(case) for case in rest]
-        steps += tuple(step for case, _ in others for step in case)
-        if scope.is_whole and all(case and not more for case, more in others):
-            return Regularity(Status.PROVED, "SR1 and SR2 hold", steps)
+        cases = [first, *filter(None, map(_sandwich, first.rest))]
+        steps = tuple(step for case in cases for step in case.steps)
+        degrees = tuple(case.degrees for case in cases)
+        if scope.is_whole and len(cases) == 1 + len(first.rest) and not any(case.rest for case in cases[1:]):
+            return Regularity(Status.PROVED, "SR1 and SR2 hold", steps, degrees=degrees)
         where = ", ".join(
             filter(None, [str(steps[0].scope.domain), *(f"{k} = {v}" for k, v in scope.values)])
         )
-        return Regularity(Status.UNDECIDED, f"proved for {where}, but not on the whole range", steps)
+        reason = f"proved for {where}, but not on the whole range"
+        return Regularity(Status.UNDECIDED, reason, steps, degrees=degrees)
     ends = [shape_at(scopes[-1], end) for end in (sp.S.Zero, sp.oo)]
     if any(end and not end.shape.is_power for end in ends):
         return Regularity(Status.UNDECIDED, "a leading term is not a power, which suggests that SR1 fails")
@@ -73,22 +79,30 @@ def _exponentially_convex(scope: Scope) -> Outcome | None:
     return None if "a" in scope.conditions else prove(scope, t * second + first, ">=", BELOW_ONE, refute=True)
 
 
-def _sandwich(scope: Scope) -> tuple[tuple[Deduction, ...], tuple[Scope, ...]]:
-    """The steps of SR1, if it is proved, and the cases of the scope that they leave out."""
+@dataclass(frozen=True)
+class _Sandwich:
+    """The proof of SR1 for one case of a scope, and the cases that it leaves out."""
+
+    steps: tuple[Deduction, ...]
+    degrees: tuple[Scope, sp.Expr, sp.Expr]
+    rest: tuple[Scope, ...]
+
+
+def _sandwich(scope: Scope) -> _Sandwich | None:
     near = shape_at(scope, sp.S.Zero)
     far = near and shape_at(near.scope, sp.oo)
     if not (near and far and near.shape.is_power and far.shape.is_power):
-        return (), ()
+        return None
     scope, p, q = far.scope, far.shape.power, near.shape.power
     if not (holds(scope, p - 1, ">=") and holds(scope, q - 1, ">=")):
-        return (), ()
+        return None
     growing, falling = t ** (p - 1), t ** sp.expand(-q - 1)
     sides = {
         side: (_growth_bound(scope, growing, side), power_bound(scope, q, side)) for side in (LOWER, UPPER)
     }
     found = {side: [bound for bound in bounds if bound] for side, bounds in sides.items()}
     if any(len(bounds) < 2 for bounds in found.values()):
-        return (), ()
+        return None
     steps = [step for bounds in found.values() for _, proof in bounds for step in proof]
     least, most = ([constant for constant, _ in found[side]] for side in (LOWER, UPPER))
     if scope.domain.ranges:
@@ -100,7 +114,7 @@ def _sandwich(scope: Scope) -> tuple[tuple[Deduction, ...], tuple[Scope, ...]]:
         uses = tuple(proof[-1].key for _, proof in found[side])
         bound = relation(PSI[2](t), sp.Mul(nu, growing + falling, evaluate=nu == 1))
         steps.append(Deduction(f"sr-{word}", f"SR1, {word} bound", bound, (gt(t, 0),), scope, reason, uses))
-    return tuple(steps), (*near.rest, *far.rest)
+    return _Sandwich(tuple(steps), (scope, p, q), (*near.rest, *far.rest))
 
 
 def _growth_bound(scope: Scope, weight: sp.Expr, side: int) -> tuple[sp.Expr, tuple[Deduction, ...]] | None:

@@ -104,7 +104,7 @@ def test_an_order_that_only_leading_terms_suggest_is_not_called_proved():
 def test_the_best_choice_gives_root_n_log_n(name, values, least_n):
     choice = bound(kernel_of(name), n=100).best_choice
     assert choice.values == {sp.Symbol(key): read_expression(value) for key, value in values.items()}
-    assert (exponents(choice.order), choice.least_n) == ((HALF, 1), least_n)
+    assert (exponents(choice.order), choice.least_n, choice.order.basis) == ((HALF, 1), least_n, Basis.PROVED)
 
 
 @pytest.mark.parametrize("name", ["linear-growth", "logarithmic"])
@@ -115,7 +115,7 @@ def test_some_kernels_have_no_best_choice(name):
 @pytest.mark.parametrize(("value", "expected"), [("log(n)/2", (HALF, 1)), ("sqrt(n)", (1, 0))])
 def test_a_value_that_mentions_n_enters_the_order(value, expected):
     result = bound(kernel_of("power-barrier", q=value), n=1000)
-    assert (exponents(result.large_update), result.large_update.basis) == (expected, Basis.FORMULA)
+    assert (exponents(result.large_update), result.large_update.basis) == (expected, Basis.PROVED)
 
 
 @pytest.mark.parametrize(
@@ -133,16 +133,16 @@ def power_barrier(name, *where):
 
 
 @pytest.mark.parametrize(
-    ("name", "where"), [("q", "q = 1 + 1/log(n)"), ("n", "n > 1"), ("kappa", "kappa = log(n)/2")]
+    ("name", "where"), [("q", "q = 2 + sin(n)/2"), ("n", "n > 1"), ("kappa", "kappa = log(n)/2")]
 )
 def test_the_order_at_one_size_is_not_called_proved_for_a_kernel_that_changes_with_n(name, where):
     result = bound(power_barrier(name, where), n=1000)
     assert result.large_update.basis == result.small_update.basis == Basis.HELD
 
 
-@pytest.mark.parametrize("value", ["1 + 1/log(n)", "log(n)/2"])
-def test_what_is_proved_of_a_kernel_that_changes_with_n_says_that_n_is_held(value):
-    data = BoundView(bound(power_barrier("q", f"q = {value}"), n=1000)).data(minimise=False)
+def test_values_that_leave_the_range_as_n_grows_have_no_proved_order():
+    value = "3 - log(n)/10"
+    data = BoundView(bound(power_barrier("q", "q > 1", f"q = {value}"), n=1000)).data(minimise=False)
     assert data["proved_large_update"]["basis"] == Basis.HELD
 
 
@@ -178,3 +178,35 @@ def test_a_steep_kernel_with_a_logarithm_keeps_its_formula():
 def test_the_minimiser_stays_in_a_range_that_is_finer_than_its_digits(where):
     kernel = power_barrier("q", where)
     assert kernel.domain.admits(bound(kernel, n=10**20).minimiser.values)
+
+
+@pytest.mark.parametrize("name", ["gamma", "c", "z", "s"])
+def test_a_parameter_named_like_a_letter_of_the_proofs_stays_open(name):
+    named, plain = (bound(power_barrier(x, f"{x} > 1"), n=1000).formula for x in (name, "q"))
+    assert sp.simplify(named.gamma.subs(sp.Symbol(name), sp.Symbol("q")) - plain.gamma) == 0
+    assert named.scope.symbol(name).name == f"{name}2"
+
+
+def test_a_constant_that_grows_exponentially_in_a_parameter_shows_in_the_order():
+    order = bound("(t^2 - 1)/2 + (t^(-2^q) - 1)/2^q; q >= 1", n=100).large_update
+    assert order.expression / (n**order.n_exponent * sp.log(n / eps)) == 2 ** sp.Symbol("q")
+    assert order.hidden == ()
+
+
+def test_an_order_without_a_constant_names_the_parameters_that_it_hides():
+    theorem = bound("t*log(t) + (t^(-p) - 1)/p; p >= 1", n=100).theorem
+    assert theorem.suggested_large_update.hidden == (p,)
+
+
+@pytest.mark.parametrize(
+    "kernel", ["power-barrier", "quadratic-power", "base-a-integral", "exp-integral; p = log(1 + n)"]
+)
+def test_the_corollary_is_above_the_number_from_its_least_size_on(kernel):
+    result = bound(kernel, n=100)
+    choice, family = result.corollary, (result.family or result).kernel
+    last = choice.steps[-1]
+    for size in (last.where[0].rhs, 10**9, 10**30):
+        inner = bound(family, n=size, at=choice.values).inner
+        assert inner <= last.relation.rhs.subs({n: size, sp.Symbol("kappa"): 0}) <= 100 * inner
+        factors = [step.relation for step in choice.steps if step.key.startswith("choice-factor")]
+        assert factors and all((f.rhs - f.lhs).evalf(30, subs={n: size}) >= 0 for f in factors)

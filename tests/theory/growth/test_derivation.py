@@ -82,19 +82,19 @@ def test_each_step_has_a_checked_proof_or_rests_on_earlier_steps_and_conditions(
 @pytest.mark.parametrize("name", SAMPLE)
 def test_delta_and_the_formulas_decrease_are_bounded_below_as_stated(name):
     formula = bound(SAMPLE[name], n=10).formula
-    Psi0, delta, kappa = sp.symbols("Psi_0 delta kappa")
+    Psi0, tau, delta, kappa = sp.symbols("Psi_0 tau delta kappa")
     for point in points(formula.scope):
         reference = Reference(SAMPLE[name], point)
         d, sigma, gamma = (mp.mpf(x.subs(point).n(25)) for x in (*formula.rising.proximity, formula.gamma))
         step = sp.lambdify(delta, formula.step.subs({**point, kappa: 1}), "mpmath")
-        beta = sp.lambdify(Psi0, formula.decrease.subs({**point, kappa: 1}), "mpmath")
+        beta = sp.lambdify((Psi0, tau), formula.decrease.subs({**point, kappa: 1}), "mpmath")
         gains = [step(x) * x**2 for x in (mp.mpf(2) ** k for k in range(-8, 40))]
         assert gains == sorted(gains)
         for Psi in map(mp.mpf, (1, 3, 1e3, 1e8)):
             assert d * Psi**sigma <= reference.dpsi(reference.varrho(Psi)) / 2
-            assert beta(Psi) * Psi ** (1 - gamma) <= step(d * Psi**sigma) * (d * Psi**sigma) ** 2 * (
-                1 + 1e-15
-            )
+            gain = step(d * Psi**sigma) * (d * Psi**sigma) ** 2
+            for least in (mp.mpf(1), mp.sqrt(Psi), Psi):
+                assert beta(Psi, least) * Psi ** (1 - gamma) <= gain * (1 + 1e-15)
 
 
 @pytest.mark.parametrize("name", [*SAMPLE, "linear-growth"])
@@ -114,8 +114,6 @@ def test_the_formula_is_never_below_the_number(name):
         assert result.constants.psi0 >= result.psi0
         assert result.constants.total >= result.total
         assert float(formula.total.xreplace(values)) == pytest.approx(result.constants.total)
-        sharper = formula.inner_from_tau.xreplace(values | {sp.Symbol("Psi_0"): result.constants.psi0})
-        assert result.inner <= sharper <= result.constants.inner * (1 + 1e-12)
 
 
 def test_factors_that_cancel_are_gone_from_the_curvature_at_one():

@@ -73,6 +73,10 @@ def test_self_regularity_is_decided(name, status):
     assert status == "proved" or kernel.domain.admits({key: result.witness[key] for key in kernel.parameters})
 
 
+def test_self_regularity_names_its_degrees():
+    assert [case[1:] for case in growth("polynomial-barrier").regularity.degrees] == [(1, p + 2)]
+
+
 def test_self_regularity_covers_the_end_where_the_degree_changes():
     scopes = {step.scope.values for step in growth(kernel_of("double-barrier")).regularity.steps}
     assert scopes == {(), ((sp.Symbol("beta"), 1),)}
