@@ -26,7 +26,7 @@ from kernelcheck.theory.growth.scope import Scope
 from kernelcheck.theory.growth.setting import Setting
 
 _OCTAVES = 200
-_MOST_CELLS = 20_000
+_MOST_CELLS, _CELLS_FOR_D = 20_000, 2_000
 
 
 @dataclass(frozen=True)
@@ -98,15 +98,34 @@ class LeastGain:
             return self._curve.gain(self._reached)
         return self._least
 
+    def _falls_on(self, low: arb, high: arb) -> bool:
+        """Whether a few enclosures show (d) here. The number is then the same as if (d) were proved."""
+        curve, cells = self._curve, [(low, high)]
+
+        def margin(x: arb) -> arb:
+            second = curve.d2psi(x)
+            return 2 * second * second - curve.dpsi(x) * curve.d3psi(x)
+
+        for _ in range(_CELLS_FOR_D):
+            a, b = cells.pop()
+            if not margin(a.union(b)) > 0:
+                if not margin(middle := (a * b).sqrt().mid()) > 0:
+                    return False
+                cells += [(a, middle), (middle, b)]
+            if not cells:
+                return True
+        return False
+
     def _least_on(self, low: arb, high: arb) -> arb:
-        """Branch and bound. By convexity and (c), |psi'| and psi'' both fall on t < 1."""
-        curve = self._curve
+        """Branch and bound, unless g falls. By convexity and (c), |psi'| and psi'' both fall on t < 1."""
+        curve, known = self._curve, [] if self._least is None else [self._least]
+        if self._falls_on(low, high):
+            return min([*known, curve.gain(high).lower()])
 
         def cell(a: arb, b: arb) -> tuple[arb, arb, arb]:
             slope = curve.dpsi(b)
             return finite(slope * slope / (16 * curve.d2psi(a))).lower(), a, b
 
-        known = [] if self._least is None else [self._least]
         aim = min([*known, 0.997 * curve.gain(high).mid()], key=arb.mid)
         cells = [cell(low, high)]
         while cells[0][0] < aim and len(cells) < _MOST_CELLS:

@@ -7,7 +7,10 @@ from hypothesis import strategies as st
 from kernelcheck.reading import read_kernel
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory.bounds.iteration_bound import bound
-from kernelcheck.theory.bounds.numeric_bound import outer_iterations
+from kernelcheck.theory.bounds.numeric_bound import counts, outer_iterations
+from kernelcheck.theory.bounds.tail import find_tail
+from kernelcheck.theory.growth.countdown import Countdown
+from kernelcheck.theory.growth.hypotheses import hypotheses
 from kernelcheck.theory.growth.setting import read_setting
 from tests.theory.reference import BOUNDS, Reference, kernel_of
 
@@ -61,6 +64,14 @@ def test_an_integrand_that_defeats_quadrature_far_out_is_enclosed_by_concavity()
     written_out = read_kernel("t - 1 - (e - 1)*log((1 - exp(-t))/(1 - exp(-1)))")
     first, second = (bound(kernel, n=10**9) for kernel in (as_integral, written_out))
     assert first.total == pytest.approx(second.total, rel=1e-4)
+
+
+def test_the_number_is_the_same_whether_or_not_a_true_d_was_proved():
+    result = bound(kernel_of("multi-parametric-2"), n=100, at={"q": 2})
+    known = hypotheses(result.kernel, result.values, Countdown(60))
+    tail = find_tail(known, result.setting)
+    assert tail.floor is not None
+    assert counts(result.kernel, result.values, result.setting, tail).inner == result.inner
 
 
 def test_ignoring_a_failed_d_would_understate_the_bound():

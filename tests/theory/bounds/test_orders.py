@@ -6,7 +6,8 @@ import sympy as sp
 from kernelcheck.output.views.bound_view import BoundView
 from kernelcheck.reading import read_expression, read_kernel
 from kernelcheck.theory.bounds.iteration_bound import bound
-from kernelcheck.theory.bounds.orders import Basis
+from kernelcheck.theory.bounds.orders import Basis, from_leading_terms
+from kernelcheck.theory.growth.scope import Scope
 from tests.theory.reference import KERNELS, kernel_of
 
 n, eps, p = sp.symbols("n eps p")
@@ -189,13 +190,13 @@ def test_a_parameter_named_like_a_letter_of_the_proofs_stays_open(name):
 
 def test_a_constant_that_grows_exponentially_in_a_parameter_shows_in_the_order():
     order = bound("(t^2 - 1)/2 + (t^(-2^q) - 1)/2^q; q >= 1", n=100).large_update
-    assert order.expression / (n**order.n_exponent * sp.log(n / eps)) == 2 ** sp.Symbol("q")
+    assert order.expression == 2 ** sp.Symbol("q") * n**order.n_exponent * sp.log(n / eps)
     assert order.hidden == ()
 
 
 def test_an_order_without_a_constant_names_the_parameters_that_it_hides():
-    theorem = bound("t*log(t) + (t^(-p) - 1)/p; p >= 1", n=100).theorem
-    assert theorem.suggested_large_update.hidden == (p,)
+    kernel = read_kernel("exp-tan")
+    assert from_leading_terms(Scope(kernel, kernel.domain)).hidden == (p,)
 
 
 @pytest.mark.parametrize(
