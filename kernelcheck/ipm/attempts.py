@@ -8,11 +8,12 @@ import sympy as sp
 
 from kernelcheck.ipm.judge import TOLERANCE, Findings, Judge
 from kernelcheck.ipm.loop import follow_central_path
-from kernelcheck.ipm.problems.accuracy import Check, Residuals, check_of
+from kernelcheck.ipm.problems.accuracy import Check, Residuals
 from kernelcheck.ipm.problems.auxiliary import feasibility_problem, ray_problem
 from kernelcheck.ipm.problems.classes import QP, Problem
+from kernelcheck.ipm.problems.conic_classes import Conic
 from kernelcheck.ipm.proximity import barrier_of
-from kernelcheck.ipm.routes import Route, first_route, route_without_start, system_for
+from kernelcheck.ipm.routes import Route, check_of, first_route, restarts, route_without_start, system_for
 from kernelcheck.ipm.run_log import IterationLimit, Log
 from kernelcheck.ipm.settings import Options, read_options, with_values
 from kernelcheck.ipm.systems.factors import Breakdown
@@ -34,6 +35,9 @@ class Status(StrEnum):
     INEXACT = "inexact"
     ITERATION_LIMIT = "iteration-limit"
     STALLED = "stalled"
+
+
+_UNDECIDED = (Status.INEXACT, Status.STALLED)
 
 
 @dataclass(frozen=True)
@@ -67,21 +71,27 @@ def answer(problem: Problem, spec: Spec, options: Options) -> Attempt:
         unrun = _attempt(problem, check, route, spec, replace(options, max_iterations=0))
         return replace(unrun, status=Status.INFEASIBLE, reason=crossed)
     result = _attempt(problem, check, route, spec, options)
-    undecided = (Status.INEXACT, Status.STALLED)
-    if route == Route.INFEASIBLE_START and options.is_practical and result.status in undecided:
+    if route == Route.INFEASIBLE_START and options.is_practical and result.status in _UNDECIDED:
         warnings.append(_restart(result, "the given start"))
         result = _attempt(problem, check, route_without_start(problem), spec, options)
-    if result.status in undecided and result.route not in (Route.FEASIBLE_START, Route.INFEASIBLE_START):
-        result = _diagnosed(problem, result)
-        # A stall may come from the start alone, so try others, each further out.
-        again = options.is_practical and (options.eps is None or not result.reached_end)
-        for reach in (1e2, 1e6) if again and result.status in undecided else ():
-            other = _attempt(problem, check, Route.OWN_START, spec, options, reach)
-            if other.status == Status.OPTIMAL:
-                warnings.append(_restart(result, "the first start"))
-                result = other
-                break
+    if result.status in _UNDECIDED and not result.route.has_given_start:
+        is_near = result.findings.is_near_solution
+        if not is_near:
+            result = _diagnosed(problem, result)
+        if result.status in _UNDECIDED and (other := _restarted(problem, check, spec, options, result)):
+            warnings.append(_restart(result, "the first start"))
+            result = other
+        elif is_near:
+            result = _diagnosed(problem, result)
     return replace(result, warnings=tuple(warnings))
+
+
+def _restarted(problem: Problem, check: Check, spec: Spec, options: Options, failed: Attempt) -> Attempt | None:
+    """A stall may come from the start alone, so try others."""
+    if not options.is_practical or (options.eps is not None and failed.reached_end):
+        return None
+    others = (_attempt(problem, check, route, spec, options, reach) for route, reach in restarts(problem))
+    return next((other for other in others if other.status == Status.OPTIMAL), None)
 
 
 def _restart(failed: Attempt, start: str) -> str:
@@ -94,9 +104,9 @@ def _restart(failed: Attempt, start: str) -> str:
 def _attempt(
     problem: Problem, check: Check, route: Route, spec: Spec, options: Options, reach: float = 1.0
 ) -> Attempt:
-    system = system_for(problem, route, options, reach)
+    system = system_for(problem, route, options.is_practical, reach)
     started = time.perf_counter()
-    setting = options.setting(system.n, problem.kappa)
+    setting = options.setting(system.cone.rank, problem.kappa, system.cone.is_curved)
     kernel, picked = with_values(spec, setting)
     barrier, point, judge = barrier_of(kernel), system.start.copy(), Judge(system, check)
     step, theta, tau = options.rule(kernel, barrier.forms, setting), float(setting.theta), float(setting.tau)
@@ -104,8 +114,12 @@ def _attempt(
     eps = 0.0 if options.eps is None else float(setting.eps)
     may_have_handicap = route == Route.FEASIBLE_START and not problem.is_monotone
     log = Log(options.max_iterations, options.is_practical, may_have_handicap)
+    # A run that has an answer, or another start to try, need not creep along a curved boundary.
+    may_give_up = system.cone.is_curved and options.is_practical and not eps and not route.has_given_start
 
     def is_decided(point: Array, mu: float) -> bool:
+        if may_give_up and judge.findings.is_near_solution:
+            log.expect_usual_pace()
         # With a given eps the judge only watches, in case rounding spoils the last iterates.
         return judge.is_decided(point, mu) and not eps
 
@@ -119,7 +133,7 @@ def _attempt(
     reached_end = status == Status.INEXACT
     # Psi <= tau and n mu < eps give x's < eps varrho(tau / n)^2: the accuracy that a given eps asks for.
     asked = eps * reached_end
-    gap_asked = 10 * asked * barrier.forms.varrho_near(tau / system.n) ** 2 if asked else 0.0
+    gap_asked = 10 * asked * barrier.forms.varrho_near(tau / system.cone.rank) ** 2 if asked else 0.0
     limits = Residuals(*(max(TOLERANCE, min(_LOOSEST, size)) for size in (asked, asked, gap_asked)))
     facts = route, spec.kernel, kernel, picked, setting, log, judge.findings
     return _judged(Attempt(*facts, status, reason, reached_end, limits, compiled))
@@ -140,11 +154,11 @@ def _judged(attempt: Attempt) -> Attempt:
 
 
 def _diagnosed(problem: Problem, failed: Attempt) -> Attempt:
-    """Decide by auxiliary LO problems whether there is a solution. A ray alone is not unboundedness."""
+    """Decide by auxiliary linear problems whether there is a solution. A ray alone is not unboundedness."""
     feasibility = _auxiliary(feasibility_problem(problem))
     if feasibility.status == Status.INFEASIBLE:
         return replace(failed, status=Status.INFEASIBLE, reason=_FARKAS, certificate=feasibility.certificate)
-    if isinstance(problem, QP) and feasibility.status == Status.OPTIMAL:
+    if isinstance(problem, QP | Conic) and feasibility.status == Status.OPTIMAL:
         ray = failed.findings.ray
         ray = _auxiliary(ray_problem(problem)).findings.ray if ray is None else ray
         if ray is not None:

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kernelcheck.ipm.problems.accuracy import Check, ProgramCheck, Residuals
+from kernelcheck.ipm.problems.accuracy import Check, ComplementarityCheck, Residuals
 from kernelcheck.ipm.problems.classes import Point
 from kernelcheck.ipm.systems.embedding import Embedding
 from kernelcheck.ipm.systems.newton import NewtonSystem
-from kernelcheck.ipm.systems.program_system import ProgramSystem
 from kernelcheck.kernels.numeric import Array
 
 #: "optimal" needs residuals and a gap within this. Without a given eps, a run aims two digits lower.
 TOLERANCE = 1e-6
 _AIM = 1e-8
+_NEAR = 1e-3
 #: At a degenerate solution of a complementarity problem, x is only as accurate as the root of the gap.
 _COMPLEMENTARITY_GAP_WEIGHT = 1e4
 _LEAST_MU = 1e-40
@@ -30,12 +30,16 @@ class Findings:
     farkas: Array | None = None
     ray: Array | None = None
 
+    @property
+    def is_near_solution(self) -> bool:
+        return self.ray is None and self.residuals.worst <= _NEAR
+
 
 class Judge:
     def __init__(self, system: NewtonSystem, check: Check) -> None:
         self._system, self._check = system, check
         self.findings = Findings(system.to_user(system.start), Residuals(math.inf, math.inf, math.inf))
-        self._gap_weight = 1.0 if isinstance(check, ProgramCheck) else _COMPLEMENTARITY_GAP_WEIGHT
+        self._gap_weight = _COMPLEMENTARITY_GAP_WEIGHT if isinstance(check, ComplementarityCheck) else 1.0
         self._error, self._mu_of_best, self._next_mu = math.inf, 1.0, 2e-6
 
     def is_decided(self, point: Array, mu: float) -> bool:
@@ -46,14 +50,15 @@ class Judge:
         found = self.findings
         # The errors fall about as fast as mu, so most looks can be saved.
         still_needed = 1.0 if self._leans_to_no_solution(point) else _AIM / max(self._error, _AIM)
-        self._next_mu = mu * min(0.5, max(1e-3, 10 * still_needed))
+        # Over a curved cone, rounding can spoil the iterates before the aim is reached, so none is skipped.
+        self._next_mu = mu * (0.5 if self._system.cone.is_curved else min(0.5, max(1e-3, 10 * still_needed)))
         if self._error <= _AIM or found.farkas is not None or found.ray is not None:
             return True
         futile = 1e-3 if found.residuals.worst <= TOLERANCE else 1e-20
         return mu < max(futile * self._mu_of_best, _LEAST_MU)
 
     def look_at(self, point: Array, mu: float) -> None:
-        if not (np.isfinite(point).all() and point[self._system.free :].min(initial=1.0) > 0):
+        if not (np.isfinite(point).all() and all(map(self._system.cone.is_interior, self._system.pairs(point)))):
             return
         candidate = self._system.to_user(point)
         residuals = self._check.residuals(candidate)
@@ -71,14 +76,10 @@ class Judge:
 
     def _look_for_certificates(self, point: Array) -> None:
         assert isinstance(self._system, Embedding)
-        system, check, found = self._system.inner, self._check, self.findings
-        if isinstance(system, ProgramSystem) and isinstance(check, ProgramCheck):
-            parts = system.in_standard_form(self._system.without_h(point))
-            # Entries that tend to 0 must be exactly 0 in a certificate. Which they are is a guess, but the
-            # check of each guess is not.
-            for noise in (1e-4, 1e-7, 1e-10, 1e-13):
-                if check.proves_infeasible(y := system.form.multipliers(parts.y, noise)):
-                    found.farkas = y
-                    return
-                if found.ray is None and check.proves_unbounded_ray(x := system.form.ray(parts.x, noise)):
-                    found.ray = x
+        check, found = self._check, self.findings
+        for y, x in self._system.inner.rays(self._system.without_h(point)):
+            if check.proves_infeasible(y):
+                found.farkas = y
+                return
+            if found.ray is None and check.proves_unbounded_ray(x):
+                found.ray = x

@@ -23,14 +23,15 @@ def follow_central_path(
     is_decided: Callable[[Array, float], bool],
 ) -> None:
     """Move ``point`` in place. ``log`` records each iteration, and raises ``Breakdown`` to end a stall."""
-    n, (x, s), pairs = system.n, system.pairs(point), point[system.free :]
+    n, scaling = system.cone.rank, system.cone.scaling(*system.pairs(point))
 
     def proximity() -> tuple[Array, float]:
-        v = np.sqrt(x * s / mu)
+        """The eigenvalues of the scaled point, which in the orthant are sqrt(x s / mu), and Psi."""
+        v = np.sqrt(scaling.squares / mu)
         return v, barrier.Psi(v)
 
     mu = 1.0
-    log.start(proximity()[1], x, s)
+    log.start(proximity()[1], scaling)
     # In exactly this form: at theta = 0.9, n mu ties with eps, and the printed counts depend on the rounding.
     while n * mu >= eps and not is_decided(point, mu):
         mu *= 1 - theta
@@ -40,8 +41,11 @@ def follow_central_path(
             log.allow_step(Psi)
             gradient = barrier.gradient(v)
             delta = norm(gradient) / 2
-            direction, full_step = system.direction(point, -mu * v * gradient)
-            alpha = step(Line(barrier, pairs, direction[system.free :], mu, Psi, full_step), delta)
+            direction, full_step = system.direction(point, scaling, -mu * v * gradient)
+            dx, ds = system.pairs(direction)
+            line = Line(barrier, scaling, dx, ds, mu, Psi, full_step)
+            alpha = step(line, delta)
+            scaling = line.scaling(alpha)
             point += alpha * direction
             v, Psi = proximity()
-            log.step(Psi, alpha, delta, direction)
+            log.step(Psi, alpha, delta, scaling, dx, ds)

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from kernelcheck.ipm.cones.cone import NesterovTodd
 from kernelcheck.ipm.systems.factors import Breakdown
 from kernelcheck.kernels.numeric import Array
 
 #: A run has stalled when this many steps in a row leave Psi above its lowest value since the update.
 _PATIENCE = 50
+#: The usual pace is that of this many updates.
+_RECALLED = 20
 
 
 class IterationLimit(Breakdown):
@@ -21,7 +24,7 @@ class IterationLimit(Breakdown):
 class History:
     """One entry for the start, for each update of mu and for each step, in order.
 
-    ``Psi`` and ``gap`` = x's are the values afterwards. ``alpha`` and ``delta`` are those of a step, and NaN
+    ``Psi`` and ``gap`` = <x, s> are the values afterwards. ``alpha`` and ``delta`` are those of a step, and NaN
     in the other entries.
     """
 
@@ -55,43 +58,51 @@ class Log:
         self._limit, self._progress = max_iterations, 0.02 if is_practical else 0.0
         self._measures_handicap = measures_handicap
         self._rows = array("d")
+        #: The steps made before each update, and the count at which a run that became impatient ends.
+        self._marks, self._deadline = array("q"), math.inf
 
-    def start(self, Psi: float, x: Array, s: Array) -> None:
-        self._x, self._s, self._gap = x, s, float(x @ s)
+    def start(self, Psi: float, scaling: NesterovTodd) -> None:
+        self._gap = float(scaling.x @ scaling.s)
         self._rows.extend((1.0, Psi, self._gap, math.nan, math.nan))
 
     def update(self, mu: float, Psi: float) -> None:
         if self.outer == max(self._limit, 1_000_000):
             raise IterationLimit(f"μ was updated {self.outer:,} times")
         self.outer += 1
+        self._marks.append(self.inner)
         self._mu, self._lowest, self._lowest_at = mu, Psi, self.inner
         self._rows.extend((mu, Psi, self._gap, math.nan, math.nan))
+
+    def expect_usual_pace(self) -> None:
+        """End the run if the next update needs far more steps than those before it did."""
+        steps = np.diff([*self._marks[-_RECALLED:], self.inner])
+        self._deadline = self.inner + 12 + 2 * float(np.median(steps)) if len(steps) else math.inf
 
     def allow_step(self, Psi: float) -> None:
         if math.isnan(Psi):
             raise Breakdown("ψ has no real value at some entry of v")
         if self.inner == self._limit:
             raise IterationLimit(f"the limit of {self._limit:,} inner iterations was reached")
+        if self.inner >= self._deadline:
+            raise Breakdown("the steps became short near the solution, as when no point is strictly feasible")
         if self.inner - self._lowest_at >= _PATIENCE:
             raise Breakdown(f"{_PATIENCE} steps in a row hardly lowered Ψ, or raised it")
 
-    def step(self, Psi: float, alpha: float, delta: float, direction: Array) -> None:
+    def step(self, Psi: float, alpha: float, delta: float, scaling: NesterovTodd, dx: Array, ds: Array) -> None:
         self.inner += 1
-        is_inside = np.minimum.reduce(self._x) > 0 and np.minimum.reduce(self._s) > 0
-        self._gap = float(self._x @ self._s)
+        is_inside, self._gap = scaling.is_inside, float(scaling.x @ scaling.s)
         self._rows.extend((self._mu, Psi if is_inside else math.inf, self._gap, alpha, delta))
         if self._measures_handicap:
-            self._measure_handicap(direction)
+            self._measure_handicap(dx * ds, scaling.squares)
         if not is_inside:
-            raise Breakdown(f"the step α = {alpha:.4g} at δ = {delta:.4g} leaves the positive orthant")
+            cone = "cone" if scaling.cone.is_curved else "positive orthant"
+            raise Breakdown(f"the step α = {alpha:.4g} at δ = {delta:.4g} leaves the {cone}")
         # With linear growth, delta stays small however large Psi is, and so does each decrease.
         if Psi < self._lowest - min(self._progress * self._lowest, delta * delta):
             self._lowest, self._lowest_at = Psi, self.inner
 
-    def _measure_handicap(self, direction: Array) -> None:
-        n = len(self._x)
-        products = direction[-2 * n : -n] * direction[-n:]
-        if (deficit := -float(products.sum())) > 1e-9 * float(np.abs(self._x * self._s).sum()):
+    def _measure_handicap(self, products: Array, xs: Array) -> None:
+        if (deficit := -float(products.sum())) > 1e-9 * float(np.abs(xs).sum()):
             positive = float(products[products > 0].sum())
             self.handicap = max(self.handicap, deficit / (4 * positive) if positive else math.inf)
 

@@ -20,7 +20,9 @@ from kernelcheck.support.files import nearest
 from kernelcheck.theory.growth.setting import Setting, delta, kappa, read_setting
 
 RULES = ("line-search", "default", "damped")
-THETA, TAU, DAMPING, MAX_ITERATIONS = 0.9, n, 0.9, 1_000_000
+THETA, DAMPING, MAX_ITERATIONS = 0.9, 0.9, 1_000_000
+#: The default tau. In a wide neighbourhood of a curved cone's path, the iterates creep along the boundary.
+TAU, CURVED_TAU = n, sp.S.One
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,8 @@ class Options:
     """``theta``, ``tau`` and ``eps`` may mention n. ``step`` is one of ``RULES`` or a formula in delta."""
 
     theta: sp.Expr
-    tau: sp.Expr
+    #: None for the default, which depends on the cone.
+    tau: sp.Expr | None
     eps: sp.Expr | None
     step: str | sp.Expr
     damping: float
@@ -39,8 +42,10 @@ class Options:
         """Whether the step rule looks at Psi along the direction, and so can also remove a residual."""
         return self.step in ("line-search", "damped")
 
-    def setting(self, size: int, handicap: float) -> Setting:
-        return _setting(size, self.theta, self.tau, sp.S.One if self.eps is None else self.eps, handicap)
+    def setting(self, size: int, handicap: float, is_curved: bool = False) -> Setting:
+        default = CURVED_TAU if is_curved else TAU
+        tau = default if self.tau is None else self.tau
+        return _setting(size, self.theta, tau, sp.S.One if self.eps is None else self.eps, handicap)
 
     def rule(self, kernel: Kernel, forms: NumericKernel, setting: Setting) -> StepRule:
         if self.step == "line-search":
@@ -79,7 +84,7 @@ def read_options(theta: Any, tau: Any, eps: Any, step: Any, damping: Any, max_it
         raise InputError(f"max_iterations must be a whole number of at least 0, not {limit:g}")
     return Options(
         _in_n("theta", THETA if theta is None else theta),
-        _in_n("tau", TAU if tau is None else tau),
+        None if tau is None else _in_n("tau", tau),
         None if eps is None else _in_n("eps", eps),
         _step("line-search" if step is None else step),
         damping,

@@ -15,7 +15,7 @@ from kernelcheck.ipm.attempts import Attempt, Status, answer
 from kernelcheck.ipm.monitor import Monitor, psi0_of, watch
 from kernelcheck.ipm.problems.accuracy import Residuals
 from kernelcheck.ipm.problems.arrays import number
-from kernelcheck.ipm.problems.classes import QP, Problem
+from kernelcheck.ipm.problems.classes import Problem
 from kernelcheck.ipm.problems.problem_files import read_problem
 from kernelcheck.ipm.proximity import HUGE
 from kernelcheck.ipm.routes import Route
@@ -53,7 +53,7 @@ class Run(Displayed):
     outer_iterations: int
     seconds: float
     route: Route
-    #: The number of complementary pairs in the loop; an embedding adds one.
+    #: The rank of the cone, which in the orthant is the number of complementary pairs; an embedding adds one.
     n: int
     theta: float
     tau: float
@@ -114,7 +114,7 @@ def run_with(problem: Problem, spec: Spec, options: Options, timeout: float = 60
     with np.errstate(all="ignore"):  # What overflows is caught where it matters, and ends in a status.
         attempt = answer(problem, spec, options)
         point = None if attempt.status in (Status.INFEASIBLE, Status.UNBOUNDED) else attempt.findings.best
-        objective = problem.objective(point.x) if point and isinstance(problem, QP) else None
+        objective = problem.objective(point.x) if point else None
     seconds = time.perf_counter() - started - attempt.compile_seconds
     setting, history = attempt.setting, attempt.log.history()
     theta = float(setting.theta)
@@ -127,7 +127,7 @@ def run_with(problem: Problem, spec: Spec, options: Options, timeout: float = 60
         reason=attempt.reason,
         objective=objective,
         x=point.x if point else None,
-        y=point.y if point and isinstance(problem, QP) else None,
+        y=point.y if point and objective is not None else None,
         s=point.s if point else None,
         certificate=attempt.certificate,
         residuals=attempt.findings.residuals if point else None,

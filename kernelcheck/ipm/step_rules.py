@@ -6,40 +6,46 @@ from functools import cached_property
 
 import numpy as np
 
+from kernelcheck.ipm.cones.cone import NesterovTodd
 from kernelcheck.ipm.proximity import Barrier
 from kernelcheck.ipm.systems.factors import Breakdown
 from kernelcheck.kernels.numeric import Array, NumericKernel
 
-#: The line search stays this part of the way from the boundary at least.
-_CLEARANCE = 1e-3
+#: The line search stays this part of the way from a flat boundary at least, and from a curved one.
+_CLEARANCE, _CURVED_CLEARANCE = 1e-3, 0.05
 #: The accuracy of the line search, as a part of the step or of its distance from the boundary.
 _ACCURACY = 0.05
 
 
 class Line:
-    """Psi along a direction: v(alpha)^2 = (x + alpha dx)(s + alpha ds) / mu."""
+    """Psi along a direction: v(alpha) is the scaled point of the pair (x + alpha dx, s + alpha ds)."""
 
     def __init__(
-        self, barrier: Barrier, pairs: Array, direction: Array, mu: float, Psi: float, full_step: float
+        self, barrier: Barrier, start: NesterovTodd, dx: Array, ds: Array, mu: float, Psi: float, full_step: float
     ) -> None:
-        self._barrier, self._pairs, self._direction, self._mu = barrier, pairs, direction, mu
-        self._n = len(pairs) // 2
-        self.Psi_before, self.full_step = Psi, full_step
+        self._barrier, self._start, self._dx, self._ds, self._mu = barrier, start, dx, ds, mu
+        self.Psi_before, self.full_step, self.is_curved = Psi, full_step, start.cone.is_curved
+        self._alpha, self._latest = 0.0, start
 
     @cached_property
     def boundary(self) -> float:
-        """The step at which some x_i or s_i reaches 0."""
-        fastest = float(np.minimum.reduce(self._direction / self._pairs))
-        return -1 / fastest if fastest < 0 else math.inf
+        """The step at which x or s reaches the boundary of the cone."""
+        return self._start.longest_step(self._dx, self._ds)
+
+    def scaling(self, alpha: float) -> NesterovTodd:
+        """The latest is kept: a rule mostly takes the step that it tried last."""
+        if alpha != self._alpha:
+            start, self._alpha = self._start, alpha
+            self._latest = start.cone.scaling(start.x + alpha * self._dx, start.s + alpha * self._ds)
+        return self._latest
 
     def Psi(self, alpha: float) -> float:
-        moved, n = self._pairs + alpha * self._direction, self._n
-        return self._barrier.Psi(np.sqrt(moved[:n] * moved[n:] / self._mu))
+        return self._barrier.Psi(np.sqrt(self.scaling(alpha).squares / self._mu))
 
     def slope(self, alpha: float) -> float:
-        moved, n = self._pairs + alpha * self._direction, self._n
-        v, rates = np.sqrt(moved[:n] * moved[n:] / self._mu), self._direction / moved
-        return float((self._barrier.gradient(v) * v) @ (rates[:n] + rates[n:])) / 2
+        scaling = self.scaling(alpha)
+        v = np.sqrt(scaling.squares / self._mu)
+        return float((self._barrier.gradient(v) * v) @ scaling.rates(self._dx, self._ds)) / 2
 
     def lowering(self, alpha: float, delta: float) -> float:
         """``alpha``, halved until Psi falls by a fixed part of what its slope -2 delta^2 promises."""
@@ -84,8 +90,8 @@ def damped_step(damping: float) -> StepRule:
 
 def line_search(line: Line, delta: float) -> float:
     """The step that minimises Psi along the direction, to a few per cent: a zero of the slope."""
-    boundary = line.boundary
-    low, high = 0.0, min((1 - _CLEARANCE) * boundary, line.full_step)
+    boundary, clearance = line.boundary, _CURVED_CLEARANCE if line.is_curved else _CLEARANCE
+    low, high = 0.0, min((1 - clearance) * boundary, line.full_step)
     if high == math.inf:
         high = 1 / delta
         while line.slope(high) < 0 and high < 1e100:

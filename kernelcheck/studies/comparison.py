@@ -99,7 +99,8 @@ def compare(
     for options in settings:
         if not any(value.free_symbols for value in (options.theta, options.eps or sp.S.One)):
             # What is wrong for every size is bad input, not a failed cell.
-            replace(options, tau=sp.S.One if options.tau.free_symbols else options.tau).setting(1, 0)
+            is_fixed = options.tau is not None and not options.tau.free_symbols
+            (options if is_fixed else replace(options, tau=None)).setting(1, 0)
     if isinstance(jobs, bool) or not isinstance(jobs, int) or not 0 < abs(jobs) <= 100_000:
         raise InputError(f"jobs must be a number of processes, or -1 for all cores, not {jobs}")
     specs = [

@@ -1,7 +1,7 @@
 import pytest
 
 from kernelcheck import LCP, LO, bound, read_kernel, read_problem, solve
-from kernelcheck.ipm import options
+from kernelcheck.ipm import settings
 from kernelcheck.ipm.solver import confirm
 
 KERNEL = read_kernel("polynomial-barrier", ["p = 1"])
@@ -53,13 +53,13 @@ def test_a_step_that_leaves_the_orthant_stalls_and_fails_the_decrease():
 
 @pytest.mark.parametrize(("factor", "broken"), [(0.1, "inner"), (500, "decrease")])
 def test_a_fault_in_the_default_step_is_a_violation(monkeypatch, factor, broken):
-    true_rule = options.default_step
+    true_rule = settings.default_step
 
     def faulty(forms, kappa):
         rule = true_rule(forms, kappa)
         return lambda line, delta: min(factor * rule(line, delta), 0.9 * line.boundary, 0.6)
 
-    monkeypatch.setattr(options, "default_step", faulty)
+    monkeypatch.setattr(settings, "default_step", faulty)
     monitor = solve("centred-4", KERNEL, theta=0.5, tau=1, eps=0.5, step="default").monitor
     assert monitor.status == "violated"
     assert not monitor.margins[broken].holds

@@ -1,15 +1,16 @@
 """Checks of an answer against the user's own data, knowing nothing of how it was found."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
 
 from kernelcheck.ipm.problems.arrays import largest
-from kernelcheck.ipm.problems.classes import HLCP, QP, Point, Problem
+from kernelcheck.ipm.problems.classes import HLCP, QP, Point
 from kernelcheck.kernels.numeric import Array
 
 #: A certificate must be exact for a matrix whose entries differ by no more than this part.
-_CERTIFICATE_ROUNDING = 1e-9
+CERTIFICATE_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,25 @@ class Residuals:
         return self.primal <= limits.primal and self.dual <= limits.dual and self.gap <= limits.gap
 
 
-class ProgramCheck:
+class Check(ABC):
+    @abstractmethod
+    def violations(self, point: Point) -> tuple[Array, Array]:
+        """By how much each primal and each dual equation is missed."""
+
+    @abstractmethod
+    def residuals(self, point: Point) -> Residuals:
+        """For a point within its bounds or cones. The gap includes what the residuals add to the objective."""
+
+    def proves_infeasible(self, y: Array) -> bool:
+        """Whether the constraints, combined with the multipliers y, are contradictory."""
+        return False
+
+    def proves_unbounded_ray(self, x: Array) -> bool:
+        """Whether the objective improves for ever along x, from any feasible point."""
+        return False
+
+
+class ProgramCheck(Check):
     """Each equation is measured against the size of its own terms, so that no large row hides a small one."""
 
     def __init__(self, problem: QP) -> None:
@@ -49,14 +68,11 @@ class ProgramCheck:
         self._column_unit = self._cost_unit * np.where(column_sizes > 0, np.minimum(column_sizes, 1.0), 1.0)
 
     def violations(self, point: Point) -> tuple[Array, Array]:
-        """By how much each row, and each dual equation, is missed."""
         p, rows = self._problem, self._A @ point.x
-        return rows - np.clip(
-            rows, p.b, p.b_upper
-        ), p.c + p.Q @ point.x - self._transposed @ point.y - point.s
+        dual = p.c + p.Q @ point.x - self._transposed @ point.y - point.s
+        return rows - np.clip(rows, p.b, p.b_upper), dual
 
     def residuals(self, point: Point) -> Residuals:
-        """For x within its bounds. The gap includes what the residuals can add to the objective."""
         p, x, y, s = self._problem, point.x, point.y, point.s
         primal, dual = self.violations(point)
         size, objective = np.abs(x), p.objective(x)
@@ -67,16 +83,11 @@ class ProgramCheck:
             gap += np.abs(multipliers) @ np.abs(
                 values - np.where(signed > 0, low, np.where(signed < 0, high, values))
             )
+        scale = min(abs(objective), abs(objective - p.constant)) + 0.1 * self._cost_unit * self._primal_unit
         return Residuals(
             largest(primal / (self._row_unit + self._absolute @ size)),
             largest(dual / (self._column_unit + dual_terms)),
-            float(
-                gap
-                / (
-                    min(abs(objective), abs(objective - p.constant))
-                    + 0.1 * self._cost_unit * self._primal_unit
-                )
-            ),
+            float(gap / scale),
         )
 
     def proves_infeasible(self, y: Array) -> bool:
@@ -89,16 +100,15 @@ class ProgramCheck:
         sides = np.where(y > 0, p.b, np.where(y < 0, p.b_upper, 0.0))
         bounds = np.where(s > 0, p.lower, np.where(s < 0, p.upper, 0.0))
         margin = (y @ sides + s @ bounds) / (np.abs(y) @ np.abs(sides) + terms @ np.abs(bounds))
-        return _is_certificate(margin, wanted - s, terms)
+        return is_certificate(margin, wanted - s, terms)
 
     def proves_unbounded_ray(self, x: Array) -> bool:
-        """Whether the objective improves for ever along x, from any feasible point."""
         p = self._problem
         x = _receding(x, p.lower, p.upper)
         rows, size = self._A @ x, np.abs(x)
         missed = np.concatenate([rows - _receding(rows, p.b, p.b_upper), p.Q @ x])
         terms = np.concatenate([self._absolute @ size, self._absolute_q @ size])
-        return _is_certificate(-self._sense * (p.c @ x) / (np.abs(p.c) @ size), missed, terms)
+        return is_certificate(-self._sense * (p.c @ x) / (np.abs(p.c) @ size), missed, terms)
 
 
 def _with_allowed_signs(multipliers: Array, low: Array, high: Array) -> Array:
@@ -109,12 +119,12 @@ def _receding(direction: Array, low: Array, high: Array) -> Array:
     return np.where(np.isinf(np.where(direction > 0, high, low)), direction, 0.0)
 
 
-def _is_certificate(margin: float, missed: Array, terms: Array) -> bool:
+def is_certificate(margin: float, missed: Array, terms: Array) -> bool:
     error = largest(missed / np.where(terms > 0, terms, 1.0))
-    return bool(error <= _CERTIFICATE_ROUNDING and margin > max(1e3 * error, 1e-10))
+    return bool(error <= CERTIFICATE_ROUNDING and margin > max(1e3 * error, 1e-10))
 
 
-class ComplementarityCheck:
+class ComplementarityCheck(Check):
     def __init__(self, problem: HLCP) -> None:
         self._problem, self._M, self._N = problem, abs(problem.M), abs(problem.N)
         sizes = self._M.sum(axis=1) + self._N.sum(axis=1)
@@ -126,18 +136,7 @@ class ComplementarityCheck:
         return p.N @ point.s - p.M @ point.x - p.q, np.zeros(0)
 
     def residuals(self, point: Point) -> Residuals:
-        """For a point with x, s >= 0."""
         # The terms in x count for little, or an x that grows without end would hide any residual.
         terms = np.abs(self._problem.q) + 1e-4 * (self._M @ point.x + self._N @ point.s)
         primal = largest(self.violations(point)[0] / (self._row_unit + terms))
         return Residuals(primal, 0.0, float(point.x @ point.s) / self._unit**2)
-
-
-Check = ProgramCheck | ComplementarityCheck
-
-
-def check_of(problem: Problem) -> Check:
-    if isinstance(problem, QP):
-        return ProgramCheck(problem)
-    assert isinstance(problem, HLCP)
-    return ComplementarityCheck(problem)

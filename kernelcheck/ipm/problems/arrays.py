@@ -35,6 +35,14 @@ def matrix(name: str, given: Any, shape: tuple[int, int], because: str) -> Matri
     return result
 
 
+def order_of(name: str, given: Any) -> int:
+    """The order of a square matrix."""
+    shape = given.shape if sparse.issparse(given) else _reals(name, given).shape
+    if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
+        raise InputError(f"{name} must be a square matrix (a list of rows)")
+    return int(shape[0])
+
+
 def vector(name: str, given: Any, size: int | None = None, because: str = "", infinite: float = 0) -> Array:
     """A vector. If ``infinite`` is oo or -oo, an entry may be that, and one number stands for all."""
     result = _reals(name, given.toarray() if sparse.issparse(given) else given)

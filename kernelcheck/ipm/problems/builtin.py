@@ -7,7 +7,10 @@ from importlib import resources
 import numpy as np
 from scipy import sparse
 
+from kernelcheck.ipm.problems.arrays import Matrix
 from kernelcheck.ipm.problems.classes import HLCP, LCP, LO, Problem
+from kernelcheck.ipm.problems.conic_classes import SDO, SOCO
+from kernelcheck.kernels.numeric import Array
 from kernelcheck.support.errors import InputError
 
 MAX_SPARSE_SIZE = 1_000_000
@@ -48,20 +51,52 @@ def handicap(n: int, kappa: float = 1.0) -> Problem:
     return LCP(M, ones - M @ ones, kappa=kappa, start={"x": ones, "s": ones})
 
 
-def centred(n: int) -> Problem:
-    """A banded LO problem with n variables whose start x = s = e is the centre for mu = 1."""
-    m, ones = n // 2, np.ones(n)
+def _banded(n: int) -> tuple[Matrix, Array]:
+    """A matrix with n columns and half as many rows, and multipliers for them."""
+    m = n // 2
     i = np.arange(m)
     # The identity gives full row rank, and the two other bands leave no symmetry.
     entries = np.r_[np.ones(m), 1.0 + i % 5, i % 7 - 2.5]
     A = sparse.csr_array((entries, (np.tile(i, 3), np.r_[i, m + i, m + (i + 1) % (n - m)])), shape=(m, n))
-    y = i % 3 - 1.0
+    return A, i % 3 - 1.0
+
+
+def centred(n: int) -> Problem:
+    """A banded LO problem with n variables whose start x = s = e is the centre for mu = 1."""
+    (A, y), ones = _banded(n), np.ones(n)
     return LO(A, A @ ones, A.T @ y + ones, start={"x": ones, "y": y, "s": ones})
+
+
+def centred_sdo(n: int) -> Problem:
+    """An SDO problem of order n whose start X = S = I is the centre for mu = 1."""
+    # Only A_i has an entry at (i, i), so the A_i are independent. They share no eigenvectors.
+    A, eye = [], np.eye(n)
+    for i in range(max(n - 1, 1)):
+        entries, columns = [0.5, 1.0 + i % 3, i % 5 - 1.5], [i, (i + 1) % n, (i + 1 + i % 4) % n]
+        half = sparse.coo_array((entries, ([i] * 3, columns)), shape=(n, n))
+        A.append(half + half.T)
+    y = np.arange(len(A)) % 3 - 0.5
+    C = sum(weight * matrix for weight, matrix in zip(y, A, strict=True)) + eye
+    return SDO(A, [matrix.trace() for matrix in A], C, start={"x": eye, "y": y, "s": eye})
+
+
+def centred_soco(n: int) -> Problem:
+    """A problem with n/2 second-order cones, so of rank n, whose start is the centre for mu = 1."""
+    if n % 2:
+        raise InputError(f"a second-order cone has rank 2, so N in centred-soco-N must be even, not {n}")
+    sizes = 3 + np.arange(n // 2) % 3
+    e = np.zeros(sizes.sum())
+    e[np.cumsum(sizes) - sizes] = 1.0
+    A, y = _banded(len(e))
+    # The inner product is 2x's, so the slack that pairs with e is 2e.
+    return SOCO(A, A @ e, A.T @ y + 2 * e, sizes.tolist(), start={"x": e, "y": y, "s": 2 * e})
 
 
 _FAMILIES: dict[str, tuple[Callable[..., Problem], int]] = {
     "pairs": (pairs, MAX_SPARSE_SIZE),
     "centred": (centred, MAX_SPARSE_SIZE),
+    "centred-sdo": (centred_sdo, MAX_DENSE_SIZE),
+    "centred-soco": (centred_soco, MAX_DENSE_SIZE),
     "triangular-lcp": (triangular_lcp, MAX_DENSE_SIZE),
     "triangular-hlcp": (triangular_hlcp, MAX_DENSE_SIZE),
     "handicap": (handicap, MAX_SPARSE_SIZE),

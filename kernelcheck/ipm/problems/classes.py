@@ -1,4 +1,4 @@
-"""The four classes of problem. Each is checked once, when it is made."""
+"""The classes of problem over the nonnegative orthant. Each is checked once, when it is made."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ class Point:
 
 
 class Problem:
-    """What the four classes share."""
+    """What all classes share."""
 
     kind: str
     name: str
@@ -36,6 +36,10 @@ class Problem:
     warnings: tuple[str, ...] = ()
     #: The names that the problem's file gives to the entries of x.
     variables: tuple[str, ...] = ()
+
+    def objective(self, x: Array) -> float | None:
+        """None for a complementarity problem."""
+        return None
 
     def __repr__(self) -> str:
         return f"<{self.kind.upper()} problem {self.name}>"

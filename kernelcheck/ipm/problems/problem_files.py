@@ -1,4 +1,4 @@
-"""Problems from a built-in name, a JSON file, or an MPS or QPS file."""
+"""Problems from a built-in name, a JSON file, an MPS or QPS file, or an SDPA file."""
 
 import json
 import math
@@ -11,8 +11,10 @@ from typing import Any
 
 from kernelcheck.ipm.problems.builtin import NAMES, PRINTED, family_member
 from kernelcheck.ipm.problems.classes import HLCP, LCP, LO, QP, Problem
+from kernelcheck.ipm.problems.conic_classes import SDO, SOCO, Conic
 from kernelcheck.ipm.problems.mps import read_mps
 from kernelcheck.ipm.problems.mps_lines import suggestion
+from kernelcheck.ipm.problems.sdpa import looks_like_sdpa, read_sdpa
 from kernelcheck.reading import read_kernel
 from kernelcheck.reading.syntax.source import printable, shortened
 from kernelcheck.support.errors import InputError
@@ -30,18 +32,21 @@ _KINDS: dict[str, tuple[Any, tuple[str, ...], tuple[str, ...]]] = {
     "qp": (QP, ("Q", "A", "b", "c"), _PROGRAM_OPTIONS),
     "lcp": (LCP, ("M", "q"), ("kappa", "start")),
     "hlcp": (HLCP, ("M", "N", "q"), ("kappa", "start")),
+    "sdo": (SDO, ("A", "b", "C"), ("start",)),
+    "soco": (SOCO, ("A", "b", "c", "sizes"), ("start",)),
+    "conic": (Conic, ("A", "b", "c", "cones"), ("inequality", "start")),
 }
 #: What null stands for in a list of bounds.
 _NO_BOUND = {"b": -math.inf, "lower": -math.inf, "b_upper": math.inf, "upper": math.inf}
 
 
 def read_problem(source: str | Path | Problem) -> Problem:
-    """Return the problem that a built-in name or a JSON, MPS or QPS file (gzipped or not) stands for."""
+    """Return the problem that a built-in name or a JSON, MPS, QPS or SDPA file (gzipped or not) stands for."""
     if isinstance(source, Problem):
         return source
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"a problem is an LO, QP, LCP or HLCP, a path or a name, not {type(source).__name__}"
+            f"a problem is an LO, QP, LCP, HLCP, SDO, SOCO or Conic, a path or a name, not {type(source).__name__}"
         )
     if isinstance(source, str) and not os.path.isfile(source):
         name = source.strip().lower()
@@ -59,12 +64,17 @@ def read_problem(source: str | Path | Problem) -> Problem:
                 f"{source[:80]!r} is neither a file nor a built-in problem ({', '.join(NAMES)})"
                 + suggestion(source, NAMES)
             )
-    text = read_text(source, MAX_FILE_BYTES)
-    name = printable(re.sub(r"(?i)(\.(json|mps|qps|sif))?(\.gz)?$", "", Path(source).name, count=1))
-    if text.lstrip()[:1] in ("{", "[") or ".json" in map(str.lower, Path(source).suffixes[-2:]):
-        return _from_json(text, name, str(source))
-    with _naming(str(source)):
-        return read_mps(text, name)
+    return _from_file(source)
+
+
+def _from_file(path: str | Path) -> Problem:
+    text, endings = read_text(path, MAX_FILE_BYTES), [ending.lower() for ending in Path(path).suffixes[-2:]]
+    name = printable(re.sub(r"(?i)(\.(json|mps|qps|sif|dat-s))?(\.gz)?$", "", Path(path).name, count=1))
+    is_sdpa = ".dat-s" in endings
+    if ".json" in endings or (not is_sdpa and text.lstrip()[:1] in ("{", "[")):
+        return _from_json(text, name, str(path))
+    with _naming(str(path)):
+        return read_sdpa(text, name) if is_sdpa or looks_like_sdpa(text) else read_mps(text, name)
 
 
 def _is_kernel(source: str) -> bool:
@@ -116,11 +126,13 @@ def _checked(key: str, value: Any, depth: int = 0) -> Any:
     """The value with nothing but numbers at its leaves: NumPy would take true for 1."""
     if key == "start":
         return {name: _checked(f"the start's {name}", part) for name, part in value.items()}
-    if key == "maximize":
-        if not isinstance(value, bool):
-            raise InputError('"maximize" must be true or false')
+    if key in ("cones", "sizes"):  # The classes check these.
         return value
-    if isinstance(value, list) and depth < 2:
+    if key in ("maximize", "inequality"):
+        if not isinstance(value, bool):
+            raise InputError(f'"{key}" must be true or false')
+        return value
+    if isinstance(value, list) and depth < 3:
         return [v if type(v) in (int, float) else _checked(key, v, depth + 1) for v in value]
     if value is None and key in _NO_BOUND:
         return _NO_BOUND[key]

@@ -3,6 +3,8 @@
 import numpy as np
 from scipy import sparse
 
+from kernelcheck.ipm.cones.cone import NesterovTodd
+from kernelcheck.ipm.cones.nonnegative import Nonnegative
 from kernelcheck.ipm.problems.arrays import largest, row_indices
 from kernelcheck.ipm.problems.classes import HLCP, LCP, Point
 from kernelcheck.ipm.systems.equilibration import equilibrate, power_of_two
@@ -19,11 +21,11 @@ class ComplementaritySystem(ProblemSystem):
     factors: ColumnSum
 
     def __init__(self, problem: HLCP, start: Point | None, reach: float = 1.0) -> None:
-        M, N = problem.M, problem.N
-        self.n, self.free = len(problem.q), 0
+        M, N, n = problem.M, problem.N, len(problem.q)
+        self.cone, self.free = Nonnegative(n), 0
         # x_j and s_j are scaled inversely, which changes neither their product nor the handicap.
         if isinstance(problem, LCP):
-            rows = self._d = equilibrate(row_indices(M), M.indices, M.data, self.n)
+            rows = self._d = equilibrate(row_indices(M), M.indices, M.data, n)
         else:
             of_m, of_n = (abs(matrix).max(axis=0).toarray().ravel() for matrix in (M, N))
             both = (of_m > 0) & (of_n > 0)
@@ -33,12 +35,12 @@ class ComplementaritySystem(ProblemSystem):
         self._N = sparse.diags_array(rows) @ N @ sparse.diags_array(1 / self._d)
         self._unit = 1.0 if start else float(power_of_two(reach * (largest(rows * problem.q) or 1.0)))
         self.T, self.q = sparse.hstack([M, -self._N], format="csr"), rows * problem.q / self._unit
-        self.start = np.r_[start.x / self._d, start.s * self._d] if start else np.ones(2 * self.n)
+        self.start = np.r_[start.x / self._d, start.s * self._d] if start else np.ones(2 * n)
         self.factors = ColumnSum(M, self._N)
 
-    def factor(self, x: Array, s: Array) -> None:
-        self._x, self._s = x, s
-        self.factors.factor(x, s)
+    def factor(self, scaling: NesterovTodd) -> None:
+        self._x, self._s = scaling.x, scaling.s
+        self.factors.factor(self._x, self._s)
 
     def solve(self, linear: Array | None, products: Array | float) -> tuple[Array, Array, Array]:
         # With dx = x a and ds = products / x - s a, what is left is (M X + N S) a = N products / x - linear.

@@ -4,7 +4,7 @@ A monotone system T point + q = 0 gets one more pair (h, k), the tau and kappa o
 
     T point + h q = 0,        h k + u'(M u + h q) = 0,
 
-where u is the point without s, and M is T without the columns of s. For LO, M is skew-symmetric. Then,
+where u is the point without s, and M is T without the columns of s. For a linear problem over any cone, M is skew-symmetric. Then,
 with the residuals shrinking in step with the gap, this is the self-dual problem of Ye, Todd and Mizuno with
 its artificial variable eliminated: every start with x s = e is its centre for mu = 1, and dx'ds = 0, so the
 theory applies with n + 1 pairs. For QP and LCP the last equation is not linear, and the theory does not.
@@ -14,6 +14,9 @@ In the limit h > 0 gives the solution point / h, and k > 0 a certificate that th
 import numpy as np
 from scipy import sparse
 
+from kernelcheck.ipm.cones.cone import NesterovTodd
+from kernelcheck.ipm.cones.nonnegative import Nonnegative
+from kernelcheck.ipm.cones.product import ProductCone, ProductScaling
 from kernelcheck.ipm.problems.classes import Point
 from kernelcheck.ipm.systems.newton import NewtonSystem, ProblemSystem, norm
 from kernelcheck.kernels.numeric import Array
@@ -25,29 +28,30 @@ class Embedding(NewtonSystem):
     def __init__(self, inner: ProblemSystem, is_linear: bool) -> None:
         self._is_linear = is_linear
         self.inner, self.factors = inner, inner.factors
-        self.n, self.free = inner.n + 1, inner.free
-        self._h = h = inner.free + inner.n
+        cone, self.free = inner.cone, inner.free
+        is_orthant = isinstance(cone, Nonnegative)
+        self.cone = Nonnegative(cone.rank + 1) if is_orthant else ProductCone([cone, Nonnegative(1)])
+        self._h = h = inner.free + cone.dimension
         T, rows = inner.T.tocoo(), np.flatnonzero(inner.q)
         places = np.r_[T.row, rows], np.r_[T.col + (T.col >= h), np.full(len(rows), h)]
         self.T = sparse.csr_array((np.r_[T.data, inner.q[rows]], places), shape=(T.shape[0], T.shape[1] + 2))
         self.start = np.concatenate([inner.start[:h], [1.0], inner.start[h:], [1.0]])
 
-    def direction(self, point: Array, products: Array) -> tuple[Array, float]:
+    def direction(self, point: Array, scaling: NesterovTodd, products: Array) -> tuple[Array, float]:
         # Write d = e + sigma * point, where e leaves h alone. By homogeneity e solves the inner system with
         # linear = (eta + sigma) residual and products - 2 sigma x s, and the last equation reduces to
         # sigma gap = e'residual. No term here is large, so nothing cancels near the solution.
-        x, s = self.pairs(point)
-        residual, xs, h = self.T @ point, x * s, self._h
+        residual, xs, h = self.T @ point, scaling.squares, self._h
         gap = float(xs.sum())
         eta = -float(products.sum()) / gap
         tolerance = self.looseness * float(np.abs(products).sum()) / gap * norm(residual)
 
         def leaving_h(linear: Array, right: Array | None) -> Array:
             free, dx, ds = self.inner.solve(linear, 0.0 if right is None else right[:-1])
-            return np.concatenate([free, dx, [0.0], ds, [0.0 if right is None else right[-1] / x[-1]]])
+            return np.concatenate([free, dx, [0.0], ds, [0.0 if right is None else right[-1] / point[h]]])
 
         def attempt() -> tuple[Array, float]:
-            self.inner.factor(x[:-1], s[:-1])
+            self.inner.factor(self._inner_scaling(scaling))
             # The regularisation R must damp d and not e, or the iterates could shrink to the zero solution.
             damped = np.zeros(h)
             damped[: self.free] = self.factors.regularisation * point[: self.free]
@@ -67,6 +71,11 @@ class Embedding(NewtonSystem):
 
         # For LO the residual is tied to the gap, which stays positive. Otherwise a step could overshoot.
         return self._accurate(attempt), np.inf if self._is_linear or eta <= 0 else 0.99 / eta
+
+    def _inner_scaling(self, scaling: NesterovTodd) -> NesterovTodd:
+        if isinstance(scaling, ProductScaling):
+            return scaling.parts[0]
+        return self.inner.cone.scaling(scaling.x[:-1], scaling.s[:-1])
 
     def without_h(self, point: Array) -> Array:
         return np.concatenate([point[: self._h], point[self._h + 1 : -1]])

@@ -19,7 +19,16 @@ class Breakdown(ArithmeticError):
     """The method cannot go on. The message says why."""
 
 
-class QuasiDefinite:
+class Factorisation:
+    #: What is added to the diagonal of the equations of the free variables.
+    regularisation: float | Array = 0.0
+
+    def strengthen(self) -> bool:
+        """Change to a slower and more accurate factorisation, if there is one left."""
+        return False
+
+
+class QuasiDefinite(Factorisation):
     """[[Q + D, A'], [A, 0]] for a changing diagonal D >= 0.
 
     With a small positive diagonal added to the first block and a negative one to the second, LDL' exists
@@ -75,16 +84,14 @@ class QuasiDefinite:
                 self.factor(diagonal)
 
     def strengthen(self) -> bool:
-        """Change to a slower and more accurate factorisation, if there is one left."""
         if (level := next(self._stronger, None)) is not None:
             self._set_level(level)
         return level is not None
 
 
-class ColumnSum:
+class ColumnSum(Factorisation):
     """M diag(x) + N diag(s), by LU with row pivoting. The column ordering is found once."""
 
-    regularisation = 0.0
     solve: Callable[[Array], Array]
 
     def __init__(self, M: Matrix, N: Matrix) -> None:
@@ -112,9 +119,6 @@ class ColumnSum:
             self._sum.data[:] = self._M * x[self._column] + self._N * s[self._column]
             factors, back = _sparse_lu(self._sum, "NATURAL"), np.argsort(self._order)
             self.solve = lambda rhs: factors.solve(rhs)[back]
-
-    def strengthen(self) -> bool:
-        return False
 
 
 def _sparse_lu(square: Matrix, ordering: str, threshold: float = 1.0) -> Any:

@@ -1,22 +1,24 @@
 """What all Newton systems share: the layout of a point, the right-hand side, and iterative refinement.
 
-A point is one vector (free variables, x, s) with x, s > 0, and the linear equations are T point + q = 0.
-A direction solves
+A point is one vector (free variables, x, s) with x and s inside a cone, and the linear equations are
+T point + q = 0. A direction solves
 
-    T d = -eta (T point + q),        s dx + x ds = -mu v psi'(v),
+    T d = -eta (T point + q),        d_x + d_s = -psi'(v),
 
-where eta = 0 is the papers' feasible method, and eta > 0 also shrinks the residual.
+where eta = 0 is the papers' feasible method, and eta > 0 also shrinks the residual. The second equation is
+given as ``products``, the eigenvalues of -mu v psi'(v): in the orthant it is s dx + x ds = products.
 """
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from kernelcheck.ipm.problems.arrays import Matrix
+from kernelcheck.ipm.cones.cone import Cone, NesterovTodd
+from kernelcheck.ipm.problems.arrays import Matrix, largest
 from kernelcheck.ipm.problems.classes import Point
-from kernelcheck.ipm.systems.factors import Breakdown, ColumnSum, QuasiDefinite
+from kernelcheck.ipm.systems.factors import Breakdown, Factorisation
 from kernelcheck.kernels.numeric import Array
 
 _MAX_REFINEMENTS = 6
@@ -27,22 +29,23 @@ _TOO_INACCURATE = 20
 class NewtonSystem(ABC):
     """What the loop needs of a problem. All is in scaled variables."""
 
-    #: The number of products x_i s_i, which is the n of the theory, and the number of free variables.
-    n: int
+    #: The cone of x and s, whose rank is the n of the theory, and the number of free variables.
+    cone: Cone
     free: int
     T: Matrix
     start: Array
-    factors: QuasiDefinite | ColumnSum
+    factors: Factorisation
     #: The error that a direction may have, as a part of the residual that it removes.
     looseness = 1e-2
 
     def pairs(self, point: Array) -> tuple[Array, Array]:
         """The x and the s of a point or direction."""
-        return point[self.free : self.free + self.n], point[self.free + self.n :]
+        middle = self.free + self.cone.dimension
+        return point[self.free : middle], point[middle:]
 
     @abstractmethod
-    def direction(self, point: Array, products: Array) -> tuple[Array, float]:
-        """The direction with s dx + x ds = products, and a step past which the residual would overshoot."""
+    def direction(self, point: Array, scaling: NesterovTodd, products: Array) -> tuple[Array, float]:
+        """The direction for ``products``, and a step past which the residual would overshoot."""
 
     @abstractmethod
     def to_user(self, point: Array) -> Point:
@@ -85,15 +88,19 @@ class ProblemSystem(NewtonSystem):
     haste = 0
 
     @abstractmethod
-    def factor(self, x: Array, s: Array) -> None:
+    def factor(self, scaling: NesterovTodd) -> None:
         """Factorise the system at a point."""
 
     @abstractmethod
     def solve(self, linear: Array | None, products: Array | float) -> tuple[Array, Array, Array]:
-        """The three parts of d with s dx + x ds = products and, but for regularisation, T d = -linear."""
+        """The three parts of the d for ``products`` with, but for regularisation, T d = -linear."""
 
-    def direction(self, point: Array, products: Array) -> tuple[Array, float]:
-        x, s = self.pairs(point)
+    def rays(self, point: Array) -> Iterator[tuple[Array, Array]]:
+        """Guesses at the user's multipliers y and ray x, from a point that grows without end."""
+        return iter(())
+
+    def direction(self, point: Array, scaling: NesterovTodd, products: Array) -> tuple[Array, float]:
+        x, s = scaling.x, scaling.s
         linear, tolerance, full_step = None, 0.0, math.inf
         if self.haste and (size := norm(residual := self.T @ point + self.q)) > 1e-14 * norm(point):
             pace = float(np.abs(products).sum() / (x @ s))
@@ -102,13 +109,19 @@ class ProblemSystem(NewtonSystem):
             linear, tolerance, full_step = eta * residual, self.looseness * eta * size, 1 / eta
 
         def attempt() -> tuple[Array, float]:
-            self.factor(x, s)
+            self.factor(scaling)
             first = np.concatenate(self.solve(linear, products))
             return self._refined(
                 first, linear, tolerance, lambda error: np.concatenate(self.solve(error, 0.0))
             )
 
         return self._accurate(attempt), full_step
+
+
+def without_noise(y: Array, x: Array) -> Iterator[tuple[Array, Array]]:
+    """Entries that tend to 0 must be 0 in a certificate. Which they are is a guess, and each guess is checked."""
+    for noise in (1e-4, 1e-7, 1e-10, 1e-13):
+        yield y * (np.abs(y) > noise * largest(y)), x * (np.abs(x) > noise * largest(x))
 
 
 def norm(vector: Array) -> float:

@@ -7,15 +7,18 @@ and the distances w, and the equations are
     Qx - A'y - B'z + c = 0,        b - Ax = 0,        Bx - l - w = 0.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from kernelcheck.ipm.cones.cone import NesterovTodd
+from kernelcheck.ipm.cones.nonnegative import Nonnegative
 from kernelcheck.ipm.problems.classes import QP, Point
 from kernelcheck.ipm.systems.equilibration import power_of_two
 from kernelcheck.ipm.systems.factors import QuasiDefinite
-from kernelcheck.ipm.systems.newton import ProblemSystem, norm
+from kernelcheck.ipm.systems.newton import ProblemSystem, norm, without_noise
 from kernelcheck.ipm.systems.standard_form import StandardForm
 from kernelcheck.kernels.numeric import Array
 
@@ -28,10 +31,10 @@ class ProgramSystem(ProblemSystem):
     def __init__(self, problem: QP, start: Point | None, reach: float = 1.0) -> None:
         self.form = form = StandardForm(problem)
         below, above = np.flatnonzero(form.lower > -np.inf), np.flatnonzero(form.upper < np.inf)
-        self.n, self.free = len(below) + len(above), form.columns + len(form.b)
+        self.cone, self.free = Nonnegative(len(below) + len(above)), form.columns + len(form.b)
         self._bounded = np.concatenate([below, above])
         self._sign = np.concatenate([np.ones(len(below)), -np.ones(len(above))])
-        self._is_plain = len(below) == form.columns == self.n
+        self._is_plain = len(below) == form.columns == self.cone.rank
 
         diagonal = np.arange(self.free)
         places = np.concatenate([form.i, diagonal]), np.concatenate([form.j, diagonal])
@@ -47,13 +50,13 @@ class ProgramSystem(ProblemSystem):
         self.start = np.concatenate([given.x, -given.y, given.s, given.x]) if given else self._centred_start()
 
     def _equations(self) -> sparse.csr_array:
-        i, j, entries = self.form.i, self.form.j, self.form.entries
-        off, pair, size = i != j, self.free + np.arange(self.n), self.free + self.n
+        i, j, entries, n = self.form.i, self.form.j, self.form.entries, self.cone.rank
+        off, pair, size = i != j, self.free + np.arange(n), self.free + n
         rows = np.concatenate([i, j[off], self._bounded, pair, pair])
-        columns = np.concatenate([j, i[off], pair, self._bounded, pair + self.n])
+        columns = np.concatenate([j, i[off], pair, self._bounded, pair + n])
         mirrored = np.where(j < self.form.columns, entries, -entries)[off]
-        values = np.concatenate([entries, mirrored, -self._sign, self._sign, -np.ones(self.n)])
-        return sparse.csr_array((values, (rows, columns)), shape=(size, size + self.n))
+        values = np.concatenate([entries, mirrored, -self._sign, self._sign, -np.ones(n)])
+        return sparse.csr_array((values, (rows, columns)), shape=(size, size + n))
 
     def _natural_units(self) -> tuple[float, float]:
         """The sizes of the least-squares solutions of the primal and of the dual equations."""
@@ -75,8 +78,8 @@ class ProgramSystem(ProblemSystem):
         w = np.maximum(self._sign * x[self._bounded] + self.q[self.free :], 1.0)
         return np.concatenate([x, 0 * form.b, 1 / w, w])
 
-    def factor(self, x: Array, s: Array) -> None:
-        self._w, self._ratio = s, x / s
+    def factor(self, scaling: NesterovTodd) -> None:
+        self._w, self._ratio = scaling.s, scaling.x / scaling.s
         self.factors.factor(self._per_column(self._ratio, signed=False))
 
     def solve(self, linear: Array | None, products: Array | float) -> tuple[Array, Array, Array]:
@@ -100,12 +103,17 @@ class ProgramSystem(ProblemSystem):
         sums: Any = np.bincount(self._bounded, self._sign * values if signed else values, self.form.columns)
         return sums
 
-    def in_standard_form(self, point: Array) -> Point:
+    def _in_standard_form(self, point: Array) -> Point:
         columns = self.form.columns
         return Point(point[:columns], self._per_column(self.pairs(point)[0]), -point[columns : self.free])
 
     def to_user(self, point: Array) -> Point:
-        return self.form.to_user(self.in_standard_form(point))
+        return self.form.to_user(self._in_standard_form(point))
+
+    def rays(self, point: Array) -> Iterator[tuple[Array, Array]]:
+        parts = self._in_standard_form(point)
+        for y, x in without_noise(parts.y, self.form.without_slacks(parts.x)):
+            yield self.form.multipliers(y), self.form.ray(x)
 
 
 def _size(values: Array) -> float:

@@ -7,7 +7,7 @@ Fixed variables are removed, each inequality gets a slack, and all is equilibrat
 
 import numpy as np
 
-from kernelcheck.ipm.problems.arrays import largest, row_indices
+from kernelcheck.ipm.problems.arrays import row_indices
 from kernelcheck.ipm.problems.classes import QP, Point
 from kernelcheck.ipm.systems.equilibration import equilibrate
 from kernelcheck.kernels.numeric import Array
@@ -65,16 +65,15 @@ class StandardForm:
         s[self._kept] = reduced[:kept]
         return Point(np.clip(x, problem.lower, problem.upper), s, y)
 
-    def ray(self, x: Array, noise: float = 0.0) -> Array:
-        """x in the user's units, with 0 for fixed variables and entries below ``noise`` of the largest."""
+    def without_slacks(self, x: Array) -> Array:
+        return x[: len(self._kept)]
+
+    def ray(self, x: Array) -> Array:
+        """x in the user's units, with 0 for fixed variables."""
         result, kept = np.zeros(len(self._fixed)), len(self._kept)
-        result[self._kept] = self._primal_unit * self._of_columns[:kept] * _above(x[:kept], noise)
+        result[self._kept] = self._primal_unit * self._of_columns[:kept] * x[:kept]
         return result
 
-    def multipliers(self, y: Array, noise: float = 0.0) -> Array:
-        """y in the user's units, with 0 for entries below ``noise`` of the largest."""
-        return self._dual_unit * self._of_rows * _above(y, noise)
-
-
-def _above(values: Array, noise: float) -> Array:
-    return values * (np.abs(values) > noise * largest(values)) if noise else values
+    def multipliers(self, y: Array) -> Array:
+        """y in the user's units."""
+        return self._dual_unit * self._of_rows * y

@@ -1,0 +1,1 @@
+"""The symmetric cones: nonnegative, second-order and semidefinite, and their products."""

@@ -1,0 +1,91 @@
+"""A user's list of cones, checked, and sorted into few parts that are each treated at once."""
+
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from kernelcheck.ipm.cones.cone import Cone
+from kernelcheck.ipm.cones.nonnegative import Nonnegative
+from kernelcheck.ipm.cones.product import ProductCone
+from kernelcheck.ipm.cones.second_order import SecondOrder
+from kernelcheck.ipm.cones.semidefinite import Semidefinite
+from kernelcheck.kernels.numeric import Array
+from kernelcheck.support.errors import InputError
+from kernelcheck.support.files import nearest
+
+#: The entries of all cones together. A run holds a few dozen vectors of this length.
+MAX_ENTRIES = 10_000_000
+_PROPER = ("nonnegative", "second-order", "semidefinite")
+
+
+class ConeList:
+    """Pairs of a kind and a size. ``improper`` names the kind without a barrier: "free" or "zero"."""
+
+    def __init__(self, given: Any, improper: str) -> None:
+        if isinstance(given, str | dict) or not isinstance(given, Iterable):
+            raise InputError('cones must be a list of pairs of a kind and a size, such as ["semidefinite", 3]')
+        self.pairs = tuple(_pair(item, (improper, *_PROPER)) for item in given)
+        lengths = [size * size if kind == "semidefinite" else size for kind, size in self.pairs]
+        check_entries(sum(lengths))
+        self.entries, self._ends = sum(lengths), np.cumsum(lengths, dtype=int)
+
+        groups: dict[tuple[str, int], list[int]] = {(improper, 0): []}
+        for k, (kind, size) in enumerate(self.pairs):
+            kind = "nonnegative" if (kind, size) == ("semidefinite", 1) else kind
+            groups.setdefault((kind, size if kind == "semidefinite" else 0), []).append(k)
+        #: The user's entries in the solver's order: first the ``free`` ones, then those of ``cone``.
+        self.order = np.concatenate(
+            [np.zeros(0, int)]
+            + [np.arange(self._ends[k] - lengths[k], self._ends[k]) for group in groups.values() for k in group]
+        )
+        self.free = sum(lengths[k] for k in groups.pop((improper, 0)))
+        parts = [_part(kind, [self.pairs[k][1] for k in group]) for (kind, _), group in groups.items()]
+        self.cone = ProductCone(parts) if len(parts) > 1 else (*parts, Nonnegative(0))[0]
+
+    def split(self, vector: Array) -> list[Array]:
+        """The part of a vector in each cone, as a matrix if the cone is semidefinite."""
+        parts = zip(self.pairs, np.split(vector, self._ends[:-1]), strict=True)
+        return [part.reshape(size, size) if kind == "semidefinite" else part for (kind, size), part in parts]
+
+    def mirror(self) -> Any:
+        """The permutation of the entries that transposes each semidefinite block."""
+        return np.concatenate([part.T.ravel() for part in self.split(np.arange(self.entries))])
+
+    def units(self) -> Any:
+        """For each entry, the number of the set that must share one unit: a whole cone, or one entry alone."""
+        is_first = np.zeros(self.entries, bool)
+        for (kind, _), part in zip(self.pairs, self.split(is_first), strict=True):
+            part.flat[: 1 if kind in _PROPER[1:] else None] = True
+        return np.cumsum(is_first) - 1
+
+    def place(self, entry: int) -> str:
+        """An entry of a semidefinite block in the user's terms."""
+        k = int(np.searchsorted(self._ends, entry, side="right"))
+        order = self.pairs[k][1]
+        row, column = divmod(entry - self._ends[k] + order * order, order)
+        return f"row {row + 1}, column {column + 1}" + (f" of cone {k + 1}" if len(self.pairs) > 1 else "")
+
+
+def check_entries(count: int) -> None:
+    if count > MAX_ENTRIES:
+        raise InputError(f"the cones have {count:,} entries in all, and the limit is {MAX_ENTRIES:,}")
+
+
+def _pair(item: Any, kinds: Sequence[str]) -> tuple[str, int]:
+    if not isinstance(item, list | tuple) or len(item) != 2 or not isinstance(item[0], str):
+        raise InputError(f'a cone is a kind and a size, such as ["semidefinite", 3], not {str(item)[:40]}')
+    kind, size = item[0].strip().lower(), item[1]
+    if kind not in kinds:
+        hint = f'; did you mean "{near}"?' if (near := nearest(kind, kinds)) else ""
+        raise InputError(f"the kind of a cone is one of {', '.join(kinds)}, not {kind[:40]!r}{hint}")
+    if isinstance(size, bool) or not isinstance(size, Integral) or size < 1:
+        raise InputError(f"the size of a cone must be a whole number of at least 1, not {str(size)[:40]}")
+    return kind, int(size)
+
+
+def _part(kind: str, sizes: list[int]) -> Cone:
+    if kind == "semidefinite":
+        return Semidefinite(sizes[0], len(sizes))
+    return SecondOrder(sizes) if kind == "second-order" else Nonnegative(sum(sizes))

@@ -1,0 +1,134 @@
+"""The Schur complement tr(A_i P A_j P) of semidefinite blocks, from the sparsity of the A_i.
+
+There are two ways to an entry. For sparse A_i and A_j it is a sum, over their pairs of entries, of products of
+two entries of P. For a dense A_i it is cheaper to form P A_i P once, by BLAS.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from kernelcheck.ipm.cones.cone import Matrix
+from kernelcheck.ipm.cones.sparse_products import CHUNK, add_product, fastest_form
+from kernelcheck.kernels.numeric import Array
+
+#: Blocks up to this order are treated all at once, in one sparse product.
+_SMALL = 10
+Indices = Any
+
+
+def schur_term(A: Matrix, count: int, order: int) -> Callable[[Array, Array], None]:
+    """The function that adds the blocks' part, for their matrices P, to the lower triangle of an array."""
+    if order <= _SMALL:
+        return _SmallBlocks(A, count, order).add
+    columns, size = sparse.csc_array(A), order * order
+    blocks = [_LargeBlock(columns[:, b * size : (b + 1) * size], order) for b in range(count)]
+
+    def add(P: Array, total: Array) -> None:
+        for block, own in zip(blocks, P, strict=True):
+            block.add(own, total)
+
+    return add
+
+
+def _folded(A: Matrix, order: int) -> Matrix:
+    """The upper triangles, weighted so that tr(A_i U) is the product of a row with a symmetric U."""
+    entries = sparse.coo_array(A)
+    p, q = entries.col // order % order, entries.col % order
+    weighted, kept = entries.data * np.where(p < q, 2.0, 1.0), p <= q
+    return sparse.csr_array((weighted[kept], (entries.row[kept], entries.col[kept])), shape=A.shape)
+
+
+def _entry_products(P: Array, rows: tuple[Indices, Indices], columns: tuple[Indices, Indices]) -> Array:
+    """P_pr P_qs + P_ps P_qr for the places (p, q) in ``rows`` and (r, s) in ``columns``."""
+    (of_p, of_q), (r, s) = (P.take(index, axis=-2) for index in rows), columns
+    result, other = of_p.take(r, axis=-1), of_p.take(s, axis=-1)
+    result *= of_q.take(s, axis=-1)
+    other *= of_q.take(r, axis=-1)
+    result += other
+    return result
+
+
+def _on_used_places(A: Matrix) -> tuple[Matrix, Indices]:
+    """A without its empty columns, and the columns that are left."""
+    used, columns = np.unique(A.indices, return_inverse=True)
+    return fastest_form(sparse.csr_array((A.data, columns, A.indptr), shape=(A.shape[0], len(used)))), used
+
+
+def _grid(rows: Indices, columns: Indices) -> tuple[Any, Any]:
+    """The index of a submatrix: slices where the numbers are consecutive, for those are much faster."""
+    if all(index[-1] - index[0] == len(index) - 1 for index in (rows, columns)):
+        return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
+    return rows[:, None], columns
+
+
+class _SmallBlocks:
+    def __init__(self, A: Matrix, count: int, order: int) -> None:
+        self._triangle = p, q = np.triu_indices(order)
+        places = (order * order * np.arange(count)[:, None] + order * p + q).ravel()
+        self._A = fastest_form(_folded(A, order)[:, places])
+        self._half = self._A.T / 2
+        columns = np.repeat(np.arange(len(places)).reshape(count, -1), len(p), axis=0).ravel()
+        self._products = sparse.csr_array((np.ones(len(columns)), columns, len(p) * np.arange(len(places) + 1)))
+
+    def add(self, P: Array, total: Array) -> None:
+        self._products.data = _entry_products(P, self._triangle, self._triangle).ravel()
+        add_product(total, self._A, self._products @ self._half)
+
+
+class _LargeBlock:
+    def __init__(self, A: Matrix, order: int) -> None:
+        A = sparse.csr_array(A)
+        folded, self._rows = _folded(A, order), np.flatnonzero(np.diff(A.indptr))
+        self._dense, self._sparse = _split(folded, self._rows, order)
+        self._all, self._places = _on_used_places(folded[self._rows])
+        self._factors = [_support_and_rows(A, i, order) for i in self._dense]
+        self._chunks = []
+        pieces = min(len(self._sparse), _chunk_count(len(np.unique(folded[self._sparse].indices))))
+        for own in np.array_split(self._sparse, pieces) if pieces else ():
+            earlier = self._sparse[self._sparse <= own[-1]]
+            (left, rows), (right, columns) = _on_used_places(folded[own]), _on_used_places(folded[earlier])
+            self._chunks.append(
+                (_grid(own, earlier), left / 2, np.divmod(rows, order), right, np.divmod(columns, order))
+            )
+
+    def add(self, P: Array, total: Array) -> None:
+        for where, left, rows, right, columns in self._chunks:
+            total[where] += (right @ (left @ _entry_products(P, rows, columns)).T).T
+        batch = max(8 * CHUNK // max(len(self._places), 1), 1)
+        for first in range(0, len(self._dense), batch):
+            own, factors = self._dense[first : first + batch], self._factors[first : first + batch]
+            products = np.array([(P[support].T @ (rows @ P)).take(self._places) for support, rows in factors])
+            found = self._all @ products.T
+            total[_grid(self._rows, own)] += found
+            if len(self._sparse):
+                total[_grid(own, self._sparse)] += found[np.searchsorted(self._rows, self._sparse)].T
+
+
+def _support_and_rows(A: Matrix, i: int, order: int) -> tuple[Indices, Matrix]:
+    """The numbers of the rows of the matrix A_i that are not zero, and those rows."""
+    part = slice(A.indptr[i], A.indptr[i + 1])
+    p, q = np.divmod(A.indices[part], order)
+    support, rows = np.unique(p, return_inverse=True)
+    return support, fastest_form(sparse.coo_array((A.data[part], (rows, q)), shape=(len(support), order)))
+
+
+def _chunk_count(places: Any) -> Any:
+    return places * places // CHUNK + 1
+
+
+def _split(folded: Matrix, rows: Indices, order: int) -> tuple[Indices, Indices]:
+    """The rows to treat as dense and as sparse, by an estimate of the work in units of one memory access."""
+    counts = np.diff(folded.indptr)
+    rows = rows[np.argsort(counts[rows], kind="stable")]
+    entries, indices = counts[rows].astype(float), folded[rows].indices
+    # If the first k rows count as sparse, they have sparse_entries[k] entries in places[k] places.
+    sparse_entries = np.r_[0.0, np.cumsum(entries)]
+    places = np.searchsorted(np.sort(np.unique(indices, return_index=True)[1]), sparse_entries).astype(float)
+    formed = np.minimum(sparse_entries, _chunk_count(places) * places)
+    as_sparse = places * (2 * formed + sparse_entries / 2)
+    each = 10_000 + order**2 * (0.5 + 0.05 * np.minimum(entries, order)) + 2 * places[-1] + len(indices) / 2
+    k = int(np.argmin(as_sparse + np.r_[np.cumsum(each[::-1])[::-1], 0.0]))
+    return np.sort(rows[k:]), np.sort(rows[:k])

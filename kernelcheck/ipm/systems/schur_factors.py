@@ -1,0 +1,126 @@
+"""The dense factorisation behind a conic Newton system.
+
+With the Schur complement M = A W W'A', and the columns F of the free variables, it solves
+
+    M dy + F dz = r,        F'dy = g.
+
+M alone may be singular, so a multiple F Gamma of the second equation is added to the first.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import blas, lapack
+
+from kernelcheck.ipm.cones.cone import Cone, Matrix, NesterovTodd
+from kernelcheck.ipm.cones.sparse_products import add_product, dense_slices, fastest_form
+from kernelcheck.ipm.systems.factors import Breakdown, Factorisation
+from kernelcheck.kernels.numeric import Array
+
+#: The parts of the diagonal that are added, in turn, until Cholesky's method succeeds.
+_SHIFTS = (1e-15, 1e-13, 1e-11, 1e-8, 1e-4)
+#: The same for QR, and for a row or a free variable that depends on the others.
+_QR_SHIFT, _DEPENDENT_SHIFT = 1e-28, 1e-8
+#: QR is used only if it takes no more multiplications than this.
+_QR_WORK = 2e11
+
+
+class SchurFactors(Factorisation):
+    """R'R = M + F Gamma F' by Cholesky; once strengthened, by QR of W'A', which does not square the condition."""
+
+    def __init__(self, cone: Cone, A: Matrix, F: Matrix) -> None:
+        self._A, self._F, self._add_schur = A, fastest_form(F), cone.schur_term(A)
+        self._dependent_rows, self._dependent_free = _dependent(sparse.hstack([A, F])), _dependent(F.T)
+        m = A.shape[0]
+        self._may_use_qr = m * cone.dimension * (m + (cone.dimension / max(cone.rank, 1))) <= _QR_WORK
+        self._uses_qr = False
+
+    def strengthen(self) -> bool:
+        changes = self._may_use_qr and not self._uses_qr
+        self._uses_qr = self._may_use_qr
+        return changes
+
+    def factor(self, scaling: NesterovTodd) -> None:
+        F, m = self._F, self._A.shape[0]
+        self._R = M = np.zeros((m, m))  # Frees the last factor first.
+        self._add_schur(scaling, M)
+        # Gamma is as large as it can be without hiding any row of M.
+        diagonal = M.diagonal()
+        typical = np.median(diagonal[diagonal > 0]) if np.any(diagonal > 0) else 1.0
+        weights = (1 / np.where(diagonal > 0, diagonal, typical)) @ (F * F)
+        self._gamma = 1 / np.where(weights > 0, weights, 1.0)
+        if F.shape[1]:
+            add_product(M, F * self._gamma, F.T)
+        self._R, of_rows = self._triangle(M, scaling)
+        self._Y = np.zeros((m, 0))
+        of_free = np.zeros(0)
+        if F.shape[1]:
+            self._Y = _triangular(self._R, F.toarray() if sparse.issparse(F) else F, transposed=True)
+            self._free_R, of_free = _cholesky(self._Y.T @ self._Y, self._dependent_free)
+        self.regularisation = np.concatenate([of_rows, of_free])
+
+    def _triangle(self, M: Array, scaling: NesterovTodd) -> tuple[Array, Array]:
+        if not self._uses_qr:
+            try:
+                return _cholesky(M, self._dependent_rows)
+            except Breakdown:
+                if not self.strengthen():
+                    raise
+        shifts = _shifts(M, self._dependent_rows, _QR_SHIFT)
+        return self._by_qr(scaling, shifts), shifts
+
+    def _by_qr(self, scaling: NesterovTodd, shifts: Array) -> Array:
+        """The triangle is updated slice by slice, so W'A' is never held whole."""
+        R = np.asfortranarray(np.diag(np.sqrt(shifts)))
+        for slices in (scaling.scaled_rows(self._A), dense_slices((self._F * np.sqrt(self._gamma)).T)):
+            for rows in slices:
+                R = lapack.dtpqrt(0, min(32, len(R)), R, rows, overwrite_a=True, overwrite_b=True)[0]
+        return R
+
+    def solve(self, r: Array, g: Array) -> tuple[Array, Array]:
+        if not len(g):
+            return _triangular(self._R, _triangular(self._R, r, transposed=True)), g
+        u = _triangular(self._R, r + self._F @ (self._gamma * g), transposed=True)
+        dz = _triangular(self._free_R, _triangular(self._free_R, u @ self._Y - g, transposed=True))
+        return _triangular(self._R, u - self._Y @ dz), dz
+
+
+def _shifts(square: Array, is_dependent: Array, part: float) -> Array:
+    diagonal = square.diagonal()
+    return np.where(diagonal > 0, diagonal, 1.0) * np.where(is_dependent, max(part, _DEPENDENT_SHIFT), part)
+
+
+def _cholesky(lower: Array, is_dependent: Array) -> tuple[Array, Array]:
+    """The upper triangular factor, from a lower triangle, and what had to be added to the diagonal."""
+    for part in _SHIFTS:
+        shifts, shifted = _shifts(lower, is_dependent, part), lower.copy().T
+        shifted[np.diag_indices_from(shifted)] += shifts
+        R, failure = lapack.dpotrf(shifted, overwrite_a=True, clean=False)
+        if not failure:
+            return R, shifts
+    raise Breakdown("the Newton system is singular")
+
+
+def _triangular(R: Array, right: Array, transposed: bool = False) -> Array:
+    if not right.size:
+        return right
+    if right.ndim == 1:
+        return blas.dtrsv(R, right, trans=transposed)
+    return blas.dtrsm(1.0, R, right, trans_a=transposed)
+
+
+def _dependent(rows: Matrix) -> Array:
+    """Marks rows without which the others are independent, by Cholesky's method with pivoting."""
+    rows = sparse.csr_array(rows)
+    lengths = np.sqrt((rows * rows).sum(axis=1))
+    result = lengths == 0
+    # A row with a sizeable entry in a column of its own depends on no other, and most rows have one.
+    entries = rows.tocoo()
+    is_own = (np.bincount(entries.col)[entries.col] == 1) & (np.abs(entries.data) > 1e-4 * lengths[entries.row])
+    suspects = np.setdiff1d(np.flatnonzero(~result), entries.row[is_own])
+    if len(suspects) > 1:
+        unit = fastest_form(rows[suspects] / lengths[suspects, None])
+        gram = np.zeros((len(suspects),) * 2)
+        add_product(gram, unit, unit.T)
+        _, pivots, rank, _ = lapack.dpstrf(gram.T, tol=1e-13, overwrite_a=True)
+        result[suspects[pivots[rank:] - 1]] = True
+    return result
