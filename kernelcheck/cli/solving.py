@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from kernelcheck.cli.finish import Exit, finish, working
+from kernelcheck.cli.finish import Exit, end_with, working
 from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, Timeout, Where
 from kernelcheck.support.errors import InputError
 
@@ -72,12 +72,12 @@ def solve(
     spec = read_spec(kernel, where or ())
 
     from kernelcheck.ipm.solver import solve
-    from kernelcheck.output.runs import run_json, run_text
+    from kernelcheck.output.views.run_view import RunView
 
     method: dict[str, Any] = {"theta": theta, "tau": tau, "eps": eps, "step": step, "damping": damping}
     with working("Solving"):
         run = solve(problem, spec, max_iterations=max_iterations, timeout=timeout, **method)
-    finish(_EXITS.get(run.status, Exit.UNDECIDED), as_json, lambda: run_json(run), lambda: run_text(run))
+    end_with(RunView(run), as_json, _EXITS.get(run.status, Exit.UNDECIDED))
 
 
 def compare(
@@ -119,8 +119,9 @@ def compare(
     """
     from rich.progress import MofNCompleteColumn, Progress
 
-    from kernelcheck.output import comparison as render
+    from kernelcheck.output import comparison_tables as render
     from kernelcheck.output.terminal import console
+    from kernelcheck.output.views.comparison_view import ComparisonView
     from kernelcheck.studies.comparison import compare
     from kernelcheck.support.files import check_writable, write_files
 
@@ -163,9 +164,7 @@ def compare(
         files[profile] = profile_image(result, file_format)
     status = Exit.PROVED if all(cell.is_decided for cell in result.cells) else Exit.UNDECIDED
     try:
-        finish(
-            status, as_json, lambda: render.comparison_json(result), lambda: render.comparison_text(result)
-        )
+        end_with(ComparisonView(result), as_json, status)
     finally:  # Neither a closed pipe nor a full disk costs the other copy of the results.
         if any(cell.status != "not-run" for cell in result.cells):
             write_files(files)
