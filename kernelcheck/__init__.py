@@ -12,10 +12,14 @@ from kernelcheck.support.displayed import Displayed
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from kernelcheck.ipm.cvxpy_entry import cvxpy_solver as cvxpy_solver
     from kernelcheck.ipm.problems.classes import HLCP as HLCP
     from kernelcheck.ipm.problems.classes import LCP as LCP
     from kernelcheck.ipm.problems.classes import LO as LO
     from kernelcheck.ipm.problems.classes import QP as QP
+    from kernelcheck.ipm.problems.conic_classes import SDO as SDO
+    from kernelcheck.ipm.problems.conic_classes import SOCO as SOCO
+    from kernelcheck.ipm.problems.conic_classes import Conic as Conic
     from kernelcheck.ipm.problems.problem_files import read_problem as read_problem
     from kernelcheck.ipm.solver import solve as solve
     from kernelcheck.kernels.kernel import Kernel as Kernel
@@ -59,6 +63,10 @@ _HOMES = {
     "QP": "ipm.problems.classes",
     "LCP": "ipm.problems.classes",
     "HLCP": "ipm.problems.classes",
+    "SDO": "ipm.problems.conic_classes",
+    "SOCO": "ipm.problems.conic_classes",
+    "Conic": "ipm.problems.conic_classes",
+    "cvxpy_solver": "ipm.cvxpy_entry",
     "comparison_csv": "output.comparison_tables",
     "comparison_latex": "output.comparison_tables",
     "performance_profile": "output.comparison_profile",

@@ -1,6 +1,5 @@
 """The commands ``solve`` and ``compare``."""
 
-import os
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
 
 _EXITS = {"optimal": Exit.PROVED, "infeasible": Exit.REFUTED, "unbounded": Exit.REFUTED}
 _PROBLEM = (
-    "A JSON, MPS or QPS file, or a built-in problem such as boudjellal-1, pairs-100 or triangular-lcp-8."
+    "A JSON, MPS, QPS or SDPA file, or a built-in problem such as boudjellal-1, pairs-100 or centred-sdo-8."
 )
 _KERNEL = "A catalogue name, a spec file, or a formula in t."
 
@@ -26,7 +25,7 @@ def _option(name: str, metavar: str, text: str) -> Any:
 
 
 Tau = Annotated[
-    str | None, _option("tau", "VALUE", "The threshold on Psi, a number or a formula in n. Default: n.")
+    str | None, _option("tau", "VALUE", "The threshold on Psi, a number or a formula in n. Default: n, or 1 over curved cones.")
 ]
 Eps = Annotated[
     str | None, _option("eps", "VALUE", "Stop when n*mu < eps (without it: when the problem is solved).")
@@ -61,7 +60,7 @@ def solve(
     timeout: Timeout = DEFAULT_TIMEOUT,
     as_json: AsJson = False,
 ) -> None:
-    """Solve an LO, QP, LCP or HLCP problem, and monitor the theory.
+    """Solve an LO, QP, LCP, HLCP or conic problem, and monitor the theory.
 
     \b
     Example:
@@ -129,10 +128,9 @@ def compare(
     if file_format not in ("png", "pdf", "svg"):
         raise InputError(f"the profile {profile} must end in .png, .pdf or .svg")
     outputs = [path for path in (csv, latex, profile) if path is not None]
-    inputs = [Path(name).resolve() for name in (*problems, *kernels) if os.path.isfile(name)]
     for k, path in enumerate(outputs):
         check_writable(path)
-        if Path(path).resolve() in inputs + [Path(other).resolve() for other in outputs[:k]]:
+        if Path(path).resolve() in [Path(other).resolve() for other in outputs[:k]]:
             raise InputError(f"{path} is named twice, and would be overwritten")
     specs = read_kernels(kernels, where or [])
     thetas = [value for text in theta or () for value in text.split(",")] or None

@@ -106,7 +106,7 @@ def _attempt(
 ) -> Attempt:
     system = system_for(problem, route, options.is_practical, reach)
     started = time.perf_counter()
-    setting = options.setting(system.cone.rank, problem.kappa, system.cone.is_curved)
+    setting = options.setting(system.cone.rank, problem.kappa, problem.is_curved)
     kernel, picked = with_values(spec, setting)
     barrier, point, judge = barrier_of(kernel), system.start.copy(), Judge(system, check)
     step, theta, tau = options.rule(kernel, barrier.forms, setting), float(setting.theta), float(setting.tau)
@@ -115,7 +115,7 @@ def _attempt(
     may_have_handicap = route == Route.FEASIBLE_START and not problem.is_monotone
     log = Log(options.max_iterations, options.is_practical, may_have_handicap)
     # A run that has an answer, or another start to try, need not creep along a curved boundary.
-    may_give_up = system.cone.is_curved and options.is_practical and not eps and not route.has_given_start
+    may_give_up = problem.is_curved and options.is_practical and not eps and not route.has_given_start
 
     def is_decided(point: Array, mu: float) -> bool:
         if may_give_up and judge.findings.is_near_solution:
@@ -168,5 +168,5 @@ def _diagnosed(problem: Problem, failed: Attempt) -> Attempt:
 
 def _auxiliary(problem: Problem) -> Attempt:
     logarithmic = Spec(Kernel((t**2 - 1) / 2 - sp.log(t)))
-    options = read_options(None, None, None, None, None, 1000)
+    options = read_options(max_iterations=1000)
     return _attempt(problem, check_of(problem), Route.SELF_DUAL, logarithmic, options)

@@ -12,8 +12,6 @@ from kernelcheck.kernels.numeric import Array
 
 #: A run has stalled when this many steps in a row leave Psi above its lowest value since the update.
 _PATIENCE = 50
-#: The usual pace is that of this many updates.
-_RECALLED = 20
 
 
 class IterationLimit(Breakdown):
@@ -58,8 +56,7 @@ class Log:
         self._limit, self._progress = max_iterations, 0.02 if is_practical else 0.0
         self._measures_handicap = measures_handicap
         self._rows = array("d")
-        #: The steps made before each update, and the count at which a run that became impatient ends.
-        self._marks, self._deadline = array("q"), math.inf
+        self._deadline = math.inf
 
     def start(self, Psi: float, scaling: NesterovTodd) -> None:
         self._gap = float(scaling.x @ scaling.s)
@@ -69,14 +66,12 @@ class Log:
         if self.outer == max(self._limit, 1_000_000):
             raise IterationLimit(f"μ was updated {self.outer:,} times")
         self.outer += 1
-        self._marks.append(self.inner)
         self._mu, self._lowest, self._lowest_at = mu, Psi, self.inner
         self._rows.extend((mu, Psi, self._gap, math.nan, math.nan))
 
     def expect_usual_pace(self) -> None:
         """End the run if the next update needs far more steps than those before it did."""
-        steps = np.diff([*self._marks[-_RECALLED:], self.inner])
-        self._deadline = self.inner + 12 + 2 * float(np.median(steps)) if len(steps) else math.inf
+        self._deadline = self.inner + 6 + 2 * self.inner / max(self.outer, 1)
 
     def allow_step(self, Psi: float) -> None:
         if math.isnan(Psi):

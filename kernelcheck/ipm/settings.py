@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import sympy as sp
@@ -14,7 +13,7 @@ from kernelcheck.kernels.kernel import Kernel, n
 from kernelcheck.kernels.numeric import NumericKernel, numpy_function
 from kernelcheck.prover.symbolic.expressions import exact
 from kernelcheck.prover.symbolic.known_functions import unknown_part
-from kernelcheck.reading import Spec, read_expression, read_spec
+from kernelcheck.reading import Spec, read_expression
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.files import nearest
 from kernelcheck.theory.growth.setting import Setting, delta, kappa, read_setting
@@ -43,9 +42,12 @@ class Options:
         return self.step in ("line-search", "damped")
 
     def setting(self, size: int, handicap: float, is_curved: bool = False) -> Setting:
+        eps = sp.S.One if self.eps is None else self.eps
+        return _setting(size, self.theta, self.tau_for(is_curved), eps, handicap)
+
+    def tau_for(self, is_curved: bool) -> sp.Expr:
         default = CURVED_TAU if is_curved else TAU
-        tau = default if self.tau is None else self.tau
-        return _setting(size, self.theta, tau, sp.S.One if self.eps is None else self.eps, handicap)
+        return default if self.tau is None else self.tau
 
     def rule(self, kernel: Kernel, forms: NumericKernel, setting: Setting) -> StepRule:
         if self.step == "line-search":
@@ -72,7 +74,7 @@ def _setting(size: int, theta: sp.Expr, tau: sp.Expr, eps: sp.Expr, handicap: fl
     return setting
 
 
-def read_options(theta: Any, tau: Any, eps: Any, step: Any, damping: Any, max_iterations: Any) -> Options:
+def read_options(theta: Any = None, tau: Any = None, eps: Any = None, step: Any = None, damping: Any = None, max_iterations: Any = None) -> Options:
     """Each value is a number, a SymPy expression or text, or None for its default."""
     if damping is not None and (not isinstance(step, str) or step.strip().lower() != "damped"):
         raise InputError("damping belongs to the step rule damped")
@@ -113,17 +115,6 @@ def _step(given: Any) -> str | sp.Expr:
     if not formula.free_symbols and not formula > 0:
         raise InputError(f"the step must be positive, not {formula}")
     return formula
-
-
-def spec_of(kernel: Kernel | Spec | str | Path) -> Spec:
-    """A kernel with the values that its paper recommends, if it has any."""
-    if isinstance(kernel, str | Path):
-        return read_spec(kernel)
-    if not isinstance(kernel, Kernel | Spec):
-        raise InputError(
-            f"a kernel is a Kernel, a name, a file or a formula as text, not {type(kernel).__name__}"
-        )
-    return kernel if isinstance(kernel, Spec) else Spec(kernel)
 
 
 def with_values(spec: Spec, setting: Setting) -> tuple[Kernel, dict[sp.Symbol, sp.Expr]]:

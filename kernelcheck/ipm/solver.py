@@ -20,10 +20,10 @@ from kernelcheck.ipm.problems.problem_files import read_problem
 from kernelcheck.ipm.proximity import HUGE
 from kernelcheck.ipm.routes import Route
 from kernelcheck.ipm.run_log import History
-from kernelcheck.ipm.settings import Options, read_options, spec_of
+from kernelcheck.ipm.settings import Options, read_options
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.kernels.numeric import Array, numeric
-from kernelcheck.reading import Spec
+from kernelcheck.reading import Spec, as_spec
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
 
@@ -94,7 +94,7 @@ def solve(
 ) -> Run:
     """Solve a problem, file or built-in problem with a kernel.
 
-    ``theta`` (0.9), ``tau`` (n) and ``eps`` are numbers, or formulas in n as text or SymPy expressions. With
+    ``theta`` (0.9), ``tau`` (n, or 1 over curved cones) and ``eps`` are numbers, or formulas in n as text or SymPy expressions. With
     ``eps`` the loop ends when n mu < eps; without, when the original problem is solved. ``step`` is
     "line-search", "default" (the theory's), "damped" (by ``damping``, 0.9) or a formula in delta.
     ``timeout`` limits the proofs that the monitor needs.
@@ -106,7 +106,7 @@ def solve(
     options = read_options(theta, tau, eps, step, damping, max_iterations)
     if timeout != math.inf and number("timeout", timeout) <= 0:
         raise InputError("the timeout must be positive")
-    return run_with(read_problem(problem), spec_of(kernel), options, timeout)
+    return run_with(read_problem(problem), as_spec(kernel), options, timeout)
 
 
 def run_with(problem: Problem, spec: Spec, options: Options, timeout: float = 60.0) -> Run:

@@ -6,7 +6,7 @@ from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import width
 from kernelcheck.output.latex.text import escape
 from kernelcheck.output.latex.values import point_tex
-from kernelcheck.output.views.comparison_view import ComparisonView, cell_data, decimal, fewest, values_text
+from kernelcheck.output.views.comparison_view import MIXED_TAU, ComparisonView, cell_data, decimal, fewest, values_text
 from kernelcheck.studies.comparison import Cell, Comparison
 
 _ROWS_A_PAGE = 40
@@ -26,7 +26,8 @@ def comparison_latex(comparison: Comparison) -> str:
     options, labels, rows = comparison.options, list(comparison.kernels), comparison.rows
     step = escape(options.step) if isinstance(options.step, str) else f"${tex(options.step)}$"
     eps = "" if options.eps is None else rf", $\varepsilon = {tex(options.eps)}$"
-    method = rf"$\tau = {tex(options.tau)}${eps}, step {step}"
+    tau = MIXED_TAU.replace("n ", "n$ ") if options.tau is None else f"{tex(options.tau)}$"
+    method = rf"$\tau = {tau}{eps}, step {step}"
     lines = []
     for group in ComparisonView(comparison).groups():
         legend = "; ".join(rf"$\psi_{{{k + 1}}}$: {_caption(comparison, labels[k])}" for k in group)

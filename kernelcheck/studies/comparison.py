@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import Any
 
 import sympy as sp
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, effective_n_jobs
+from joblib.parallel import get_active_backend
 
 from kernelcheck.ipm.problems.classes import Problem
 from kernelcheck.ipm.problems.problem_files import read_problem
-from kernelcheck.ipm.settings import THETA, Options, read_options, spec_of
+from kernelcheck.ipm.settings import Options, read_options
 from kernelcheck.ipm.solver import run_with
 from kernelcheck.kernels.kernel import Kernel
-from kernelcheck.reading import Spec
+from kernelcheck.reading import Spec, as_spec
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
 
@@ -52,6 +53,7 @@ class Comparison(Displayed):
     problems: tuple[str, ...]
     thetas: tuple[sp.Expr, ...]
     cells: tuple[Cell, ...]
+    #: Its ``tau`` is None if the problems have different defaults.
     options: Options = field(repr=False)
     interrupted: bool = False
 
@@ -94,7 +96,7 @@ def compare(
     to kernels. ``progress`` gets each finished cell and the number of all cells. The work goes to joblib's
     active backend. After Ctrl-C the finished cells are returned, and ``interrupted`` is set.
     """
-    thetas = _listed("theta", THETA if theta is None else theta)
+    thetas = _listed("theta", theta.split(",") if isinstance(theta, str) else theta)
     settings = [read_options(value, tau, eps, step, damping, max_iterations) for value in thetas]
     for options in settings:
         if not any(value.free_symbols for value in (options.theta, options.eps or sp.S.One)):
@@ -104,7 +106,7 @@ def compare(
     if isinstance(jobs, bool) or not isinstance(jobs, int) or not 0 < abs(jobs) <= 100_000:
         raise InputError(f"jobs must be a number of processes, or -1 for all cores, not {jobs}")
     specs = [
-        spec_of(k) for k in _listed("kernel", kernels.values() if isinstance(kernels, Mapping) else kernels)
+        as_spec(k, name="kernels") for k in _listed("kernel", kernels.values() if isinstance(kernels, Mapping) else kernels)
     ]
     labels = _distinct(
         map(str, kernels) if isinstance(kernels, Mapping) else (_label(s.kernel) for s in specs)
@@ -127,18 +129,21 @@ def compare(
     except KeyboardInterrupt:
         interrupted = True
     by_label = {label: spec.kernel for label, spec in zip(labels, specs, strict=True)}
-    return Comparison(
-        by_label, names, tuple(s.theta for s in settings), tuple(cells), settings[0], interrupted
-    )
+    taus = {settings[0].tau_for(problem.is_curved) for problem in read}
+    shared = replace(settings[0], tau=taus.pop() if len(taus) == 1 else None)
+    return Comparison(by_label, names, tuple(s.theta for s in settings), tuple(cells), shared, interrupted)
 
 
 def _results(tasks: list[Any], jobs: int) -> Iterator[tuple[int, Cell]]:
     """Each cell as it ends. A worker that dies takes its pool along, so the rest then run one at a time."""
     waiting = dict(enumerate(tasks))
-    batches = [list(waiting)]
+    # A backend that cannot hand back results one by one gets a few tasks at a time.
+    streams = get_active_backend()[0].supports_return_generator
+    size = len(tasks) if streams else 4 * effective_n_jobs(jobs)
+    batches = [list(waiting)[first : first + size] for first in range(0, len(tasks), size)]
     while batches:
         batch = batches.pop(0)
-        pool = Parallel(n_jobs=jobs, return_as="generator_unordered", batch_size=1)
+        pool = Parallel(n_jobs=jobs, return_as="generator_unordered" if streams else "list", batch_size=1)
         results = None
         try:
             results = pool(delayed(_run)(index, *waiting[index]) for index in batch)
@@ -149,11 +154,11 @@ def _results(tasks: list[Any], jobs: int) -> Iterator[tuple[int, Cell]]:
             if len(batch) == 1:
                 yield batch[0], _failed(waiting[batch[0]][0], error)
             else:
-                batches = [[index] for index in waiting]
+                batches[:0] = [[index] for index in batch if index in waiting]
         except GeneratorExit:
             # Ctrl-C arrived in the caller: hand it to joblib, which then stops its workers quietly.
             with suppress(KeyboardInterrupt, StopIteration):
-                if results is not None:
+                if streams and results is not None:
                     results.throw(KeyboardInterrupt)
             raise
 

@@ -1,5 +1,6 @@
 """Users' arrays, checked and copied into the forms that the solver works with."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -99,6 +100,17 @@ def row_indices(rows: Matrix) -> Any:
 def largest(values: Array) -> float:
     """The maximum norm, which is 0 for an empty vector."""
     return float(np.maximum.reduce(np.abs(values), initial=0.0))
+
+
+def symmetric_part(given: Matrix, mirrored: Matrix, fault: Callable[[int, int], str]) -> Matrix:
+    """The mean of a matrix and its mirror image, which may differ by rounding alone."""
+    excess = sparse.coo_array(abs(given - mirrored) - 1e-10 * (abs(given) + abs(mirrored)))
+    if excess.nnz and excess.data.max() > 1e-14 * largest(given.data):
+        i, j = (int(k[excess.data.argmax()]) for k in excess.coords)
+        raise InputError(f"{fault(i, j)}, where {given[i, j]:g} faces {mirrored[i, j]:g}; give both triangles")
+    result = sparse.csr_array((given + mirrored) / 2)
+    result.sort_indices()
+    return result
 
 
 def is_semidefinite(square: Matrix, magnitudes: Matrix | None = None) -> bool:

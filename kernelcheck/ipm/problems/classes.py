@@ -1,6 +1,6 @@
 """The classes of problem over the nonnegative orthant. Each is checked once, when it is made."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from kernelcheck.ipm.problems.arrays import Matrix, is_semidefinite, largest, matrix, number, vector
+from kernelcheck.ipm.problems.arrays import Matrix, is_semidefinite, matrix, number, symmetric_part, vector
+from kernelcheck.ipm.problems.rounded_matrices import diagonal_repair
 from kernelcheck.kernels.numeric import Array
 from kernelcheck.support.errors import InputError
 
@@ -32,6 +33,8 @@ class Problem:
     kappa: float = 0.0
     #: Whether x's >= 0 for all differences (x, s) of solutions of the linear equations.
     is_monotone: bool = True
+    #: Whether some cone of the problem is second-order or semidefinite.
+    is_curved: bool = False
     #: What the reader of the problem's file had to decide.
     warnings: tuple[str, ...] = ()
     #: The names that the problem's file gives to the entries of x.
@@ -69,6 +72,7 @@ class QP(Problem):
         maximize: bool = False,
         start: Mapping[str, Any] | None = None,
         name: str = "problem",
+        _numerals: Iterable[str] | None = None,
     ) -> None:
         self.name, self.maximize, self.constant = name, bool(maximize), number("constant", constant)
         self.c, self.b = vector("c", c), vector("b", b, infinite=0 if b_upper is None else -np.inf)
@@ -77,7 +81,10 @@ class QP(Problem):
             raise InputError("the problem has no variables")
         rows, columns = f"b has length {m}", f"c has length {n}"
         self.A = matrix("A", A, (m, n), f"{rows} and {columns}")
-        self.Q = sparse.csr_array((n, n)) if Q is None else self._convex(matrix("Q", Q, (n, n), columns))
+        self.Q = self._given_q = sparse.csr_array((n, n))
+        if Q is not None:
+            self._given_q = symmetric_part(Q := matrix("Q", Q, (n, n), columns), Q.T, _not_symmetric)
+            self.Q = self._convex(self._given_q, _numerals)
         self.b_upper = self.b if b_upper is None else vector("b_upper", b_upper, m, rows, np.inf)
         self.lower = vector("lower", lower, n, columns, -np.inf)
         self.upper = vector("upper", upper, n, columns, np.inf)
@@ -86,7 +93,7 @@ class QP(Problem):
         self.start = _start(start, n, m, lambda x, y: self.c + self.Q @ x - self.A.T @ y)
 
     def objective(self, x: Array) -> float:
-        return float(self.c @ x + x @ (self.Q @ x) / 2 + self.constant)
+        return float(self.c @ x + x @ (self._given_q @ x) / 2 + self.constant)
 
     def crossed_bounds(self) -> str:
         """Which lower bound is above its upper bound, if any is."""
@@ -99,18 +106,23 @@ class QP(Problem):
     def _is_standard(self) -> bool:
         return bool((self.b == self.b_upper).all() and not self.lower.any() and np.isinf(self.upper).all())
 
-    def _convex(self, Q: Matrix) -> Matrix:
-        excess = sparse.coo_array(abs(Q - Q.T) - 1e-10 * (abs(Q) + abs(Q.T)))
-        if excess.nnz and excess.data.max() > 1e-14 * largest(Q.data):
-            i, j = (int(k[excess.data.argmax()]) for k in excess.coords)
-            raise InputError(
-                f"Q is not symmetric: row {i + 1}, column {j + 1} has {Q[i, j]:g} and its mirror image "
-                f"{Q[j, i]:g}; give both triangles"
-            )
-        if not is_semidefinite(-Q if self.maximize else Q):
-            sign, shape = ("negative", "concave") if self.maximize else ("positive", "convex")
+    def _convex(self, Q: Matrix, numerals: Iterable[str] | None) -> Matrix:
+        """Q, or a semidefinite matrix that differs by no more than the rounding of its ``numerals``."""
+        sense, sign, shape = (-1, "negative", "concave") if self.maximize else (1, "positive", "convex")
+        if is_semidefinite(sense * Q):
+            return Q
+        repair = diagonal_repair(sense * Q, numerals or (f"{entry:.15g}" for entry in Q.data))
+        if repair is None:
             raise InputError(f"Q is not {sign} semidefinite, so the objective is not {shape}")
-        return sparse.csr_array((Q + Q.T) / 2)
+        self.warnings = (
+            f"Q is {sign} semidefinite only within the rounding of its digits: the run moves its diagonal by up "
+            f"to {repair.diagonal().max():.1e}, and gives the objective for Q as it stands",
+        )
+        return sparse.csr_array(Q + sense * repair)
+
+
+def _not_symmetric(i: int, j: int) -> str:
+    return f"Q is not symmetric in row {i + 1}, column {j + 1}"
 
 
 class LO(QP):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from kernelcheck.ipm.cones.cone_list import ConeList, check_entries
-from kernelcheck.ipm.problems.arrays import Matrix, largest, matrix, order_of, vector
+from kernelcheck.ipm.problems.arrays import Matrix, matrix, order_of, symmetric_part, vector
 from kernelcheck.ipm.problems.classes import Point, Problem
 from kernelcheck.kernels.numeric import Array
 from kernelcheck.support.errors import InputError
@@ -43,7 +43,7 @@ class Conic(Problem):
         self.name, self.inequality = name, bool(inequality)
         self.layout = layout = ConeList(cones, "zero" if inequality else "free")
         self.cones, self.b, self.c = layout.pairs, vector("b", b), vector("c", c)
-        m, n = len(self.b), len(self.c)
+        self.is_curved, m, n = layout.cone.is_curved, len(self.b), len(self.c)
         if n == 0:
             raise InputError("the problem has no variables")
         label, length, others = ("b", m, n) if inequality else ("c", n, m)
@@ -70,15 +70,12 @@ class Conic(Problem):
         return Point(point.y, point.s, point.x) if self.inequality else point
 
     def _symmetric(self, name: str, rows: Matrix) -> Matrix:
-        mirrored = sparse.csr_array((rows.data, self.layout.mirror()[rows.indices], rows.indptr), rows.shape)
-        excess = sparse.coo_array(abs(rows - mirrored) - 1e-10 * (abs(rows) + abs(mirrored)))
-        if excess.nnz and excess.data.max() > 1e-14 * largest(rows.data):
-            i, j = (int(k[excess.data.argmax()]) for k in excess.coords)
+        def fault(i: int, j: int) -> str:
             which = f"matrix {i + 1} of A" if name == "A" else name
-            raise InputError(f"{which} is not symmetric in {self.layout.place(j)}; give both triangles")
-        result = sparse.csr_array((rows + mirrored) / 2)
-        result.sort_indices()
-        return result
+            return f"{which} is not symmetric in {self.layout.place(j)}"
+
+        mirrored = rows.data.copy(), self.layout.mirror()[rows.indices], rows.indptr.copy()
+        return symmetric_part(rows, sparse.csr_array(mirrored, rows.shape), fault)
 
     def _symmetric_vector(self, name: str, values: Array) -> Array:
         return self._symmetric(name, sparse.csr_array(values[None])).toarray().ravel()

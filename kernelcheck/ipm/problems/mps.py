@@ -9,12 +9,16 @@ import numpy as np
 from scipy import sparse
 
 from kernelcheck.ipm.problems.classes import LO, QP
-from kernelcheck.ipm.problems.mps_lines import fixed_fields, header, numbered, suggestion, value_of
+from kernelcheck.ipm.problems.mps_lines import fixed_fields, header, numbered, suggestion, value_of, without_fixed_comment
 from kernelcheck.support.errors import InputError
 
 #: A bound or right-hand side of this size means that there is none.
 INFINITY = 1e20
 _INTEGER = "integer variables are not supported: an interior-point method solves continuous problems"
+_QUADRATIC = ("QUADOBJ", "QSECTION", "QMATRIX")
+_MORE = "there is more after ENDATA"
+#: The field of a line in which each section gives a name for the first time.
+_DECLARING = {"ROWS": 1, "COLUMNS": 0, "RHS": 0, "RANGES": 0, "BOUNDS": 1}
 _SENSES = {word: word[1] == "A" for stem in ("MIN", "MAX") for word in (stem, stem + "IMIZE", stem + "IMISE")}
 
 
@@ -23,10 +27,10 @@ def read_mps(text: str, name: str) -> QP:
     if not text.strip():
         raise InputError("the file is empty")
     text, failures = unicodedata.normalize("NFC", text), []
-    for split in (str.split, fixed_fields):
-        reader = _Reader()
+    for is_fixed in (False, True):
+        reader = _MpsReader(is_fixed)
         try:
-            reader.read(text, split)
+            reader.read(text)
         except InputError as error:
             failures.append((reader.line, str(error)))
         else:
@@ -35,9 +39,9 @@ def read_mps(text: str, name: str) -> QP:
     raise InputError(f"line {line}: {message}")
 
 
-class _Reader:
-    def __init__(self) -> None:
-        self.line, self.section = 0, ""
+class _MpsReader:
+    def __init__(self, is_fixed: bool) -> None:
+        self.is_fixed, self.line, self.section, self.has_ended = is_fixed, 0, "", False
         self.maximize: bool | None = None
         self.objective: str | None = None
         self.rows: dict[str, int] = {}
@@ -45,35 +49,81 @@ class _Reader:
         self.columns: dict[str, int] = {}
         self.entries: dict[tuple[int, int], float] = {}
         self.quadratic: dict[tuple[int, int], float] = {}
+        self.numerals: set[str] = set()
         self.sides: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}
         self.bounds: dict[str, dict[int, float]] = {"lower": {}, "upper": {}}
         self.sets: dict[str, str] = {}
         self.warnings: dict[str, None] = {}
 
-    def read(self, text: str, split: Callable[[str], list[str]]) -> None:
+    def read(self, text: str) -> None:
         handlers: dict[str, Callable[[list[str]], None]] = {
             "OBJSENSE": self._sense, "OBJNAME": self._objective, "ROWS": self._row, "COLUMNS": self._column,
             "RHS": self._side, "RANGES": self._side, "BOUNDS": self._bound,
             "QUADOBJ": self._product, "QSECTION": self._product, "QMATRIX": self._product,
         }  # fmt: skip
-        for self.line, line in numbered(text):
-            if self.section == "ENDATA":
-                raise InputError("there is more after ENDATA")
-            if opened := header(line, self.section):
-                self.section, argument = opened
-                if argument and self.section in ("OBJSENSE", "OBJNAME"):
-                    handlers[self.section]([argument])
-                if argument and self.section == "QSECTION" and argument != self._objective_name():
-                    raise InputError("quadratic constraints (QSECTION of a constraint) are not supported")
-            elif self.section == "NAME":
-                raise InputError("expected the section ROWS")
+        for self.line, whole in numbered(text):
+            line = self._without_comment(whole) if "$" in whole else whole
+            if not line.strip() or self._opens_section(line):
+                continue
+            if self.section == "NAME":
+                raise InputError(_MORE if self.has_ended else "expected the section ROWS")
+            fields = fixed_fields(line) if self.is_fixed and self.section != "OBJSENSE" else line.split()
+            if self.section == "COLUMNS" and len(fields) == 1 and line != whole:
+                self.columns.setdefault(fields[0], len(self.columns))  # An empty column, and a comment.
             else:
-                handlers[self.section](line.split() if self.section == "OBJSENSE" else split(line))
+                handlers[self.section](fields)
         if self.section != "ENDATA":
-            raise InputError("the file ends without ENDATA, so it may be cut off")
+            fault = f"{_MORE} that has no ENDATA of its own" if self.has_ended else "the file ends without ENDATA"
+            raise InputError(f"{fault}, so it may be cut off")
         if self.maximize is None and re.search(r"(?im)^\*\s*SENSE:\s*Max", text[:1000]):
             self.maximize = True
             self._warn("the comment *SENSE:Maximize was taken to mean OBJSENSE MAX")
+
+    def _opens_section(self, line: str) -> bool:
+        """After ENDATA, a second part may give Q, and nothing else."""
+        later = ("NAME", *_QUADRATIC, "ENDATA")
+        if self.section == "ENDATA" and line.split()[0].upper() not in later[:-1]:
+            raise InputError(_MORE)
+        if not (opened := header(line, "" if self.section == "ENDATA" else self.section)):
+            return False
+        self.section, argument = opened
+        if self.has_ended and self.section not in later:
+            raise InputError(f"{_MORE}: a second part may hold Q, but not {self.section}")
+        self.has_ended |= self.section == "ENDATA"
+        if argument and self.section == "OBJSENSE":
+            self._sense([argument])
+        if argument and self.section == "OBJNAME":
+            self._objective([argument])
+        if argument and self.section == "QSECTION" and argument != self._objective_name():
+            raise InputError("quadratic constraints (QSECTION of a constraint) are not supported")
+        return True
+
+    def _is_declared(self, name: str) -> bool:
+        return name in self.rows or name in self.columns
+
+    def _without_comment(self, line: str) -> str:
+        """A field that starts with $ opens a comment, unless it can only be meant as a name."""
+        if self.is_fixed:
+            return without_fixed_comment(line, self._is_declared)
+        fields = line.split()
+        for k, field in enumerate(fields):
+            if field[0] == "$" and not self._is_name(fields, k):
+                return line[: [*re.finditer(r"\S+", line)][k].start()]
+        return line
+
+    def _is_name(self, fields: list[str], k: int) -> bool:
+        field, following = fields[k], fields[k + 1 :]
+        if self._is_declared(field):
+            return True
+        if field == "$":
+            return False
+        if k == _DECLARING.get(self.section):
+            return self.section == "ROWS" or any(map(self._is_declared, following[:1]))
+        if self.section == "OBJNAME" or fields[0].upper() == "OBJNAME":
+            return all(word.upper() == "OBJNAME" for word in fields[:k])
+        # Where names start with $, one more before a number is a misspelt name, and must not be dropped.
+        is_pair = len(following) == 1 and following[0][0] in "+-.0123456789"
+        return is_pair and any(row[0] == "$" for row in self.rows)
 
     def _warn(self, message: str) -> None:
         self.warnings[message] = None
@@ -138,13 +188,21 @@ class _Reader:
             raise InputError(
                 "a line of BOUNDS is a type (LO, UP, FX, FR, MI or PL), a set, a column and a value"
             )
-        j = _find("column", rest[-1], self.columns)
         if len(rest) == 1 or self._in_first_set(rest[0]):
+            j = self._bounded_column(rest[-1])
             for (side, known), end in zip(self.bounds.items(), ends[kind], strict=True):
                 if end is not None:
                     if known.get(j, end) != end:
                         self._warn(f"the column {rest[-1]!r} has two {side} bounds: the later one is used")
                     known[j] = end
+
+    def _bounded_column(self, name: str) -> int:
+        """Writers leave a column without entries out of COLUMNS. The name of the set is a line cut short."""
+        if name not in self.columns and name != self.sets.get("BOUNDS"):
+            hint = suggestion(name, self.columns) if len(self.warnings) < 20 else ""
+            self._warn(f"the column {name[:80]!r} is first named in BOUNDS, so it has no entries{hint}")
+            self.columns[name] = len(self.columns)
+        return _find("column", name, self.columns)
 
     def _product(self, fields: list[str]) -> None:
         if len(fields) not in (3, 5):
@@ -159,6 +217,7 @@ class _Reader:
                         "and QMATRIX both"
                     )
                 self.quadratic[place] = value_of(value)
+            self.numerals.add(value.upper().replace("D", "E"))
 
     def problem(self, name: str) -> QP:
         m, n, kinds = len(self.rows), len(self.columns), np.array(self.row_kinds, dtype=str)
@@ -181,13 +240,13 @@ class _Reader:
                 lower[j] = -np.inf
                 self._warn(f"{names[j]!r} has a negative upper bound and no lower one, which is taken as -oo")
         options: dict[str, Any] = {"lower": lower, "upper": upper, "b_upper": high[kept], "name": name}
-        options["maximize"] = bool(self.maximize)
+        options["maximize"], options["_numerals"] = bool(self.maximize), self.numerals
         options["constant"] = 0.0 if top is None else -self.sides["RHS"].get(top, 0.0)
         data = table[kept], low[kept], np.zeros(n) if top is None else table[[top]].toarray().ravel()
         problem = (
             QP(_matrix(self.quadratic, (n, n)), *data, **options) if self.quadratic else LO(*data, **options)
         )
-        problem.variables, problem.warnings = names, tuple(self.warnings)
+        problem.variables, problem.warnings = names, (*problem.warnings, *self.warnings)
         return problem
 
     def _row_bounds(self, kinds: Any) -> tuple[Any, Any]:

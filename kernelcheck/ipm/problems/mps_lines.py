@@ -1,7 +1,7 @@
 """The lines of an MPS file: section headers, and data split into fields in free or fixed format."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 from kernelcheck.support.errors import InputError
@@ -19,6 +19,7 @@ _UNSUPPORTED = {
     "PWLOBJ": "piecewise linear objectives",
 }
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
+_NAME_FIELDS = ((4, 12), (14, 22), (39, 47))
 _FIXED_GAPS = ((0, 1), (3, 4), (12, 14), (22, 24), (36, 39), (47, 49), (61, 72))
 
 
@@ -42,6 +43,16 @@ def fixed_fields(line: str) -> list[str]:
     if any(line[a:b].strip() for a, b in _FIXED_GAPS):
         raise InputError("the line does not keep to the columns of the fixed format")
     return [field for a, b in _FIXED_FIELDS if (field := line[a:b].strip())]
+
+
+def without_fixed_comment(line: str, is_name: Callable[[str], bool]) -> str:
+    """In the fixed format, a $ opens a comment unless it lies in a name."""
+    for sign in re.finditer(r"(?<!\S)\$", line):
+        at = sign.start()
+        start, end = next((field for field in _NAME_FIELDS if field[0] <= at < field[1]), (at, at))
+        if not (line[start:at].strip() or start == _NAME_FIELDS[0][0] or is_name(line[start:end].strip())):
+            return line[:at]
+    return line
 
 
 def numbered(text: str) -> Iterator[tuple[int, str]]:

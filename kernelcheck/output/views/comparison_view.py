@@ -10,6 +10,7 @@ from kernelcheck.studies.comparison import Cell, Comparison
 #: More kernels than this go into a further table, so that each fits a page or a screen.
 _KERNELS_A_TABLE = 4
 _SHOWN_NOTES = 12
+MIXED_TAU = "n (1 over curved cones)"
 
 
 class ComparisonView(View[Comparison]):
@@ -17,7 +18,8 @@ class ComparisonView(View[Comparison]):
         comparison, options = self.result, self.result.options
         yield Table((f"ψ{k}", self._legend(label)) for k, label in enumerate(comparison.kernels, 1))
         eps = options.eps is not None and (", ε = ", decimal(options.eps))
-        yield Heading(("Inner iterations (CPU seconds) for τ = ", options.tau, eps, ", step ", options.step))
+        tau = MIXED_TAU if options.tau is None else options.tau
+        yield Heading(("Inner iterations (CPU seconds) for τ = ", tau, eps, ", step ", options.step))
         for group in self.groups():
             rows = [
                 (decimal(row[0].theta), row[0].problem, *(_entry(row[k], fewest(row)) for k in group))

@@ -1,0 +1,89 @@
+"""The method as one of CVXPY's conic solvers."""
+
+import inspect
+from typing import Any, ClassVar
+
+import numpy as np
+from cvxpy import settings
+from cvxpy.constraints import PSD, SOC
+from cvxpy.reductions.solution import Solution, failure_solution
+from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
+
+from kernelcheck.ipm.attempts import Status
+from kernelcheck.ipm.problems.classes import Point
+from kernelcheck.ipm.problems.modelled import Translation, translated
+from kernelcheck.ipm.settings import read_options
+from kernelcheck.ipm.solver import Run, solve
+from kernelcheck.kernels.numeric import Array
+from kernelcheck.reading import Spec
+from kernelcheck.support.json_input import known_keys
+
+_OPTIONS = tuple(inspect.signature(solve).parameters)[2:]
+_STATUSES = {
+    Status.OPTIMAL: settings.OPTIMAL,
+    Status.INFEASIBLE: settings.INFEASIBLE,
+    Status.UNBOUNDED: settings.UNBOUNDED,
+    Status.ITERATION_LIMIT: settings.USER_LIMIT,
+}
+#: An undecided run whose errors are within this is "optimal_inaccurate", and any other is a solver error.
+_INACCURATE = 1e-4
+
+
+class KernelSolver(ConicSolver):
+    SUPPORTED_CONSTRAINTS: ClassVar = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, PSD]
+    BOUNDED_VARIABLES = True
+
+    def __init__(self, spec: Spec, options: dict[str, Any]) -> None:
+        super().__init__()
+        self._spec, self._options = spec, _checked(options)
+        read_options(**{name: value for name, value in self._options.items() if name != "timeout"})
+
+    def name(self) -> str:
+        return "KERNELCHECK"
+
+    def import_solver(self) -> None:
+        """It is imported already."""
+
+    def cite(self, data: Any) -> str:
+        return ""
+
+    def solve_via_data(
+        self, data: Any, warm_start: bool, verbose: bool, solver_opts: Any, solver_cache: Any = None
+    ) -> tuple[Translation, Run, Array]:
+        dims, c = data[self.DIMS], data[settings.C]
+        cones = [("zero", dims.zero), ("nonnegative", dims.nonneg)]
+        cones += [("second-order", size) for size in dims.soc] + [("semidefinite", size) for size in dims.psd]
+        lower, upper = (
+            np.full(len(c), none) if data.get(key) is None else data[key]
+            for key, none in (("lower_bounds", -np.inf), ("upper_bounds", np.inf))
+        )
+        model = translated(data[settings.A], data[settings.B], c, [k for k in cones if k[1]], lower, upper)
+        given = {name: value for name, value in solver_opts.items() if name != "use_quad_obj"}
+        return model, solve(model.problem, self._spec, **self._options | _checked(given)), c
+
+    def invert(self, solution: tuple[Translation, Run, Array], inverse_data: Any) -> Any:
+        model, run, c = solution
+        is_near = run.residuals is not None and run.residuals.worst <= _INACCURATE
+        status = _STATUSES.get(run.status, settings.OPTIMAL_INACCURATE if is_near else settings.SOLVER_ERROR)
+        facts = {
+            settings.SOLVE_TIME: run.seconds,
+            settings.NUM_ITERS: run.inner_iterations,
+            settings.EXTRA_STATS: run,
+        }
+        if status in settings.SOLUTION_PRESENT and run.x is not None and run.y is not None and run.s is not None:
+            x, z = model.solution(Point(run.x, run.s, run.y))
+            value, variables = c @ x + inverse_data[settings.OFFSET], {inverse_data[self.VAR_ID]: x}
+            return Solution(status, value, variables, self._dual_values(z, inverse_data), facts)
+        failure = failure_solution(status, facts)
+        if run.status == Status.INFEASIBLE and run.certificate is not None:
+            failure.dual_vars = self._dual_values(model.contradiction(run.certificate), inverse_data)
+        return failure
+
+    def _dual_values(self, z: Array, inverse_data: Any) -> Any:
+        constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
+        return get_dual_values(z, extract_dual_value, constraints)
+
+
+def _checked(options: dict[str, Any]) -> dict[str, Any]:
+    return known_keys(options, _OPTIONS, "the options of cvxpy_solver")
