@@ -25,7 +25,12 @@ def _option(name: str, metavar: str, text: str) -> Any:
 
 
 Tau = Annotated[
-    str | None, _option("tau", "VALUE", "The threshold on Psi, a number or a formula in n. Default: n, or 1 over curved cones.")
+    str | None,
+    _option(
+        "tau",
+        "VALUE",
+        "The threshold on Psi, a number or a formula in n. Default: n, or 1 over curved cones.",
+    ),
 ]
 Eps = Annotated[
     str | None, _option("eps", "VALUE", "Stop when n*mu < eps (without it: when the problem is solved).")

@@ -86,7 +86,9 @@ def answer(problem: Problem, spec: Spec, options: Options) -> Attempt:
     return replace(result, warnings=tuple(warnings))
 
 
-def _restarted(problem: Problem, check: Check, spec: Spec, options: Options, failed: Attempt) -> Attempt | None:
+def _restarted(
+    problem: Problem, check: Check, spec: Spec, options: Options, failed: Attempt
+) -> Attempt | None:
     """A stall may come from the start alone, so try others."""
     if not options.is_practical or (options.eps is not None and failed.reached_end):
         return None

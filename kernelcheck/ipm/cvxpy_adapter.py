@@ -28,6 +28,7 @@ _STATUSES = {
 }
 #: An undecided run whose errors are within this is "optimal_inaccurate", and any other is a solver error.
 _INACCURATE = 1e-4
+_ROW_PLACES = "kernelcheck_row_places"
 
 
 class KernelSolver(ConicSolver):
@@ -47,6 +48,21 @@ class KernelSolver(ConicSolver):
 
     def cite(self, data: Any) -> str:
         return ""
+
+    def apply(self, problem: Any) -> Any:
+        """CVXPY interleaves the entries of a batch of matrices. Here each matrix gets its rows together."""
+        data, inverse_data = super().apply(problem)
+        order, first = np.arange(len(data[settings.B])), 0
+        for constraint in self._constraints(inverse_data):
+            own, first = slice(first, first + constraint.size), first + constraint.size
+            if isinstance(constraint, PSD):
+                order[own] = order[own].reshape(constraint.shape[-1] ** 2, -1).T.ravel()
+        data[settings.A], data[settings.B] = data[settings.A].tocsr()[order], data[settings.B][order]
+        inverse_data[_ROW_PLACES] = np.argsort(order)
+        return data, inverse_data
+
+    def _constraints(self, inverse_data: Any) -> Any:
+        return inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
 
     def solve_via_data(
         self, data: Any, warm_start: bool, verbose: bool, solver_opts: Any, solver_cache: Any = None
@@ -71,7 +87,12 @@ class KernelSolver(ConicSolver):
             settings.NUM_ITERS: run.inner_iterations,
             settings.EXTRA_STATS: run,
         }
-        if status in settings.SOLUTION_PRESENT and run.x is not None and run.y is not None and run.s is not None:
+        if (
+            status in settings.SOLUTION_PRESENT
+            and run.x is not None
+            and run.y is not None
+            and run.s is not None
+        ):
             x, z = model.solution(Point(run.x, run.s, run.y))
             value, variables = c @ x + inverse_data[settings.OFFSET], {inverse_data[self.VAR_ID]: x}
             return Solution(status, value, variables, self._dual_values(z, inverse_data), facts)
@@ -81,8 +102,9 @@ class KernelSolver(ConicSolver):
         return failure
 
     def _dual_values(self, z: Array, inverse_data: Any) -> Any:
-        constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
-        return get_dual_values(z, extract_dual_value, constraints)
+        return get_dual_values(
+            z[inverse_data[_ROW_PLACES]], extract_dual_value, self._constraints(inverse_data)
+        )
 
 
 def _checked(options: dict[str, Any]) -> dict[str, Any]:

@@ -58,7 +58,9 @@ class Judge:
         return mu < max(futile * self._mu_of_best, _LEAST_MU)
 
     def look_at(self, point: Array, mu: float) -> None:
-        if not (np.isfinite(point).all() and all(map(self._system.cone.is_interior, self._system.pairs(point)))):
+        if not (
+            np.isfinite(point).all() and all(map(self._system.cone.is_interior, self._system.pairs(point)))
+        ):
             return
         candidate = self._system.to_user(point)
         residuals = self._check.residuals(candidate)

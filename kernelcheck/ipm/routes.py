@@ -74,7 +74,12 @@ def route_without_start(problem: Problem) -> Route:
 def restarts(problem: Problem) -> list[tuple[Route, float]]:
     """What to try after a stall, each with how much further out than the first it starts."""
     if isinstance(problem, Conic):
-        return [(Route.OWN_START, 0.1), (Route.SELF_DUAL, 1e2), (Route.SELF_DUAL, 1e4), (Route.OWN_START, 1e2)]
+        return [
+            (Route.OWN_START, 0.1),
+            (Route.SELF_DUAL, 1e2),
+            (Route.SELF_DUAL, 1e4),
+            (Route.OWN_START, 1e2),
+        ]
     return [(Route.OWN_START, 1e2), (Route.OWN_START, 1e6)]
 
 

@@ -83,7 +83,9 @@ class Log:
         if self.inner - self._lowest_at >= _PATIENCE:
             raise Breakdown(f"{_PATIENCE} steps in a row hardly lowered Ψ, or raised it")
 
-    def step(self, Psi: float, alpha: float, delta: float, scaling: NesterovTodd, dx: Array, ds: Array) -> None:
+    def step(
+        self, Psi: float, alpha: float, delta: float, scaling: NesterovTodd, dx: Array, ds: Array
+    ) -> None:
         self.inner += 1
         is_inside, self._gap = scaling.is_inside, float(scaling.x @ scaling.s)
         self._rows.extend((self._mu, Psi if is_inside else math.inf, self._gap, alpha, delta))

@@ -74,7 +74,14 @@ def _setting(size: int, theta: sp.Expr, tau: sp.Expr, eps: sp.Expr, handicap: fl
     return setting
 
 
-def read_options(theta: Any = None, tau: Any = None, eps: Any = None, step: Any = None, damping: Any = None, max_iterations: Any = None) -> Options:
+def read_options(
+    theta: Any = None,
+    tau: Any = None,
+    eps: Any = None,
+    step: Any = None,
+    damping: Any = None,
+    max_iterations: Any = None,
+) -> Options:
     """Each value is a number, a SymPy expression or text, or None for its default."""
     if damping is not None and (not isinstance(step, str) or step.strip().lower() != "damped"):
         raise InputError("damping belongs to the step rule damped")

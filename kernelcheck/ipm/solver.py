@@ -94,9 +94,9 @@ def solve(
 ) -> Run:
     """Solve a problem, file or built-in problem with a kernel.
 
-    ``theta`` (0.9), ``tau`` (n, or 1 over curved cones) and ``eps`` are numbers, or formulas in n as text or SymPy expressions. With
-    ``eps`` the loop ends when n mu < eps; without, when the original problem is solved. ``step`` is
-    "line-search", "default" (the theory's), "damped" (by ``damping``, 0.9) or a formula in delta.
+    ``theta`` (0.9), ``tau`` (n, or 1 over curved cones) and ``eps`` are numbers, or formulas in n as text or
+    SymPy expressions. With ``eps`` the loop ends when n mu < eps; without, when the original problem is solved.
+    ``step`` is "line-search", "default" (the theory's), "damped" (by ``damping``, 0.9) or a formula in delta.
     ``timeout`` limits the proofs that the monitor needs.
 
     >>> run = solve("pairs-10")

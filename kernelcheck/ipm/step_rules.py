@@ -21,7 +21,14 @@ class Line:
     """Psi along a direction: v(alpha) is the scaled point of the pair (x + alpha dx, s + alpha ds)."""
 
     def __init__(
-        self, barrier: Barrier, start: NesterovTodd, dx: Array, ds: Array, mu: float, Psi: float, full_step: float
+        self,
+        barrier: Barrier,
+        start: NesterovTodd,
+        dx: Array,
+        ds: Array,
+        mu: float,
+        Psi: float,
+        full_step: float,
     ) -> None:
         self._barrier, self._start, self._dx, self._ds, self._mu = barrier, start, dx, ds, mu
         self.Psi_before, self.full_step, self.is_curved = Psi, full_step, start.cone.is_curved

@@ -6,7 +6,14 @@ from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import width
 from kernelcheck.output.latex.text import escape
 from kernelcheck.output.latex.values import point_tex
-from kernelcheck.output.views.comparison_view import MIXED_TAU, ComparisonView, cell_data, decimal, fewest, values_text
+from kernelcheck.output.views.comparison_view import (
+    MIXED_TAU,
+    ComparisonView,
+    cell_data,
+    decimal,
+    fewest,
+    values_text,
+)
 from kernelcheck.studies.comparison import Cell, Comparison
 
 _ROWS_A_PAGE = 40

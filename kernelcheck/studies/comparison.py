@@ -106,7 +106,8 @@ def compare(
     if isinstance(jobs, bool) or not isinstance(jobs, int) or not 0 < abs(jobs) <= 100_000:
         raise InputError(f"jobs must be a number of processes, or -1 for all cores, not {jobs}")
     specs = [
-        as_spec(k, name="kernels") for k in _listed("kernel", kernels.values() if isinstance(kernels, Mapping) else kernels)
+        as_spec(k, name="kernels")
+        for k in _listed("kernel", kernels.values() if isinstance(kernels, Mapping) else kernels)
     ]
     labels = _distinct(
         map(str, kernels) if isinstance(kernels, Mapping) else (_label(s.kernel) for s in specs)

@@ -25,7 +25,9 @@ class ConeList:
 
     def __init__(self, given: Any, improper: str) -> None:
         if isinstance(given, str | dict) or not isinstance(given, Iterable):
-            raise InputError('cones must be a list of pairs of a kind and a size, such as ["semidefinite", 3]')
+            raise InputError(
+                'cones must be a list of pairs of a kind and a size, such as ["semidefinite", 3]'
+            )
         self.pairs = tuple(_pair(item, (improper, *_PROPER)) for item in given)
         lengths = [size * size if kind == "semidefinite" else size for kind, size in self.pairs]
         check_entries(sum(lengths))
@@ -38,7 +40,11 @@ class ConeList:
         #: The user's entries in the solver's order: first the ``free`` ones, then those of ``cone``.
         self.order = np.concatenate(
             [np.zeros(0, int)]
-            + [np.arange(self._ends[k] - lengths[k], self._ends[k]) for group in groups.values() for k in group]
+            + [
+                np.arange(self._ends[k] - lengths[k], self._ends[k])
+                for group in groups.values()
+                for k in group
+            ]
         )
         self.free = sum(lengths[k] for k in groups.pop((improper, 0)))
         parts = [_part(kind, [self.pairs[k][1] for k in group]) for (kind, _), group in groups.items()]

@@ -71,7 +71,9 @@ class _SmallBlocks:
         self._A = fastest_form(_folded(A, order)[:, places])
         self._half = self._A.T / 2
         columns = np.repeat(np.arange(len(places)).reshape(count, -1), len(p), axis=0).ravel()
-        self._products = sparse.csr_array((np.ones(len(columns)), columns, len(p) * np.arange(len(places) + 1)))
+        self._products = sparse.csr_array(
+            (np.ones(len(columns)), columns, len(p) * np.arange(len(places) + 1))
+        )
 
     def add(self, P: Array, total: Array) -> None:
         self._products.data = _entry_products(P, self._triangle, self._triangle).ravel()

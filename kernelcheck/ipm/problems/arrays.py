@@ -107,7 +107,9 @@ def symmetric_part(given: Matrix, mirrored: Matrix, fault: Callable[[int, int], 
     excess = sparse.coo_array(abs(given - mirrored) - 1e-10 * (abs(given) + abs(mirrored)))
     if excess.nnz and excess.data.max() > 1e-14 * largest(given.data):
         i, j = (int(k[excess.data.argmax()]) for k in excess.coords)
-        raise InputError(f"{fault(i, j)}, where {given[i, j]:g} faces {mirrored[i, j]:g}; give both triangles")
+        raise InputError(
+            f"{fault(i, j)}, where {given[i, j]:g} faces {mirrored[i, j]:g}; give both triangles"
+        )
     result = sparse.csr_array((given + mirrored) / 2)
     result.sort_indices()
     return result

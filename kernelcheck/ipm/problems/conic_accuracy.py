@@ -66,4 +66,6 @@ class ConicCheck(Check):
     def _holds(self, element: Array, allowance: Array) -> bool:
         """Whether the closed cone holds the element once ``allowance`` is added on the diagonal alone."""
         cone = self._problem.layout.cone
-        return cone.is_interior(element[self._proper] + (cone.identity > 0) * (allowance[self._proper] + 1e-150))
+        return cone.is_interior(
+            element[self._proper] + (cone.identity > 0) * (allowance[self._proper] + 1e-150)
+        )

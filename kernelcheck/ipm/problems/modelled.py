@@ -94,7 +94,9 @@ class _InSlacks(Translation):
         # Of the unknowns u = (free variables, slacks): the slack of each row, and x = offset + linear u.
         slacks = sparse.hstack([sparse.csr_array((len(b), len(free))), ((eye + eye[mirror]) / 2)[:, zeros:]])
         self._offset = inverse @ b
-        self._linear = sparse.csr_array((np.ones(len(free)), (free, np.arange(len(free)))), (len(c), slacks.shape[1]))
+        self._linear = sparse.csr_array(
+            (np.ones(len(free)), (free, np.arange(len(free)))), (len(c), slacks.shape[1])
+        )
         self._linear -= inverse @ slacks
         self._zeros, self._free = zeros, len(free)
         cones = [("free", len(free)), *(pair for pair in layout.pairs if pair[0] != "zero")]

@@ -9,7 +9,14 @@ import numpy as np
 from scipy import sparse
 
 from kernelcheck.ipm.problems.classes import LO, QP
-from kernelcheck.ipm.problems.mps_lines import fixed_fields, header, numbered, suggestion, value_of, without_fixed_comment
+from kernelcheck.ipm.problems.mps_lines import (
+    fixed_fields,
+    header,
+    numbered,
+    suggestion,
+    value_of,
+    without_fixed_comment,
+)
 from kernelcheck.support.errors import InputError
 
 #: A bound or right-hand side of this size means that there is none.
@@ -73,7 +80,9 @@ class _MpsReader:
             else:
                 handlers[self.section](fields)
         if self.section != "ENDATA":
-            fault = f"{_MORE} that has no ENDATA of its own" if self.has_ended else "the file ends without ENDATA"
+            fault = (
+                f"{_MORE} that has no ENDATA of its own" if self.has_ended else "the file ends without ENDATA"
+            )
             raise InputError(f"{fault}, so it may be cut off")
         if self.maximize is None and re.search(r"(?im)^\*\s*SENSE:\s*Max", text[:1000]):
             self.maximize = True

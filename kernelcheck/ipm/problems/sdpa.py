@@ -51,7 +51,9 @@ class _SdpaReader:
                 yield fields
             elif line.strip().upper() in ("*INTEGER", "*INTEGER*", "*RANK1"):
                 self.line = number
-                raise InputError(f"the extension {line.strip()} is not supported: it makes the problem nonconvex")
+                raise InputError(
+                    f"the extension {line.strip()} is not supported: it makes the problem nonconvex"
+                )
 
     def _numbers(self, count: int, what: str) -> Iterator[str]:
         """The next numbers of the header, over any lines. Words after a line's numbers are a remark."""

@@ -47,7 +47,9 @@ class ConicSystem(ProblemSystem):
         self.T = sparse.block_array([[None, A, None], [-A.T, None, -slacks]], format="csr")
         self.q = np.concatenate([-b / primal, c / dual])
         identity = self.cone.identity
-        self.start = self._from_user(start) if start else np.concatenate([np.zeros(self.free), identity, identity])
+        self.start = (
+            self._from_user(start) if start else np.concatenate([np.zeros(self.free), identity, identity])
+        )
 
     def _natural_units(self, b: Array, c: Array) -> Array:
         """The sizes of the eigenvalues of the least-squares solutions of the primal and the dual equations."""

@@ -4,10 +4,12 @@ A monotone system T point + q = 0 gets one more pair (h, k), the tau and kappa o
 
     T point + h q = 0,        h k + u'(M u + h q) = 0,
 
-where u is the point without s, and M is T without the columns of s. For a linear problem over any cone, M is skew-symmetric. Then,
-with the residuals shrinking in step with the gap, this is the self-dual problem of Ye, Todd and Mizuno with
-its artificial variable eliminated: every start with x s = e is its centre for mu = 1, and dx'ds = 0, so the
-theory applies with n + 1 pairs. For QP and LCP the last equation is not linear, and the theory does not.
+where u is the point without s, and M is T without the columns of s. For a linear problem over any cone, M is
+skew-symmetric. Then, with the residuals shrinking in step with the gap, this is the self-dual problem of Ye,
+Todd and Mizuno with its artificial variable eliminated: every start with v = e is its centre for mu = 1, and
+dx'ds = 0, so the theory applies with the rank n + 1. For QP and LCP the last equation is not linear, and the
+theory does not.
+
 In the limit h > 0 gives the solution point / h, and k > 0 a certificate that there is none.
 """
 

@@ -115,7 +115,9 @@ def _dependent(rows: Matrix) -> Array:
     result = lengths == 0
     # A row with a sizeable entry in a column of its own depends on no other, and most rows have one.
     entries = rows.tocoo()
-    is_own = (np.bincount(entries.col)[entries.col] == 1) & (np.abs(entries.data) > 1e-4 * lengths[entries.row])
+    is_own = (np.bincount(entries.col)[entries.col] == 1) & (
+        np.abs(entries.data) > 1e-4 * lengths[entries.row]
+    )
     suspects = np.setdiff1d(np.flatnonzero(~result), entries.row[is_own])
     if len(suspects) > 1:
         unit = fastest_form(rows[suspects] / lengths[suspects, None])
