@@ -102,9 +102,12 @@ class KernelSolver(ConicSolver):
         return failure
 
     def _dual_values(self, z: Array, inverse_data: Any) -> Any:
-        return get_dual_values(
-            z[inverse_data[_ROW_PLACES]], extract_dual_value, self._constraints(inverse_data)
-        )
+        constraints = self._constraints(inverse_data)
+        values = get_dual_values(z[inverse_data[_ROW_PLACES]], extract_dual_value, constraints)
+        for constraint in constraints:
+            if isinstance(constraint, PSD):  # CVXPY leaves the shape of a batch to the solver.
+                values[constraint.id] = np.reshape(values[constraint.id], constraint.shape, order="F")
+        return values
 
 
 def _checked(options: dict[str, Any]) -> dict[str, Any]:
