@@ -13,8 +13,8 @@ from kernelcheck.checker.trees import Tree, call, name, number, rewritten, subst
 from kernelcheck.kernels.comparisons import names_of, on_sides
 from kernelcheck.kernels.constraints import Constraints
 from kernelcheck.kernels.copies import label, parts, relation_copy, sympy_copy
+from kernelcheck.kernels.given_values import Values
 from kernelcheck.kernels.sums import entries_in, plain_values, with_sums_written
-from kernelcheck.kernels.values import Values
 from kernelcheck.support.errors import InputError
 
 

@@ -12,8 +12,8 @@ from kernelcheck.checker.statements import Comparison, Span
 from kernelcheck.checker.trees import ZERO, Tree, name, substitute
 from kernelcheck.kernels.comparisons import ascending, flatten, is_value, names_of, saying
 from kernelcheck.kernels.copies import relation_copy, tree_of
+from kernelcheck.kernels.given_values import Values
 from kernelcheck.kernels.linear_forms import collected, sign_of, solved_for
-from kernelcheck.kernels.values import Values
 from kernelcheck.prover.symbolic import expressions
 from kernelcheck.prover.symbolic.domain import Domain, Range
 from kernelcheck.support.errors import InputError

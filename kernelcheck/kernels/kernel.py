@@ -14,9 +14,9 @@ from kernelcheck.kernels.cases import SeveralCasesError, one_case, refuse_cases_
 from kernelcheck.kernels.comparisons import ascending, assumed, flatten, listed, names_of, saying
 from kernelcheck.kernels.constraints import Constraints, mentioned, span_of
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, parts, relation_copy, sympy_copy, tree_of
+from kernelcheck.kernels.given_values import Values
 from kernelcheck.kernels.sums import apply_to_lists, plain_values, with_sums_written, write_out
 from kernelcheck.kernels.tidy_derivatives import tidy_derivative
-from kernelcheck.kernels.values import Values
 from kernelcheck.prover.symbolic.domain import Domain
 from kernelcheck.prover.symbolic.expressions import exact
 from kernelcheck.support.displayed import Displayed

@@ -7,8 +7,8 @@ from kernelcheck.checker.statements import Comparison
 from kernelcheck.checker.trees import ONE, Tree, call, name, number, rewritten, substitute
 from kernelcheck.kernels.comparisons import on_sides
 from kernelcheck.kernels.copies import label, parts, sympy_copy
+from kernelcheck.kernels.given_values import Values
 from kernelcheck.kernels.linear_forms import joined
-from kernelcheck.kernels.values import Values
 from kernelcheck.support.errors import InputError
 
 MAX_TERMS = 2000

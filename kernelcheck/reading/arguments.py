@@ -7,9 +7,9 @@ import sympy as sp
 from kernelcheck.kernels.comparisons import listed
 from kernelcheck.kernels.copies import tree_of
 from kernelcheck.kernels.kernel import Kernel
+from kernelcheck.reading.meaning.texts import KnownNames, read_comparisons
 from kernelcheck.reading.specs.kernel_arguments import read_kernel, read_spec
 from kernelcheck.reading.specs.spec import Spec
-from kernelcheck.reading.syntax.formulas import Scope, read_comparisons
 from kernelcheck.support.errors import InputError
 
 
@@ -46,5 +46,5 @@ def as_spec(argument: object, where: object = (), name: str = "kernel") -> Spec:
 def _ranges(where: object, names: frozenset[str]) -> list[object]:
     given = listed(where)
     texts = [item for item in given if isinstance(item, str)]
-    typed = read_comparisons(texts, Scope(names)) if texts else []
+    typed = read_comparisons(texts, KnownNames(names)) if texts else []
     return [*typed, *(item for item in given if not isinstance(item, str))]

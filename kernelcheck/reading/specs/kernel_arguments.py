@@ -18,17 +18,17 @@ from kernelcheck.kernels.sums import apply_to_lists, entries_in, list_names
 from kernelcheck.prover.symbolic.domain import Domain, Range
 from kernelcheck.prover.symbolic.expressions import TooLargeError, UndefinedError
 from kernelcheck.prover.symbolic.sizes import check_sizes
-from kernelcheck.reading.specs.catalogue import find, split_ranges, unknown_name
-from kernelcheck.reading.specs.spec import Claim, PaperBound, Spec
-from kernelcheck.reading.specs.spec_files import ClaimText, SpecText
-from kernelcheck.reading.syntax.formulas import (
+from kernelcheck.reading.meaning.texts import (
+    KnownNames,
     Reading,
-    Scope,
     names_in,
     read_comparisons,
     read_formula,
     read_statement,
 )
+from kernelcheck.reading.specs.catalogue import find, split_ranges, unknown_name
+from kernelcheck.reading.specs.spec import Claim, PaperBound, Spec
+from kernelcheck.reading.specs.spec_files import ClaimText, SpecText
 from kernelcheck.reading.syntax.source import MAX_SECONDS, MAX_SECONDS_WITH_SUMS, shortened, within_limits
 from kernelcheck.support.errors import InputError
 
@@ -88,7 +88,7 @@ class _Reader:
         with self.part("where"):
             names = names_in([*self.text.where, *self.text.defaults], self.text.define)
         definitions: dict[str, Tree] = {}
-        self.scope = Scope(names_in(texts, names) | names_of(*in_sympy), definitions)
+        self.scope = KnownNames(names_in(texts, names) | names_of(*in_sympy), definitions)
         for key, text in self.text.define.items():
             definitions[self._defined_name(key)] = self._formula(text, f"define.{key}")
         try:
@@ -100,7 +100,7 @@ class _Reader:
             self.own = apply_to_lists(self.formula, [*pasted, *read_comparisons(self.text.where, self.scope)])
         # A name to which the user gives a range is the user's own, unless psi is written with it.
         own_names = names_in(texts) - self.text.abbreviations
-        self.users_scope = Scope(
+        self.users_scope = KnownNames(
             self.scope.names, {k: v for k, v in definitions.items() if k not in own_names}
         )
         self.given = apply_to_lists(self.formula, [*read_comparisons(texts, self.users_scope), *in_sympy])
@@ -117,7 +117,7 @@ class _Reader:
 
     def _defined_name(self, key: str) -> str:
         with self.part("define"):
-            tree = read_formula(key, Scope([key])).said
+            tree = read_formula(key, KnownNames([key])).said
             if tree.op != "name" or tree.value in ("t", *_BOUND_NAMES):
                 raise InputError(f"{shortened(key)} cannot be given a definition")
         return str(tree.value)
@@ -126,7 +126,9 @@ class _Reader:
         # In a bound, and in what it is defined by, the Greek letter is the accuracy eps.
         accuracy = ["eps"] if part != "psi" and "epsilon" not in self.scope.names else []
         with self.part(part):
-            reading = read_formula(text, Scope({*self.scope.names, *accuracy}, dict(self.scope.definitions)))
+            reading = read_formula(
+                text, KnownNames({*self.scope.names, *accuracy}, dict(self.scope.definitions))
+            )
         self.readings.append((part, reading))
         return reading.said
 
@@ -166,7 +168,7 @@ class _Reader:
             )
 
     def claim(self, text: ClaimText, kernel: Kernel) -> Claim:
-        scope = Scope(names_in(text.where, self.scope.names), self.scope.definitions)
+        scope = KnownNames(names_in(text.where, self.scope.names), self.scope.definitions)
         reading = read_statement(text.statement, scope)
         where = (*reading.where, *read_comparisons(text.where, scope))
         _refuse_erased(reading, kernel, where)

@@ -1,1 +1,1 @@
-"""From text to formula trees."""
+"""From pasted text to tokens, and to the trees of one grammar."""

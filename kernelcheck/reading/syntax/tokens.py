@@ -2,8 +2,8 @@
 
 import re
 
+from kernelcheck.reading.syntax.respelling import JOINT, Spelled
 from kernelcheck.reading.syntax.source import Source
-from kernelcheck.reading.syntax.spelling import JOINT, Spelled
 from kernelcheck.reading.syntax.stream import DECIMAL_COMMA, Piece, Stream
 from kernelcheck.reading.syntax.vocabulary import (
     COMMANDS,

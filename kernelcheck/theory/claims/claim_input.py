@@ -14,13 +14,13 @@ from kernelcheck.kernels.cases import one_case
 from kernelcheck.kernels.comparisons import assumed, flatten, listed, names_of, on_sides
 from kernelcheck.kernels.constraints import Constraints, mentioned
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, comparison_of, parts, relation_between, relation_copy
+from kernelcheck.kernels.given_values import Values
 from kernelcheck.kernels.kernel import PSI, Kernel, require_kernel
 from kernelcheck.kernels.sums import write_out
-from kernelcheck.kernels.values import Values
 from kernelcheck.prover.symbolic.domain import Domain
 from kernelcheck.prover.symbolic.expressions import fresh_symbol, integral_parts, substitute
 from kernelcheck.reading import Claim
-from kernelcheck.reading.syntax.formulas import Scope, names_in, read_comparisons, read_statement
+from kernelcheck.reading.meaning.texts import KnownNames, names_in, read_comparisons, read_statement
 from kernelcheck.support.errors import InputError
 
 
@@ -46,7 +46,7 @@ def understand(kernel: Kernel, claim: object, where: Iterable[object] = ()) -> P
     require_kernel(kernel)
     own = {span.name for span in kernel.constraints.spans or ()}
     texts = [item for item in listed(where) if isinstance(item, str)]
-    scope = Scope(names_in(texts, own))
+    scope = KnownNames(names_in(texts, own))
     claimed, following = _claimed(claim, scope)
     others = [item for item in listed(where) if not isinstance(item, str) and not kernel.says(item)]
     ranges = flatten([*following, *read_comparisons(texts, scope), *others])
@@ -127,7 +127,7 @@ def _apart(expr: sp.Expr, domain: Domain, taken: sp.Basic) -> sp.Expr:
     return sp.Integral(integrand.xreplace({x: y}), (y, low, high))
 
 
-def _claimed(claim: object, scope: Scope) -> tuple[list[Comparison], list[object]]:
+def _claimed(claim: object, scope: KnownNames) -> tuple[list[Comparison], list[object]]:
     """The comparisons of a claim, and the ranges that come with it."""
     if isinstance(claim, str):
         reading = read_statement(claim, scope)

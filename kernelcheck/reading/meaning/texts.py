@@ -11,14 +11,14 @@ from sympy.core.relational import Relational
 from kernelcheck.checker.statements import Comparison
 from kernelcheck.checker.trees import T, Tree
 from kernelcheck.kernels.copies import relation_copy, sympy_copy
-from kernelcheck.kernels.values import Values
+from kernelcheck.kernels.given_values import Values
 from kernelcheck.prover.symbolic.domain import Domain
-from kernelcheck.reading.syntax import relations
+from kernelcheck.reading.meaning import relations
+from kernelcheck.reading.meaning.singularities import erased, needs_of_tree
+from kernelcheck.reading.meaning.terms import Builder
 from kernelcheck.reading.syntax.grammar import Node, items, kind, parse
-from kernelcheck.reading.syntax.singularities import erased, needs_of_tree
+from kernelcheck.reading.syntax.respelling import Spelled, spell
 from kernelcheck.reading.syntax.source import Source, shortened, within_limits
-from kernelcheck.reading.syntax.spelling import Spelled, spell
-from kernelcheck.reading.syntax.terms import Builder
 from kernelcheck.reading.syntax.tokens import tokenize
 from kernelcheck.reading.syntax.vocabulary import GREEK_LETTERS
 from kernelcheck.reading.syntax.words import Words
@@ -44,7 +44,7 @@ _CALL_OF_PSI = re.compile(r"(psi|rho|[ψρϱ])['′″‴\s]*(\\left)?\(", re.IG
 
 
 @dataclass(frozen=True)
-class Scope:
+class KnownNames:
     """What is known of the names in a text before it is read."""
 
     names: Collection[str] = ()
@@ -85,7 +85,9 @@ def _after_heading(spelled: Spelled) -> tuple[int, str]:
     return position, GREEK_LETTERS.get(variable, variable.lstrip("\\"))
 
 
-def _parsed(source: Source, scope: Scope, *, in_claim: bool = False, start: int = 0) -> tuple[Builder, Node]:
+def _parsed(
+    source: Source, scope: KnownNames, *, in_claim: bool = False, start: int = 0
+) -> tuple[Builder, Node]:
     spelled = spell(source)
     names = {*scope.names, *scope.definitions}
     names |= relations.declared_names([spelled.text[start:]], names, after_comma=True)
@@ -94,7 +96,7 @@ def _parsed(source: Source, scope: Scope, *, in_claim: bool = False, start: int 
 
 
 @within_limits
-def read_formula(text: str, scope: Scope, variables: Sequence[str] | None = None) -> Reading[Tree]:
+def read_formula(text: str, scope: KnownNames, variables: Sequence[str] | None = None) -> Reading[Tree]:
     """Read a formula with an optional heading. For a kernel, a heading such as f(x) = renames x to t."""
     source = _source(text)
     start, variable = _after_heading(spell(source))
@@ -117,7 +119,7 @@ def read_expression(text: str, variables: Sequence[str] | None = None) -> sp.Exp
     >>> read_expression("5n + 0.1", ["n"])
     5*n + 1/10
     """
-    reading = read_formula(text, Scope(variables or ()), variables)
+    reading = read_formula(text, KnownNames(variables or ()), variables)
     if reading.where:
         raise InputError(f"{shortened(text)}: a formula without ranges is expected here")
     reading.refuse_erased(None)
@@ -135,14 +137,14 @@ def read_ranges(texts: Sequence[str]) -> list[Relational]:
     >>> read_ranges(["p, q > 1", "beta in ]0, 1]"])
     [p > 1, q > 1, beta > 0, beta <= 1]
     """
-    return [relation_copy(comparison) for comparison in read_comparisons(texts, Scope())]
+    return [relation_copy(comparison) for comparison in read_comparisons(texts, KnownNames())]
 
 
 @within_limits
-def read_comparisons(texts: Sequence[str], scope: Scope) -> list[Comparison]:
+def read_comparisons(texts: Sequence[str], scope: KnownNames) -> list[Comparison]:
     """Read ranges and values as they are typed."""
     texts = [texts] if isinstance(texts, str) else texts
-    scope = Scope(names_in(texts, scope.names), scope.definitions)
+    scope = KnownNames(names_in(texts, scope.names), scope.definitions)
     found = []
     for source in map(_source, texts):
         if call := _CALL_OF_PSI.search(source.text):
@@ -153,7 +155,7 @@ def read_comparisons(texts: Sequence[str], scope: Scope) -> list[Comparison]:
 
 
 @within_limits
-def read_statement(text: str, scope: Scope) -> Reading[tuple[Comparison, ...]]:
+def read_statement(text: str, scope: KnownNames) -> Reading[tuple[Comparison, ...]]:
     """Read a claim, and any ranges after it."""
     source = _source(text)
     builder, tree = _parsed(source, scope, in_claim=True)
@@ -168,7 +170,7 @@ def read_claim(text: str) -> tuple[Relational, ...]:
     >>> read_claim("0 <= ψ(t) <= ψ′(t)²/2")
     (0 <= psi(t), psi(t) <= dpsi(t)**2/2)
     """
-    reading = read_statement(text, Scope())
+    reading = read_statement(text, KnownNames())
     if reading.where:
         raise InputError(f"give the range {relation_copy(reading.where[0])} apart from the claim")
     reading.refuse_erased(None)

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from kernelcheck.checker.trees import T, Tree
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS
-from kernelcheck.reading.syntax import calls, neighbours
+from kernelcheck.reading.meaning import calls, neighbours
+from kernelcheck.reading.meaning.neighbours import Unit, is_constant, is_operator
 from kernelcheck.reading.syntax.grammar import Node, atom_of, core, first, kind, start
-from kernelcheck.reading.syntax.neighbours import Unit, is_constant, is_operator
 
 if TYPE_CHECKING:
-    from kernelcheck.reading.syntax.terms import Builder
+    from kernelcheck.reading.meaning.terms import Builder
 
 
 def product(builder: "Builder", row: list[Node], sign: int = 1) -> Tree:

@@ -8,8 +8,8 @@ from kernelcheck.checker.statements import Comparison
 from kernelcheck.checker.trees import Tree, call
 from kernelcheck.kernels.comparisons import ascending, names_of
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, parts
+from kernelcheck.reading.meaning.terms import Builder
 from kernelcheck.reading.syntax.grammar import Node, core, first, items, kind
-from kernelcheck.reading.syntax.terms import Builder
 from kernelcheck.reading.syntax.vocabulary import CONNECTIVES, GREEK_LETTERS, LONG_NAMES
 from kernelcheck.reading.syntax.words import Words
 

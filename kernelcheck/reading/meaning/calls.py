@@ -11,7 +11,7 @@ from kernelcheck.prover.symbolic.known_functions import FUNCTIONS
 from kernelcheck.reading.syntax.grammar import Node, core, first, items, kind
 
 if TYPE_CHECKING:
-    from kernelcheck.reading.syntax.terms import Builder
+    from kernelcheck.reading.meaning.terms import Builder
 
 _DERIVATIVES = KERNEL_FUNCTIONS[:4]
 _ROOTS = {"sqrt": Fraction(1, 2), "radical": Fraction(1, 2), "cbrt": Fraction(1, 3)}

@@ -8,7 +8,7 @@ from kernelcheck.checker.trees import Tree
 from kernelcheck.reading.syntax.grammar import Node, atom_of, core, end, first, items, kind, start
 
 if TYPE_CHECKING:
-    from kernelcheck.reading.syntax.terms import Builder
+    from kernelcheck.reading.meaning.terms import Builder
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from kernelcheck.checker.trees import ONE, PI, Tree, call, name, number
 from kernelcheck.kernels.copies import label, sympy_copy
 from kernelcheck.prover.symbolic import sizes
 from kernelcheck.prover.symbolic.expressions import TooLargeError, UndefinedError
-from kernelcheck.reading.syntax import calls, products
+from kernelcheck.reading.meaning import calls, products
 from kernelcheck.reading.syntax.grammar import Node, core, end, first, items, kind, start
 from kernelcheck.reading.syntax.source import MAX_NESTING, Source, shortened
 from kernelcheck.support.errors import InputError

@@ -11,8 +11,8 @@ import sympy as sp
 
 from kernelcheck.checker.trees import Tree
 from kernelcheck.kernels.copies import factors, sympy_copy, tree_of
+from kernelcheck.kernels.given_values import Values
 from kernelcheck.kernels.sums import write_out
-from kernelcheck.kernels.values import Values
 from kernelcheck.prover.symbolic.domain import Domain
 from kernelcheck.prover.symbolic.expressions import integral_parts
 from kernelcheck.prover.symbolic.known_functions import FUNCTIONS

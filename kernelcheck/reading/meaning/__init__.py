@@ -1,0 +1,1 @@
+"""What the grammar's trees mean: formulas, ranges and claims as the checker's trees."""
