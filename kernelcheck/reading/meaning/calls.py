@@ -2,16 +2,14 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from kernelcheck.checker import trees
 from kernelcheck.checker.trees import ONE, Tree, number
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS
 from kernelcheck.prover.symbolic.known_functions import FUNCTIONS
+from kernelcheck.reading.meaning import helper_functions
+from kernelcheck.reading.meaning.builder import Builder
 from kernelcheck.reading.syntax.grammar import Node, core, first, items, kind
-
-if TYPE_CHECKING:
-    from kernelcheck.reading.meaning.terms import Builder
 
 _DERIVATIVES = KERNEL_FUNCTIONS[:4]
 _ROOTS = {"sqrt": Fraction(1, 2), "radical": Fraction(1, 2), "cbrt": Fraction(1, 3)}
@@ -19,17 +17,21 @@ WITHOUT_BRACKETS = (*FUNCTIONS, *_ROOTS)
 _TWO_ARGUMENTS = ("Rational", "Pow", "nthroot")
 
 
-def call(builder: "Builder", node: Node) -> Tree:
+def call(builder: Builder, node: Node) -> Tree:
     """A function followed at once by its bracket."""
     name, group = node.children
     if name.value in ("Integral", "Sum"):
         return _called_with_limits(builder, name, group)
+    if name.is_helper:
+        return helper_functions.called(builder, node, name.value, arguments(builder, name, group))
     return _evaluate(builder, node, name.value, arguments(builder, name, group))
 
 
-def arguments(builder: "Builder", name: Node, group: Node) -> list[Tree]:
+def arguments(builder: Builder, name: Node, group: Node) -> list[Tree]:
     """The arguments in a function's bracket. A logarithm's base comes second."""
-    if name.value in ("Integral", "Sum", "Eq"):
+    if name.is_helper:
+        return [builder.value(item) for item in items(group)]
+    if name.value in ("Integral", "Sum", "Eq", "Ne", "cases", "Piecewise"):
         raise builder.error(name, f"{builder.text(name)} cannot stand here")
     if name.value in _TWO_ARGUMENTS:
         if len(items(group)) != 2:
@@ -42,7 +44,7 @@ def arguments(builder: "Builder", name: Node, group: Node) -> list[Tree]:
     return values[::-1] if name.value == "log" and first(group) == "[" else values
 
 
-def _evaluate(builder: "Builder", node: Node, name: str, args: list[Tree]) -> Tree:
+def _evaluate(builder: Builder, node: Node, name: str, args: list[Tree]) -> Tree:
     x = args[0]
     if name in _ROOTS:
         return builder.power(node, x, number(_ROOTS[name]))
@@ -64,50 +66,56 @@ def _evaluate(builder: "Builder", node: Node, name: str, args: list[Tree]) -> Tr
     return builder.apply(node, name, x)
 
 
-def scripted(builder: "Builder", node: Node, args: list[Tree]) -> Tree:
-    """A function with marks before its argument: tan^p, log_2, psi_a''."""
+def scripted(builder: Builder, node: Node, args: list[Tree]) -> Tree:
+    """A function with marks before its argument: tan^p, log_2, psi_a'', h_1."""
     token, *scripts = node.children
-    name = token.value
     primes, lowered, powers = (
         [s for s in scripts if first(s).type == mark] for mark in ("PRIME", "UNDER", "POWER")
     )
-    if name == "psi":
-        order = len(primes)
-        if (
-            powers
-            and not primes
-            and (written := builder.text(powers[0]).strip("^{}")) in ("(1)", "(2)", "(3)")
-        ):
-            order, powers = int(written[1]), powers[1:]
-        if order >= len(_DERIVATIVES):
-            raise builder.error(node, "a claim may use psi and its first three derivatives")
-        name = _DERIVATIVES[order]
+    name, key = token.value, helper_functions.key_of(token, lowered)
+    is_helper = token.is_helper or (bool(lowered) and key in builder.helpers)
+    if name == "psi" and not is_helper:
+        name, powers = _derivative_of_psi(builder, node, primes, powers)
     elif primes:
         raise builder.error(primes[0], "a prime belongs to psi, in a claim")
+    if powers and builder.raised(node, trees.T, powers) is trees.T**-1:
+        shown = builder.text(token).lstrip("\\")
+        inverse = {"log": "exp", "exp": "log", "psi": "varrho"}.get(
+            name, "its formula" if is_helper else f"a{name}"
+        )
+        raise builder.ambiguous(node, node, f"{inverse}(...) for the inverse function", f"1/{shown}(...)")
+    if is_helper:
+        return builder.raised(node, helper_functions.called(builder, node, key, args), powers)
     if lowered and name == "log" and len(lowered) == len(args) == 1:
         args.append(builder.value(lowered[0].children[1]))
     elif lowered and name not in KERNEL_FUNCTIONS:
         raise builder.error(lowered[0], f"{builder.text(token)} takes no subscript here")
-    elif lowered:
+    elif lowered and builder.labels.setdefault(token.value, key) != key:
         # A paper's psi_b is often the barrier term of its psi_a.
-        label = builder.text(lowered[0].children[1]).strip("{ }")
-        if builder.labels.setdefault(token.value, label) != label:
-            raise builder.error(lowered[0], f"a claim is about one {token.value}, but this is another")
-    if powers and builder.raised(node, trees.T, powers) is trees.T**-1:
-        shown = builder.text(token).lstrip("\\")
-        inverse = {"log": "exp", "exp": "log", "psi": "varrho"}.get(name, f"a{name}")
-        raise builder.ambiguous(node, node, f"{inverse}(...) for the inverse function", f"1/{shown}(...)")
+        raise builder.error(lowered[0], f"a claim is about one {token.value}, but this is another")
     return builder.raised(node, _evaluate(builder, node, name, args), powers)
 
 
-def _limits(builder: "Builder", sign: Node, scripts: list[Node], example: str) -> tuple[Node, Node]:
+def _derivative_of_psi(
+    builder: Builder, node: Node, primes: list[Node], powers: list[Node]
+) -> tuple[str, list[Node]]:
+    """The function that psi'' or psi^(2) is, and the exponents that are left."""
+    order, written = len(primes), builder.text(powers[0]).strip("^{}") if powers else ""
+    if not primes and written in ("(1)", "(2)", "(3)"):
+        order, powers = int(written[1]), powers[1:]
+    if order >= len(_DERIVATIVES):
+        raise builder.error(node, "a claim may use psi and its first three derivatives")
+    return _DERIVATIVES[order], powers
+
+
+def _limits(builder: Builder, sign: Node, scripts: list[Node], example: str) -> tuple[Node, Node]:
     by_mark = {first(script).type: script for script in scripts if len(script.children) == 2}
     if len(scripts) != 2 or len(by_mark) != 2:
         raise builder.error(sign, f"this needs a lower and an upper limit, as in {example}")
     return by_mark["UNDER"].children[1], by_mark["POWER"].children[1]
 
 
-def _variable(builder: "Builder", node: Node) -> str:
+def _variable(builder: Builder, node: Node) -> str:
     name = core(node)
     if kind(name) not in ("NAME", "DIFFERENTIAL") or name.value in ("e", "E", "pi", "oo"):
         raise builder.error(node, "the name of a variable is expected here")
@@ -115,7 +123,7 @@ def _variable(builder: "Builder", node: Node) -> str:
 
 
 def _over(
-    builder: "Builder", operator: str, body: Callable[[], Tree], variable: Node, low: Node, high: Node
+    builder: Builder, operator: str, body: Callable[[], Tree], variable: Node, low: Node, high: Node
 ) -> Tree:
     name = _variable(builder, variable)
     ends = builder.value(low), builder.value(high)
@@ -126,14 +134,14 @@ def _over(
     return builder.apply(variable, operator, term, trees.name(name), *ends)
 
 
-def integral(builder: "Builder", node: Node) -> Tree:
+def integral(builder: Builder, node: Node) -> Tree:
     """The integral sign, with limits, integrand and differential."""
     sign, *scripts, integrand, differential = node.children
     low, high = _limits(builder, sign, scripts, "\\int_1^t")
     return _over(builder, "integral", lambda: builder.value(integrand), differential, low, high)
 
 
-def sigma(builder: "Builder", node: Node, term: Callable[[], Tree]) -> Tree:
+def sigma(builder: Builder, node: Node, term: Callable[[], Tree]) -> Tree:
     """The sign of a sum, with its limits."""
     sign, *scripts = node.children
     lower, high = _limits(builder, sign, scripts, "\\sum_{i=1}^m")
@@ -143,7 +151,7 @@ def sigma(builder: "Builder", node: Node, term: Callable[[], Tree]) -> Tree:
     return _over(builder, "sum", term, chain.children[0], chain.children[2], high)
 
 
-def _called_with_limits(builder: "Builder", name: Node, group: Node) -> Tree:
+def _called_with_limits(builder: Builder, name: Node, group: Node) -> Tree:
     """Integral(f, (x, a, b)), Integrate[f, {x, a, b}], int(f, x, a, b) and integral(@(x) f, a, b)."""
     operator = name.value.lower()
     body, *rest = items(group)

@@ -2,13 +2,10 @@
 
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from kernelcheck.checker.trees import Tree
+from kernelcheck.reading.meaning.builder import Builder
 from kernelcheck.reading.syntax.grammar import Node, atom_of, core, end, first, items, kind, start
-
-if TYPE_CHECKING:
-    from kernelcheck.reading.meaning.terms import Builder
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,7 @@ def is_constant(node: Node) -> bool:
     return kind(core(node)) == "NUMBER" or core(node) == "pi"
 
 
-def check_pair(builder: "Builder", left: Unit, node: Node) -> None:
+def check_pair(builder: Builder, left: Unit, node: Node) -> None:
     """Text from a PDF loses raised positions and fraction bars, and gains equation numbers."""
     source, atom, gap = builder.source, atom_of(node), first(node).gap
     before, after = builder.text(left.first, left.last), builder.text(node)
@@ -50,7 +47,7 @@ def check_pair(builder: "Builder", left: Unit, node: Node) -> None:
         raise builder.ambiguous(left.first, node, f"{base}^({power}*{after})", product)
 
 
-def _may_continue(builder: "Builder", left: Unit, node: Node) -> bool:
+def _may_continue(builder: Builder, left: Unit, node: Node) -> bool:
     """Whether ``node`` may belong to the exponent before it: e^2t and t^-p q, but not t^2(t - 1)."""
     *marks, exponent = left.last.children[-1].children
     is_signed, is_spaced = len(marks) == 2, bool(first(node).gap)
@@ -61,7 +58,7 @@ def _may_continue(builder: "Builder", left: Unit, node: Node) -> bool:
     return not is_spaced or (is_signed and not builder.source.is_mathematica)
 
 
-def check_after_slash(builder: "Builder", top: Unit, bottom: Unit, unit: Unit) -> None:
+def check_after_slash(builder: Builder, top: Unit, bottom: Unit, unit: Unit) -> None:
     """1/2t is ambiguous. A coefficient set apart, as in 1/2 (t^2 - 1) or 4/(pi p) tan t, is not."""
     source, gap = builder.source, first(unit.first).gap
     if gap and source.is_mathematica:
@@ -75,7 +72,7 @@ def check_after_slash(builder: "Builder", top: Unit, bottom: Unit, unit: Unit) -
         raise builder.ambiguous(top.first, unit.last, f"({a}/{b})*{c}", f"{a}/({b}*{c})")
 
 
-def check_braces(builder: "Builder", node: Node) -> None:
+def check_braces(builder: Builder, node: Node) -> None:
     """TeX does not print braces, so 2{t + 1} reads as 2t + 1 on the page."""
     group = atom_of(node)
     if kind(group) != "group" or first(group) != "{" or not builder.source.is_latex:
@@ -86,7 +83,7 @@ def check_braces(builder: "Builder", node: Node) -> None:
         raise builder.source.ambiguous(start(group), end(group), f"({body})", f"{body} without the braces")
 
 
-def check_power_after_bracket(builder: "Builder", function: Node, argument: Node) -> None:
+def check_power_after_bracket(builder: Builder, function: Node, argument: Node) -> None:
     """log(t + 1)^2 is a square, but log (t + 1)^2 may not be. SymPy's LaTeX for the square is f{(x)}^2."""
     group, *powers = argument.children
     inner = items(group)[0]
@@ -99,7 +96,7 @@ def check_power_after_bracket(builder: "Builder", function: Node, argument: Node
         raise builder.ambiguous(function, argument, f"({head}({body})){power}", f"{head}(({body}){power})")
 
 
-def check_bare_argument(builder: "Builder", function: Node, parts: list[Unit], rest: list[Node]) -> None:
+def check_bare_argument(builder: Builder, function: Node, parts: list[Unit], rest: list[Node]) -> None:
     """Check where an argument without brackets ends. ``rest`` is what follows it, in reverse."""
     head, opening, last = builder.text(function), parts[0].first, parts[-1].last
     argument, is_radical = builder.text(opening, last), atom_of(function) == "radical"
@@ -122,7 +119,7 @@ def check_bare_argument(builder: "Builder", function: Node, parts: list[Unit], r
     raise builder.ambiguous(function, following, f"{head}({argument}){tail}", f"{head}({argument}{tail})")
 
 
-def check_digits_after_name(builder: "Builder", function: Node, rest: list[Node]) -> None:
+def check_digits_after_name(builder: Builder, function: Node, rest: list[Node]) -> None:
     """coth2(t) from a PDF was a square."""
     head, (*_, following, number) = builder.text(function), [None, *rest]
     is_joined = head.isalpha() and kind(atom_of(number)) == "NUMBER" and not first(number).gap

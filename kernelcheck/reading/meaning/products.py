@@ -2,19 +2,16 @@
 
 import re
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from kernelcheck.checker.trees import T, Tree
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS
 from kernelcheck.reading.meaning import calls, neighbours
+from kernelcheck.reading.meaning.builder import Builder
 from kernelcheck.reading.meaning.neighbours import Unit, is_constant, is_operator
 from kernelcheck.reading.syntax.grammar import Node, atom_of, core, first, kind, start
 
-if TYPE_CHECKING:
-    from kernelcheck.reading.meaning.terms import Builder
 
-
-def product(builder: "Builder", row: list[Node], sign: int = 1) -> Tree:
+def product(builder: Builder, row: list[Node], sign: int = 1) -> Tree:
     rest = row[::-1]
     previous = _unit(builder, rest)
     found, divided = [previous.value], None
@@ -38,7 +35,7 @@ def product(builder: "Builder", row: list[Node], sign: int = 1) -> Tree:
     return value if sign > 0 else builder.negated(value)
 
 
-def _unit(builder: "Builder", rest: list[Node]) -> Unit:
+def _unit(builder: Builder, rest: list[Node]) -> Unit:
     """Take one factor off the reversed row: with its argument if a function, and with the rest if a sum."""
     node = rest.pop()
     atom = atom_of(node)
@@ -59,13 +56,13 @@ def _unit(builder: "Builder", rest: list[Node]) -> Unit:
     return Unit(builder.factor(node), node, node)
 
 
-def _is_index(builder: "Builder", node: Node) -> bool:
+def _is_index(builder: Builder, node: Node) -> bool:
     """Whether a bracket is SymPy's p[i] or p[1], and not a factor as in p[t - 1]."""
     is_joined = kind(atom_of(node)) == "group" and not first(node).gap
     return is_joined and bool(re.fullmatch(r"\[(\d+|[ijk]( ?[+-] ?\d+)?)\]", builder.text(atom_of(node))))
 
 
-def _sum(builder: "Builder", node: Node, rest: list[Node]) -> Unit:
+def _sum(builder: Builder, node: Node, rest: list[Node]) -> Unit:
     term, rest[:] = rest[::-1], []
     if not term or kind(term[0]) != "factor":
         raise builder.error(node, "a term must follow the sign of a sum")
@@ -76,7 +73,7 @@ def _sum(builder: "Builder", node: Node, rest: list[Node]) -> Unit:
     return Unit(calls.sigma(builder, node, lambda: product(builder, term)), node, term[-1])
 
 
-def _function(builder: "Builder", node: Node, rest: list[Node]) -> Unit:
+def _function(builder: Builder, node: Node, rest: list[Node]) -> Unit:
     name = atom_of(node)
     following = rest[-1] if rest and kind(rest[-1]) == "factor" else None
     if following is not None and kind(atom_of(following)) == "group":
@@ -84,7 +81,9 @@ def _function(builder: "Builder", node: Node, rest: list[Node]) -> Unit:
         group, *powers = rest.pop().children
         value = calls.scripted(builder, node, calls.arguments(builder, name, group))
         return Unit(builder.raised(following, value, powers), node, following)
-    if name.value in KERNEL_FUNCTIONS[:4] and (following is None or is_operator(following)):
+    if name.is_helper or (
+        name.value in KERNEL_FUNCTIONS[:4] and (following is None or is_operator(following))
+    ):
         return Unit(calls.scripted(builder, node, [T]), node, node)
     if following is None or name.value not in calls.WITHOUT_BRACKETS:
         raise builder.error(node, f"{builder.text(node)} needs an argument in brackets")
@@ -93,7 +92,7 @@ def _function(builder: "Builder", node: Node, rest: list[Node]) -> Unit:
     return Unit(calls.scripted(builder, node, [argument]), node, parts[-1].last)
 
 
-def _bare_argument(builder: "Builder", node: Node, rest: list[Node]) -> list[Unit]:
+def _bare_argument(builder: Builder, node: Node, rest: list[Node]) -> list[Unit]:
     """The argument in log t, log 2t or sin pi t: constants, then at most one word."""
     neighbours.check_digits_after_name(builder, node, rest)
     parts = [_unit(builder, rest)]

@@ -8,7 +8,7 @@ from kernelcheck.checker.statements import Comparison
 from kernelcheck.checker.trees import Tree, call
 from kernelcheck.kernels.comparisons import ascending, names_of
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, parts
-from kernelcheck.reading.meaning.terms import Builder
+from kernelcheck.reading.meaning.builder import Builder
 from kernelcheck.reading.syntax.grammar import Node, core, first, items, kind
 from kernelcheck.reading.syntax.vocabulary import CONNECTIVES, GREEK_LETTERS, LONG_NAMES
 from kernelcheck.reading.syntax.words import Words
@@ -47,10 +47,8 @@ def _side(builder: Builder, node: Node) -> Tree:
     return builder.value(node)
 
 
-def _chain(builder: Builder, node: Node, read: list[Tree]) -> Iterator[Comparison]:
+def _chain(node: Node, read: list[Tree]) -> Iterator[Comparison]:
     for mark, (left, right) in zip(node.children[1::2], pairwise(read), strict=True):
-        if mark == "!=":
-            raise builder.error(mark, "'not equal' is neither a range nor a claim: take each side in turn")
         yield Comparison(left, "==" if mark == "=" else mark.value, right)
 
 
@@ -65,16 +63,28 @@ def _unwrapped(nodes: list[Node]) -> Iterator[Node]:
 
 
 def _equation(builder: Builder, node: Node) -> Comparison | None:
-    """SymPy's Eq(a, b)."""
+    """SymPy's Eq(a, b) or Ne(a, b)."""
     inner = core(node)
-    if kind(inner) == "call" and first(inner) == "Eq" and len(sides := items(inner.children[1])) == 2:
-        return Comparison(builder.value(sides[0]), "==", builder.value(sides[1]))
+    if kind(inner) == "call" and first(inner) in ("Eq", "Ne") and len(sides := items(inner.children[1])) == 2:
+        return Comparison(
+            builder.value(sides[0]), "==" if first(inner) == "Eq" else "!=", builder.value(sides[1])
+        )
     return None
 
 
-def ranges(builder: Builder, nodes: list[Node]) -> list[Comparison]:
+def _refuse_not_equal(builder: Builder, nodes: list[Node]) -> None:
+    for node in nodes:
+        for mark in node.children[1::2] if kind(node) == "chain" else [first(node)]:
+            if mark in ("!=", "Ne"):
+                raise builder.error(
+                    mark, "'not equal' is neither a range nor a claim: take each side in turn"
+                )
+
+
+def ranges(builder: Builder, nodes: list[Node], may_differ: bool = False) -> list[Comparison]:
     """Read ranges and values. Names before a comma share what follows: p, q > 1."""
     nodes = list(_unwrapped(nodes))
+    _refuse_not_equal(builder, [] if may_differ else nodes)
     for left, right in pairwise(nodes):
         _refuse_shared_chain(builder, left, right)
     found: list[Comparison] = []
@@ -118,7 +128,7 @@ def _range(builder: Builder, node: Node, subject: Node) -> list[Comparison]:
             raise builder.error(subject, "the name of a list is expected here")
         return [Comparison(name, "==", entries)]
     else:
-        found = list(_chain(builder, node, [name, *(_side(builder, s) for s in node.children[2::2])]))
+        found = list(_chain(node, [name, *(_side(builder, s) for s in node.children[2::2])]))
     finite = [c for c in found if c.left not in _INFINITIES and c.right not in _INFINITIES]
     if not all(map(names_of, finite)):
         raise builder.error(node, "this range names no parameter (e and pi are constants)")
@@ -145,9 +155,10 @@ def claim(builder: Builder, nodes: list[Node]) -> tuple[list[Comparison], list[C
     """The claimed relations, and the ranges after them: the items that mention no function of the kernel."""
     claimed: list[Comparison] = []
     others = []
+    _refuse_not_equal(builder, list(_unwrapped(nodes)))
     for index, node in enumerate(_unwrapped(nodes)):
         if kind(node) == "chain" and (index == 0 or "oo" not in [core(side) for side in node.children]):
-            found = list(_chain(builder, node, [builder.value(side) for side in node.children[::2]]))
+            found = list(_chain(node, [builder.value(side) for side in node.children[::2]]))
         else:
             found = [] if (equation := _equation(builder, node)) is None else [equation]
         if index == 0 and not found:

@@ -2,45 +2,35 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Generic, TypeVar
 
 import sympy as sp
 from sympy.core.relational import Relational
 
 from kernelcheck.checker.statements import Comparison
-from kernelcheck.checker.trees import T, Tree
-from kernelcheck.kernels.copies import relation_copy, sympy_copy
+from kernelcheck.checker.trees import T, Tree, nodes, substitute
+from kernelcheck.kernels.comparisons import on_sides
+from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, relation_copy, sympy_copy
 from kernelcheck.kernels.given_values import Values
 from kernelcheck.prover.symbolic.domain import Domain
-from kernelcheck.reading.meaning import relations
+from kernelcheck.reading.meaning import case_lists, helper_functions, relations
+from kernelcheck.reading.meaning.builder import Builder, Helper
 from kernelcheck.reading.meaning.singularities import erased, needs_of_tree
-from kernelcheck.reading.meaning.terms import Builder
-from kernelcheck.reading.syntax.grammar import Node, items, kind, parse
+from kernelcheck.reading.meaning.terms import TreeBuilder
+from kernelcheck.reading.syntax import headings
+from kernelcheck.reading.syntax.comments import without_comments
+from kernelcheck.reading.syntax.grammar import Node, parse
 from kernelcheck.reading.syntax.respelling import Spelled, spell
-from kernelcheck.reading.syntax.source import Source, shortened, within_limits
+from kernelcheck.reading.syntax.source import MAX_LENGTH, Source, shortened, within_limits
+from kernelcheck.reading.syntax.stream import Piece
 from kernelcheck.reading.syntax.tokens import tokenize
-from kernelcheck.reading.syntax.vocabulary import GREEK_LETTERS
 from kernelcheck.reading.syntax.words import Words
 from kernelcheck.support.errors import InputError
 
-_NAME = rf"(?:\\?[A-Za-z][A-Za-z0-9]*|[{''.join(GREEK_LETTERS)}])"
-_VARIABLES = rf"\s*(?P<variable>{_NAME})_?\s*(?:[,;][^()\[\]=]*)?"
-#: What may stand before a formula: psi_c(t) =, f[t_] :=, \tilde{\alpha} =, @(t), lambda t:
-_HEADINGS = [
-    re.compile(pattern)
-    for pattern in (
-        rf"\s*(?!t\b)(?:\\(?:tilde|bar|hat|widetilde|overline)\s*)?\{{?(?:ψ[a-zA-Z0-9]{{1,3}}|{_NAME})\s*\}}?\s*"
-        rf"(?:_\s*(?:\{{[^{{}}]*\}}|\\?\w+)\s*)?(?:[(\[]{_VARIABLES}[)\]]\s*)?&?\s*"
-        r"(?::?=(?![=<])|\\coloneqq|\\equiv|\\triangleq)",
-        rf"\s*@\s*\({_VARIABLES}\)",
-        rf"\s*(?P<variable>{_NAME})\s*(?:->|↦|→|\\mapsto)",
-        rf"\s*lambda\s{_VARIABLES}:",
-    )
-]
-
 _Said = TypeVar("_Said", Tree, tuple[Comparison, ...])
-_CALL_OF_PSI = re.compile(r"(psi|rho|[ψρϱ])['′″‴\s]*(\\left)?\(", re.IGNORECASE)
+_CALL_OF_PSI = r"(?i)(psi|rho|[ψρϱ])['′″‴\s]*(\\left)?\("
 
 
 @dataclass(frozen=True)
@@ -49,6 +39,7 @@ class KnownNames:
 
     names: Collection[str] = ()
     definitions: Mapping[str, Tree] = field(default_factory=dict)
+    helpers: Mapping[str, Helper] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -58,58 +49,97 @@ class Reading(Generic[_Said]):
     said: _Said
     where: tuple[Comparison, ...]
     builder: Builder
+    #: 1 or 2 if a formula was given as psi'(t) or psi''(t).
+    order: int = 0
 
     @within_limits
     def refuse_erased(self, domain: Domain | None, values: Values | None = None) -> None:
         """Refuse a text in which SymPy has cancelled a part that may have no value in ``domain``."""
-        needs = {need: node for tree, node in self.builder.built.items() for need in needs_of_tree(tree)}
+        trees = [self.said] if isinstance(self.said, Tree) else [c.left - c.right for c in self.said]
+        needs = {need: part for tree in trees for part in nodes(tree) for need in needs_of_tree(part)}
         said = [sympy_copy(self.said)] if isinstance(self.said, Tree) else map(relation_copy, self.said)
         need = erased(needs, [*said, *map(relation_copy, self.where)], domain, values or Values())
         if need is not None:
             message = f"{shortened(str(need.expr))} cancels out here, but it may not be {need.condition}"
-            raise self.builder.error(needs[need], f"{message}: write the formula without it")
+            raise InputError(f"{message}: write the formula without it")
 
 
 def _source(text: object) -> Source:
     if not isinstance(text, str):
         raise InputError(f"expected text, not {type(text).__name__}")
-    return Source(text)
-
-
-def _after_heading(spelled: Spelled) -> tuple[int, str]:
-    """Where the formula starts, and the variable that its heading names."""
-    text, position, variable = spelled.text[:300].replace("\0", " "), 0, "t"
-    for heading in _HEADINGS:
-        if match := heading.match(re.sub(r"\s", " ", text), position):
-            position, variable = match.end(), match["variable"] or variable
-    return position, GREEK_LETTERS.get(variable, variable.lstrip("\\"))
+    if len(text) > MAX_LENGTH:
+        raise Source(text).error(f"the text is past the size limit of {MAX_LENGTH:,} characters", MAX_LENGTH)
+    return Source(without_comments(text))
 
 
 def _parsed(
-    source: Source, scope: KnownNames, *, in_claim: bool = False, start: int = 0
-) -> tuple[Builder, Node]:
-    spelled = spell(source)
-    names = {*scope.names, *scope.definitions}
+    source: Source, spelled: Spelled, known: KnownNames, start: int = 0, *, in_claim: bool = False
+) -> tuple[Builder, list[Node]]:
+    """The items of a text with the commas between them, apart from those that define helper functions."""
+    names = {*known.names, *known.definitions}
     names |= relations.declared_names([spelled.text[start:]], names, after_comma=True)
-    tree = parse(source, tokenize(source, spelled, Words(names, in_claim), start))
-    return Builder(source, definitions=scope.definitions, declared=names), tree
+    spelled, defined = headings.with_helpers_apart(
+        spelled, start or int(in_claim), KERNEL_FUNCTIONS * in_claim
+    )
+    words = Words(names, in_claim, {*defined, *(key.partition("_")[0] for key in known.helpers)})
+    children = [Piece("COMMA", ","), *parse(source, tokenize(source, spelled, words, start)).children]
+    builder = TreeBuilder(source, definitions=known.definitions, helpers=dict(known.helpers), declared=names)
+    pairs = zip(children[::2], children[1::2], strict=True)
+    kept = [pair for pair in pairs if not helper_functions.define(builder, pair[1], defined)]
+    return builder, [child for pair in kept for child in pair][1:]
 
 
 @within_limits
-def read_formula(text: str, scope: KnownNames, variables: Sequence[str] | None = None) -> Reading[Tree]:
+def read_formula(text: str, known: KnownNames, variables: Sequence[str] | None = None) -> Reading[Tree]:
     """Read a formula with an optional heading. For a kernel, a heading such as f(x) = renames x to t."""
     source = _source(text)
-    start, variable = _after_heading(spell(source))
-    builder, tree = _parsed(source, scope, start=start)
+    spelled = headings.kernel_first(headings.as_equations(spell(source)))
+    heading = headings.heading_of(spelled)
+    if heading.order:
+        spelled = headings.without_values_at_one(spelled)
+    builder, children = _parsed(source, spelled, known, heading.end)
     builder.variables = variables
-    formula, *rest = items(tree)
-    if rest and (variables is not None or kind(rest[-1]) not in ("chain", "member")):
-        raise builder.stray_comma(tree.children[1])
-    value = builder.value(formula)
-    if variable != "t" and variables is None and "t" not in value.names:
-        builder.definitions, builder.built = {**scope.definitions, variable: T}, {}
-        value = builder.value(formula)
-    return Reading(value, tuple(relations.ranges(builder, rest)), builder)
+    formula, rest = _formula_and_rest(builder, children)
+    where = relations.ranges(builder, rest)
+    if unused := [
+        key for key, helper in builder.helpers.items() if not (helper.is_used or key in known.helpers)
+    ]:
+        raise InputError(
+            f"{unused[0]} is defined, but the formula does not use it: put the kernel's formula first"
+        )
+    formula, where = _without_abbreviations(source, formula, where, heading.variable)
+    if heading.variable != "t" and variables is None and "t" not in formula.names:
+        renamed = partial(substitute, values={heading.variable: T})
+        formula, where = renamed(formula), [on_sides(comparison, renamed) for comparison in where]
+    return Reading(builder.checked(children[0], formula), tuple(where), builder, heading.order)
+
+
+def _formula_and_rest(builder: Builder, children: list[Node]) -> tuple[Tree, list[Node]]:
+    if not children:
+        raise InputError("the formula is empty")
+    formula, *rest = children[::2]
+    if any(map(case_lists.is_formula, rest)) and re.search(r"\b(if|for|when)\b", builder.source.text):
+        return case_lists.in_rows(builder, formula, children), []
+    if rest and (builder.variables is not None or case_lists.is_formula(rest[-1])):
+        raise builder.stray_comma(children[1])
+    return builder.value(formula), rest
+
+
+def _without_abbreviations(
+    source: Source, formula: Tree, where: list[Comparison], variable: str
+) -> tuple[Tree, list[Comparison]]:
+    """Put in what the u of "exp(u), u = 1/t - 1" stands for. It is no parameter, as it moves with t."""
+    equations = [c for c in where if c.relation == "==" and c.left.op == "name" and c.left.value != variable]
+    if not any(variable in c.right.names for c in equations):
+        return formula, where
+    put = Values(equations).put
+    moving = Values(c for c in equations if variable in put(c.right).names)
+    for name in moving.typed:
+        if call := re.search(rf"(?<![A-Za-z]){name}\s*(\\left)?\(\s*{variable}\s*(\\right)?\)", source.text):
+            raise source.ambiguous(
+                *call.span(), f"{name}({variable}) = ... to define it", f"{name}*{variable}"
+            )
+    return moving.put(formula), [c for c in where if not (c in equations and c.left.value in moving)]
 
 
 @within_limits
@@ -120,6 +150,8 @@ def read_expression(text: str, variables: Sequence[str] | None = None) -> sp.Exp
     5*n + 1/10
     """
     reading = read_formula(text, KnownNames(variables or ()), variables)
+    if reading.order:
+        raise InputError(f"{shortened(text)}: a formula is expected here, not a relation for its derivative")
     if reading.where:
         raise InputError(f"{shortened(text)}: a formula without ranges is expected here")
     reading.refuse_erased(None)
@@ -141,25 +173,38 @@ def read_ranges(texts: Sequence[str]) -> list[Relational]:
 
 
 @within_limits
-def read_comparisons(texts: Sequence[str], scope: KnownNames) -> list[Comparison]:
+def read_comparisons(texts: Sequence[str], known: KnownNames) -> list[Comparison]:
     """Read ranges and values as they are typed."""
     texts = [texts] if isinstance(texts, str) else texts
-    scope = KnownNames(names_in(texts, scope.names), scope.definitions)
+    known = with_helpers(texts, replace(known, names=names_in(texts, known.names)))
     found = []
     for source in map(_source, texts):
-        if call := _CALL_OF_PSI.search(source.text):
-            raise InputError(f"a range cannot mention psi or its inverses, as {shortened(call[0])}...) does")
-        builder, tree = _parsed(source, scope)
-        found += relations.ranges(builder, items(tree))
+        builder, children = _parsed_ranges(source, known)
+        found += relations.ranges(builder, children[::2])
     return found
 
 
+def _parsed_ranges(source: Source, known: KnownNames) -> tuple[Builder, list[Node]]:
+    if "(" in source.text and (call := re.search(_CALL_OF_PSI, source.text)):
+        raise InputError(f"a range cannot mention psi or its inverses, as {shortened(call[0])}...) does")
+    return _parsed(source, headings.as_equations(spell(source)), known)
+
+
 @within_limits
-def read_statement(text: str, scope: KnownNames) -> Reading[tuple[Comparison, ...]]:
+def with_helpers(texts: Sequence[str], known: KnownNames) -> KnownNames:
+    """``known``, and the functions that these texts define among their ranges. Each may use earlier ones."""
+    for source in map(_source, texts):
+        if headings.with_helpers_apart(headings.as_equations(spell(source)), 0, ())[1]:
+            known = replace(known, helpers=_parsed_ranges(source, known)[0].helpers)
+    return known
+
+
+@within_limits
+def read_statement(text: str, known: KnownNames) -> Reading[tuple[Comparison, ...]]:
     """Read a claim, and any ranges after it."""
     source = _source(text)
-    builder, tree = _parsed(source, scope, in_claim=True)
-    claimed, where = relations.claim(builder, items(tree))
+    builder, children = _parsed(source, spell(source), known, in_claim=True)
+    claimed, where = relations.claim(builder, children[::2])
     return Reading(tuple(claimed), tuple(where), builder)
 
 

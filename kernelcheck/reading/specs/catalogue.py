@@ -2,6 +2,7 @@
 
 import os
 import re
+from functools import cache
 from pathlib import Path
 
 from kernelcheck.reading.specs.spec_files import SpecText, load
@@ -10,11 +11,10 @@ from kernelcheck.support.errors import InputError
 from kernelcheck.support.files import nearest
 
 _PACKAGE = Path(__file__).resolve().parents[2]
-_FILE_NAME = re.compile(
-    r"(?:\.{1,2}[/\\]|~/|/|[A-Za-z]:[/\\]).*|.*\.(?:toml|txt|json|ya?ml|tex|spec|gz)", re.I
-)
+_FILE_NAME = r"(?i)(?:\.{1,2}[/\\]|~/|/|[A-Za-z]:[/\\]).*|.*\.(?:toml|txt|json|ya?ml|tex|spec|gz)"
 
 
+@cache
 def _files() -> dict[str, Path]:
     # A wheel has the folder inside the package, and a checkout beside it.
     inside = _PACKAGE / "kernels_spec"
@@ -22,9 +22,14 @@ def _files() -> dict[str, Path]:
     return dict(sorted((path.stem, path) for path in folder.glob("*.toml")))
 
 
+@cache
+def _shipped(name: str) -> SpecText:
+    return load(_files()[name], name)
+
+
 def catalogue() -> tuple[SpecText, ...]:
     """Every kernel of the catalogue as it is written, by name."""
-    return tuple(load(path, name) for name, path in _files().items())
+    return tuple(map(_shipped, _files()))
 
 
 def _catalogue_spelling(source: str) -> str:
@@ -53,8 +58,8 @@ def find(source: str | os.PathLike[str]) -> SpecText:
         raise InputError(f"expected a catalogue name, a spec file or a formula, not {type(source).__name__}")
     name, files = _catalogue_spelling(source), _files()
     if name in files:
-        return load(files[name], name)
-    if os.path.isfile(source) or _FILE_NAME.fullmatch(source):
+        return _shipped(name)
+    if os.path.isfile(source) or re.fullmatch(_FILE_NAME, source):
         if not os.path.exists(source) and (stem := Path(name).stem) in files:
             raise InputError(f"cannot read {source}: no such file; did you mean the catalogue's {stem}?")
         return load(Path(source), source)

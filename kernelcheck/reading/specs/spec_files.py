@@ -59,7 +59,7 @@ class SpecText:
     note: str = ""
     recommended: tuple[str, ...] = ()
     defaults: tuple[str, ...] = ()
-    define: dict[str, str] = field(default_factory=dict)
+    define: dict[str, str] = field(default_factory=dict, hash=False)
     bound: BoundText | None = None
     claims: tuple[ClaimText, ...] = ()
 

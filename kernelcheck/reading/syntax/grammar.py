@@ -1,96 +1,179 @@
-"""The one grammar of formulas, ranges and claims, in every notation."""
+"""The one grammar of formulas, ranges and claims, in every notation.
 
-from collections.abc import Iterator
-from functools import cache
-from typing import Any
+How far a function or a slash reaches in a row of factors depends on spacing and on notation, so the
+grammar keeps a product flat, and ``meaning.products`` decides.
+"""
 
-from lark import Lark, Tree, UnexpectedToken
-from lark.lexer import Lexer
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from kernelcheck.reading.syntax.source import Source
+from kernelcheck.reading.syntax.source import MAX_NESTING, TOO_DEEP, Source
 from kernelcheck.reading.syntax.stream import Piece
 from kernelcheck.support.errors import InputError
 
-# How far a function or a slash reaches in a row of factors depends on spacing and on notation,
-# so the grammar keeps a product flat, and ``products`` decides.
-GRAMMAR = """
-items: item (COMMA item)*
-?item: sum | chain | sum IN atom -> member | sum OVER sum -> over
-chain: sum (RELATION sum)+
-sum: SIGN* product (SIGN+ product)*
-product: factor (factor | TIMES SIGN? factor)*
-factor: atom script*
-script: POWER SIGN? atom | UNDER atom | PRIME
-?atom: NUMBER | NAME | FUNCTION | SUM | group
-    | CALL group -> call
-    | FRAC atom atom -> fraction
-    | ROOT (DEGREE sum CLOSE)? atom -> root
-    | INT script* sum DIFFERENTIAL -> integral
-group: OPEN items CLOSE
-%declare COMMA IN OVER RELATION SIGN TIMES POWER UNDER PRIME NUMBER NAME FUNCTION SUM CALL FRAC ROOT
-%declare DEGREE INT DIFFERENTIAL OPEN CLOSE
-"""
-
-#: A tree of the grammar, or a token.
+#: A branch, or a token.
 Node = Any
+_WORDS = ("NUMBER", "NAME", "FUNCTION", "SUM")
+_STARTS_ATOM = (*_WORDS, "OPEN", "CALL", "FRAC", "ROOT", "INT")
 
 
-class _Given(Lexer):
-    def __init__(self, configuration: object) -> None:
-        pass
+class Branch(NamedTuple):
+    """What a rule matched, with all its tokens."""
 
-    def lex(self, pieces: list[Piece]) -> Iterator[Piece]:  # type: ignore[override]
-        return iter(pieces)
-
-
-@cache
-def _parser() -> Lark:
-    return Lark(GRAMMAR, start="items", parser="lalr", lexer=_Given, maybe_placeholders=False)
+    type: str
+    children: list[Node]
 
 
-def parse(source: Source, pieces: list[Piece]) -> Tree:
+def parse(source: Source, pieces: list[Piece]) -> Branch:
     if not pieces:
         raise InputError("the formula is empty")
-    try:
-        return _parser().parse(pieces)
-    except UnexpectedToken as error:
-        at_end = error.token.type == "$END"
-        piece = pieces[-1] if at_end else error.token
-        before = pieces[: len(pieces) if at_end else next(k for k, p in enumerate(pieces) if p is piece)]
-        shown = source.text[start(piece) : end(piece)][:30]
-        types = [p.type for p in before]
+    parser = _Descent(source, pieces)
+    tree = parser.items()
+    if parser.at < len(pieces):
+        raise parser.unexpected()
+    return tree
+
+
+class _Descent:
+    """Recursive descent. Each method's docstring is its rule, with tokens in capitals."""
+
+    def __init__(self, source: Source, pieces: list[Piece]) -> None:
+        self.source, self.pieces, self.at, self.depth = source, pieces, 0, 0
+
+    def items(self) -> Branch:
+        """item (COMMA item)*"""
+        return Branch("items", [self.item(), *self._each_after("COMMA", self.item)])
+
+    def item(self) -> Branch:
+        """sum | sum (RELATION sum)+ -> chain | sum IN atom -> member | sum OVER sum -> over"""
+        left = self.sum()
+        if self._sees("RELATION"):
+            return Branch("chain", [left, *self._each_after("RELATION", self.sum)])
+        if self._sees("IN"):
+            return Branch("member", [left, self._take(), self.atom()])
+        if self._sees("OVER"):
+            return Branch("over", [left, self._take(), self.sum()])
+        return left
+
+    def sum(self) -> Branch:
+        """SIGN* product (SIGN+ product)*"""
+        children: list[Node] = []
+        while not children or self._sees("SIGN"):
+            while self._sees("SIGN"):
+                children.append(self._take())
+            children.append(self.product())
+        return Branch("sum", children)
+
+    def product(self) -> Branch:
+        """factor (factor | TIMES SIGN? factor)*"""
+        children: list[Node] = [self.factor()]
+        while self._sees("TIMES", *_STARTS_ATOM):
+            if self._sees("TIMES"):
+                children += [self._take(), *self._optional("SIGN")]
+            children.append(self.factor())
+        return Branch("product", children)
+
+    def factor(self) -> Branch:
+        """atom script*"""
+        return Branch("factor", [self.atom(), *self.scripts()])
+
+    def scripts(self) -> list[Branch]:
+        """(POWER SIGN? atom | UNDER atom | PRIME)*"""
+        found = []
+        while self._sees("POWER", "UNDER", "PRIME"):
+            mark = self._take()
+            sign = self._optional("SIGN") if mark.type == "POWER" else []
+            found.append(Branch("script", [mark] if mark.type == "PRIME" else [mark, *sign, self.atom()]))
+        return found
+
+    def atom(self) -> Node:
+        """NUMBER | NAME | FUNCTION | SUM | compound"""
+        if self._sees(*_WORDS):
+            return self._take()
+        opening = self._take(*_STARTS_ATOM)
+        self.depth += 1
+        if self.depth > 3 * MAX_NESTING:  # \frac and its brace are two atoms, but one level.
+            raise self.source.error(TOO_DEEP, opening.start, opening.end)
+        compound = self.compound(opening)
+        self.depth -= 1
+        return compound
+
+    def compound(self, opening: Piece) -> Branch:
+        """OPEN items CLOSE -> group | CALL group -> call | FRAC atom atom -> fraction
+        | ROOT (DEGREE sum CLOSE)? atom -> root | INT script* sum DIFFERENTIAL -> integral
+        """
+        match opening.type:
+            case "OPEN":
+                return Branch("group", [opening, self.items(), self._take("CLOSE")])
+            case "CALL":
+                return Branch("call", [opening, self.compound(self._take("OPEN"))])
+            case "FRAC":
+                return Branch("fraction", [opening, self.atom(), self.atom()])
+            case "ROOT":
+                degree = [self._take(), self.sum(), self._take("CLOSE")] if self._sees("DEGREE") else []
+                return Branch("root", [opening, *degree, self.atom()])
+        return Branch("integral", [opening, *self.scripts(), self.sum(), self._take("DIFFERENTIAL")])
+
+    def _sees(self, *types: str) -> bool:
+        return self.at < len(self.pieces) and self.pieces[self.at].type in types
+
+    def _take(self, *types: str) -> Piece:
+        if types and not self._sees(*types):
+            raise self.unexpected()
+        self.at += 1
+        return self.pieces[self.at - 1]
+
+    def _optional(self, token: str) -> list[Piece]:
+        return [self._take()] if self._sees(token) else []
+
+    def _each_after(self, token: str, rule: Callable[[], Node]) -> list[Node]:
+        found = []
+        while self._sees(token):
+            found += [self._take(), rule()]
+        return found
+
+    def unexpected(self) -> InputError:
+        at_end = self.at == len(self.pieces)
+        piece, types = self.pieces[self.at - at_end], [piece.type for piece in self.pieces[: self.at]]
+        shown = self.source.text[piece.start : piece.end][:30]
         is_complete = types[-1:] in (["NAME"], ["NUMBER"], ["CLOSE"])
-        if is_complete and types.count("INT") > types.count("DIFFERENTIAL") and piece.type != "DIFFERENTIAL":
-            message = "an integral ends with its differential, as in \\int_1^t 1/x dx"
-        elif piece.type == "DIFFERENTIAL":
+        if piece.type == "DIFFERENTIAL":
             message = f"{shown} stands last in its integral, outside all brackets and fractions"
+        elif is_complete and types.count("INT") > types.count("DIFFERENTIAL"):
+            message = "an integral ends with its differential, as in \\int_1^t 1/x dx"
         elif at_end:
             trailing = "a trailing operator: " if piece.type in ("SIGN", "TIMES", "POWER") else ""
             message = f"{trailing}something must follow {shown}"
         else:
             message = f"unexpected {shown}"
-        raise source.error(message, start(piece), end(piece)) from None
+        return self.source.error(message, piece.start, piece.end)
 
 
 def kind(node: Node) -> str:
-    """A tree's rule in lower case, or a token's type in capitals."""
-    return str(node.data if isinstance(node, Tree) else node.type)
+    """A branch's rule in lower case, or a token's type in capitals."""
+    return str(node.type)
+
+
+def tokens(node: Node) -> list[Piece]:
+    return (
+        [token for child in node.children for token in tokens(child)] if isinstance(node, Branch) else [node]
+    )
 
 
 def first(node: Node) -> Piece:
-    while isinstance(node, Tree):
+    while isinstance(node, Branch):
         node = node.children[0]
     return node
 
 
 def start(node: Node) -> int:
-    return first(node).start_pos or 0
+    return first(node).start
 
 
 def end(node: Node) -> int:
-    while isinstance(node, Tree):
+    while isinstance(node, Branch):
         node = node.children[-1]
-    return node.end_pos
+    return node.end
 
 
 def items(node: Node) -> list[Node]:
@@ -105,6 +188,6 @@ def atom_of(node: Node) -> Node:
 
 def core(node: Node) -> Node:
     """The node without the rules that only wrap it: the NAME of a sum that is one name."""
-    while isinstance(node, Tree) and len(node.children) == 1:
+    while isinstance(node, Branch) and len(node.children) == 1:
         node = node.children[0]
     return node

@@ -2,10 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby
 
-from kernelcheck.reading.syntax.source import MAX_LENGTH, Source
+from kernelcheck.reading.syntax.braces import idle_braces
+from kernelcheck.reading.syntax.source import Source
 from kernelcheck.reading.syntax.vocabulary import GREEK_LETTERS
 
 #: Stands where markup was taken out: it parts two words, but is no space.
@@ -21,32 +24,51 @@ _SIGNS = {
 }  # fmt: skip
 _FONTS = r"mathrm|mathit|mathbf|mathsf|text|textrm|textit|textnormal|mbox|operatorname\*?|boldsymbol|bm"
 _SIZES = r"m?left|m?right|[bB]igg?[lrm]?"
-_SILENT = r"displaystyle|textstyle|scriptstyle|limits|nolimits|nonumber|notag|rm|it"
+_SILENT = r"displaystyle|textstyle|scriptstyle|limits|nolimits|nonumber|notag|rm|it|mathop|funcapply|hfill|mathstrut"
 _GREEK = "|".join(name.capitalize() for name in GREEK_LETTERS.values())
-_LOST_BACKSLASH = re.compile(
-    r"\x0crac|\x08(?:eta|ig)|\t(?:anh?\b|frac|imes|heta|au\b|ext)|\r(?:ho|ight)|\x07lpha|\x0bar"
+_LOST_BACKSLASH = (
+    r"\x0crac|\x08(?:e[tg]|ig)|\t(?:anh?\b|frac|imes|heta|au\b|ext)|\r(?:ho|ight)|\x07lpha|\x0bar"
 )
-#: Each pattern is replaced by the group that it keeps, if any, between two joints.
-_MARKUP = [
-    re.compile(pattern)
-    for pattern in (
-        r"\\(?:begin|end|label|tag\*?)\s*\{[^{}]*\}",
-        rf"(?<=[_^])\\(?:{_FONTS})(?=\{{)",
-        rf"\\(?:{_FONTS})\s*\{{([^{{}}]*)\}}",
-        r"\{\s*\\(?:rm|it)\b\s*([A-Za-z]+)\s*\}",
-        rf"\\(?:left|right)\.|\\(?:{_SIZES}|{_SILENT}|{_FONTS})(?![A-Za-z])",
-        r"\^\s*\{((?:\s*(?:\\prime|'))+)\s*\}",
-        r"\^\s*(\\prime)",
-        r"\\d(d)(?![A-Za-z])",
-        r"\b(?:np|numpy|math|sp|sympy)\.(?=[A-Za-z])",
-        r"\.\.\.[ \t]*\r?\n",
-        r"^[\s\0]*(?:\\[(\[]|`+)|(?:(?<!\\)\\[)\]]|`+)(?=[\s\0.,;]*$)|\$",
-        # The run of a list's index: i = 1, ..., m.
-        r"(?:(?:for all|for|\\forall)[ \0]*)?\b[ijk] ?= ?1, ?(?:2, ?)?(?:\\[lc]?dots|\.\.\.|…) ?, ?[a-z]\b",
-        # An equation's number, where punctuation or wide space sets it apart.
-        r"(?:[,;.][\s\0]|\\q?quad|\\eqno)[\s\0]*\(\d+(?:\.\d+)*[a-z]?\)(?=[\s\0.,;]*$)",
-    )
+_TABLES = r"\{(?:array|matrix|aligned|gathered)\}"
+_COLUMNS = r"(?:(?<=array\})\s*\{(?:[lcr|@*\s]|\{[^{}]*\})*\})?"
+#: Each rule is a sign that a text may need it, and a pattern. Most texts need few, and compiling them is slow.
+#: These patterns are replaced by a text.
+_REWRITTEN = [
+    ("cases", r"\\begin\s*\{[dr]?cases\*?\}", "\\cases("),
+    ("cases", r"\\end\s*\{[dr]?cases\*?\}", ")"),
+    ("begin", rf"\\left\s*(?:\\\{{|\\lbrace)\s*\{{?\s*\\begin\s*{_TABLES}{_COLUMNS}", "\\cases("),
+    ("end", rf"\\end\s*{_TABLES}\s*\}}?\s*\\right\s*\.", ")"),
+    ("\\cr", r"\\cr(?![A-Za-z])", "\\\\"),
 ]
+#: These are replaced by the group that they keep, if any, between two joints.
+_MARKUP = [
+    (
+        "\\",
+        rf"\\(?:begin|end|label|tag\*?)\s*\{{[^{{}}]*\}}{_COLUMNS}|(?<=\\\\)\[[\d.]+\s*(?:pt|mm|cm|ex|em)\]",
+    ),
+    ("\\", rf"(?<=[_^])\\(?:{_FONTS})(?=\{{)"),
+    ("\\", rf"\\(?:{_FONTS}|rm)\s*\{{([^{{}}]*)\}}"),
+    ("\\", r"\{\s*\\(?:rm|it)\b\s*([A-Za-z]+)\s*\}"),
+    ("\\", rf"\\(?:left|right)\.|\\(?:{_SIZES}|{_SILENT}|{_FONTS})(?![A-Za-z])"),
+    ("\\", r"\{\s*\\kern\s*-?[\d.]+\s*[a-z]{2}\s*\}|\\math(?:open|close)\{\}|(?<!\\)\\[ \t]*\r?\n"),
+    ("{", r"\^\s*\{((?:\s*(?:\\prime|'))+)\s*\}"),
+    ("prime", r"\^\s*(\\prime)"),
+    ("\\dd", r"\\d(d)(?![A-Za-z])"),
+    (".", r"\b(?:np|numpy|math|sp|sympy)\.(?=[A-Za-z])|\.\.\.[ \t]*\r?\n"),
+    ("", r"^[\s\0]*(?:\\[(\[]|`+)|(?:(?<!\\)\\[)\]]|`+)(?=[\s\0.,;]*$)|\$"),
+    # The run of a list's index: i = 1, ..., m.
+    (
+        "1,",
+        r"(?:(?:for all|for|\\forall)[ \0]*)?\b[ijk] ?= ?1, ?(?:2, ?)?(?:\\[lc]?dots|\.\.\.|…) ?, ?[a-z]\b",
+    ),
+    # An equation's number, where punctuation or wide space sets it apart.
+    ("", r"(?:[,;.][\s\0]|\\q?quad|\\eqno)[\s\0]*\(\d+(?:\.\d+)*[a-z]?\)(?=[\s\0.,;]*$)"),
+]
+#: A formula in quotes, with the names of its variables: inline('x^2 + a', 'x', 'a').
+_QUOTING = (
+    r"\b(?:inline|str2func|str2sym|sym|sympify)\s*\(\s*'+(?=(?P<body>[^']*)'+(?:\s*,\s*'+(?P<name>\w+))?)"
+)
+_END_OF_QUOTE = r"'+(?:\s*,\s*'+\w+'+)*\s*\)"
 
 
 @dataclass(frozen=True)
@@ -56,9 +78,13 @@ class Spelled:
     text: str
     places: list[int]
 
-    def without(self, pattern: re.Pattern[str]) -> "Spelled":
+    @property
+    def spaced(self) -> str:
+        return self.text.replace(JOINT, " ")
+
+    def without(self, pattern: str) -> "Spelled":
         pieces, places, done = [], [], 0
-        for match in pattern.finditer(self.text):
+        for match in re.finditer(pattern, self.text):
             start, end = match.span(1) if match.lastindex else (match.start(), match.start())
             pieces += [self.text[done : match.start()], JOINT, self.text[start:end], JOINT]
             places += [*self.places[done : match.start() + 1], *self.places[start:end]]
@@ -66,25 +92,63 @@ class Spelled:
             done = match.end()
         return Spelled("".join(pieces) + self.text[done:], places + self.places[done:])
 
+    def replaced(self, pattern: str, new: Callable[[re.Match[str]], str]) -> "Spelled":
+        """Each match in ``spaced`` becomes a new text, which stands where the match ended."""
+        pieces, places, done = [], [], 0
+        for match in re.finditer(pattern, self.spaced):
+            pieces += [self.text[done : match.start()], new(match)]
+            places += [*self.places[done : match.start()], *[self.places[match.end() - 1]] * len(pieces[-1])]
+            done = match.end()
+        return Spelled("".join(pieces) + self.text[done:], places + self.places[done:])
 
+    def inserted(self, at: int, new: str) -> "Spelled":
+        places = [*self.places[:at], *[self.places[at]] * len(new), *self.places[at:]]
+        return Spelled(self.text[:at] + new + self.text[at:], places)
+
+    def rotated(self, at: int, between: str) -> "Spelled":
+        """The text from ``at`` on, and then what came before it."""
+        turned = Spelled(self.text[at:] + self.text[:at], self.places[at:] + self.places[:at])
+        return turned.inserted(len(self.text) - at, between)
+
+
+@lru_cache(maxsize=256)
 def spell(source: Source) -> Spelled:
     """Write Unicode signs, raised and lowered characters in ASCII, and drop markup that has no meaning."""
-    if len(source.text) > MAX_LENGTH:
-        raise source.error(f"the text is past the size limit of {MAX_LENGTH:,} characters", MAX_LENGTH)
-    if lost := _LOST_BACKSLASH.search(source.text):
+    if not source.text.isprintable() and (lost := re.search(_LOST_BACKSLASH, source.text)):
         message = 'a LaTeX backslash has become a control character: in Python, write r"\\frac"'
         raise source.error(message, *lost.span())
+    spelled = _in_plain_characters(source.text)
+    # Runs of space are cut short, so that no pattern takes quadratic time.
+    spelled = spelled.without(r"(?<=[\s\0.,;$`]{40})[\s\0$`]+")
+    for sign, pattern, new in _REWRITTEN:
+        spelled = spelled.replaced(pattern, lambda _, new=new: new) if sign in spelled.text else spelled  # type: ignore[misc]
+    for sign, pattern in _MARKUP:
+        spelled = spelled.without(pattern) if sign in spelled.text else spelled
+    if "'" in spelled.text and re.search(_QUOTING, spelled.spaced):
+        spelled = spelled.replaced(_QUOTING, _as_handle).without(_END_OF_QUOTE)
+    if source.is_latex:
+        idle = idle_braces(spelled.spaced)
+        spelled = Spelled(
+            "".join(JOINT if k in idle else c for k, c in enumerate(spelled.text)), spelled.places
+        )
+    return spelled
+
+
+def _as_handle(quoting: re.Match[str]) -> str:
+    """MATLAB takes x for the variable, unless one is named."""
+    body = quoting["body"]
+    is_in_x = re.search(r"\bx\b", body) and not re.search(r"\bt\b", body)
+    return "" if "@" in body else f"@({quoting['name'] or ('x' if is_in_x else 't')})"
+
+
+def _in_plain_characters(text: str) -> Spelled:
+    if "\\[" in text:
+        text = re.sub(rf"\\\[({_GREEK})\]", lambda m: f"\\{m[1].lower()}".ljust(len(m[0]), "\u200b"), text)
     pieces: list[tuple[str, int]] = []
-    text = re.sub(rf"\\\[({_GREEK})\]", lambda m: f"\\{m[1].lower()}".ljust(len(m[0]), "\u200b"), source.text)
     for level, group in groupby(enumerate(text), key=lambda pair: _level(pair[1])):
         run = [(_plain(character), place) for place, character in group]
         pieces += [(level + "{", run[0][1]), *run, ("}", run[-1][1])] if level else run
-    spelled = Spelled("".join(p for p, _ in pieces), [place for p, place in pieces for _ in p])
-    # Runs of space are cut short, so that no pattern takes quadratic time.
-    spelled = spelled.without(re.compile(r"(?<=[\s\0.,;$`]{40})[\s\0$`]+"))
-    for pattern in _MARKUP:
-        spelled = spelled.without(pattern)
-    return spelled
+    return Spelled("".join(p for p, _ in pieces), [place for p, place in pieces for _ in p])
 
 
 def _level(character: str) -> str:

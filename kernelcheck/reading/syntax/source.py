@@ -12,6 +12,7 @@ from kernelcheck.support.time_limits import OutOfTime, remaining, time_limit
 
 MAX_LENGTH = 10_000
 MAX_NESTING = 30
+TOO_DEEP = f"the nesting is past the limit of {MAX_NESTING} levels"
 MAX_SECONDS = 1.0
 #: For writing out a sum, whose number of terms has a limit of its own.
 MAX_SECONDS_WITH_SUMS = 20.0
@@ -69,7 +70,7 @@ class Source:
 
     @cached_property
     def is_matlab(self) -> bool:
-        return bool(re.search(r"\.[*/^]|@\s*\(", self.text))
+        return bool(re.search(r"\.[*/^]|@\s*\(|\binline\s*\(", self.text))
 
     def error(self, message: str, start: int = 0, end: int | None = None) -> InputError:
         """An error that shows the text, with carets from ``start`` to ``end``."""

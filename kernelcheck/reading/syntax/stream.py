@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-from lark import Token
-
-from kernelcheck.reading.syntax.source import MAX_NESTING, Source
+from kernelcheck.reading.syntax.source import MAX_NESTING, TOO_DEEP, Source
 from kernelcheck.support.errors import InputError
 
 DECIMAL_COMMA = "a decimal comma, or a thousands separator: write 0.5 and 1000"
@@ -13,16 +11,31 @@ _CLOSES = {"(": ")", "[": "]", "{": "}", "{{": "}}"}
 _ENDS_OPERAND = ("NUMBER", "NAME", "CLOSE", "DIFFERENTIAL", "PRIME")
 
 
-class Piece(Token):
-    """A token, with the space that stood before it."""
+class Piece(str):
+    """A token: its text, its type in capitals, its place in the source, and the space that stood before it."""
 
-    gap: str = ""
+    type: str
+    start: int
+    end: int
+    gap = ""
+    #: Whether a FUNCTION or CALL is one that the user has defined, and whether a COMMA starts a row of cases.
+    is_helper = starts_row = False
+
+    def __new__(cls, kind: str, text: str, start: int = 0, end: int = 0) -> "Piece":
+        piece = super().__new__(cls, text)
+        piece.type, piece.start, piece.end = kind, start, end
+        return piece
+
+    @property
+    def value(self) -> str:
+        return str(self)
 
 
 @dataclass
 class _Open:
     piece: Piece
     is_interval: bool
+    has_cases: bool
     #: How many arguments of a LaTeX command are still to come after this bracket closes.
     arguments: int
     #: How many integrals were open before it.
@@ -45,15 +58,20 @@ class Stream:
     def _after(self, *types: str) -> bool:
         return bool(self.pieces) and self.pieces[-1].type in types
 
+    def _in_cases(self) -> bool:
+        """Whether this is a list of cases, in which commas, & and words such as "if" stand together."""
+        return any(opened.has_cases for opened in self.open)
+
     def _emit(self, kind: str, value: str, length: int) -> Piece:
-        if kind == "COMMA" and (not self.pieces or self._after("COMMA")) and value == "and":
+        is_idle = not self.pieces or self._after("COMMA") or (self._in_cases() and self._after("OPEN"))
+        if kind == "COMMA" and is_idle and (value == "and" or self._in_cases()):
             self.at += length
-            return Piece(kind, value)
+            return self.pieces[-1] if self.pieces else Piece(kind, value)
         if "quad" in self.gap and kind in ("NAME", "NUMBER") and self._after(*_ENDS_OPERAND):
             self.gap = ""
             self._emit("COMMA", "and", 0)
         first, last = self.places[self.at], self.places[self.at + max(length, 1) - 1]
-        piece = Piece(kind, value, first, end_pos=last + 1)
+        piece = Piece(kind, value, first, last + 1)
         piece.gap, self.gap = self.gap, ""
         self.pieces.append(piece)
         self.at += length
@@ -68,7 +86,7 @@ class Stream:
         return self.source.error(message, *self._span(length))
 
     def _error_at(self, piece: Piece, message: str) -> InputError:
-        return self.source.error(message, piece.start_pos or 0, piece.end_pos)
+        return self.source.error(message, piece.start, piece.end)
 
     def _open(self, text: str) -> None:
         bracket = _BRACKETS.get(text, text)
@@ -80,12 +98,13 @@ class Stream:
         is_degree = bracket == "[" and self._after("ROOT")
         waiting = self.arguments if is_degree else max(self.arguments - 1, 0)
         is_interval = self._after("IN") and bracket in "([]"
+        has_cases = self._after("CALL") and self.pieces[-1] in ("cases", "Piecewise")
         piece = self._emit("DEGREE" if is_degree else "OPEN", bracket, len(text))
-        self.open.append(_Open(piece, is_interval, waiting, self.integrals, self.differential))
+        self.open.append(_Open(piece, is_interval, has_cases, waiting, self.integrals, self.differential))
         self.differential = None
         self.arguments = 0
         if len(self.open) > MAX_NESTING:
-            raise self._error_at(piece, f"the nesting is past the limit of {MAX_NESTING} levels")
+            raise self._error_at(piece, TOO_DEEP)
 
     def _close(self, text: str) -> None:
         bracket = _BRACKETS.get(text, text)
@@ -94,14 +113,20 @@ class Stream:
             return
         if not self.open:
             raise self._error("this bracket closes none", len(text))
+        if self._in_cases() and self._after("COMMA"):
+            self.pieces.pop()
         opened = self.open.pop()
         if bracket not in (("[", "]", ")") if opened.is_interval else (_CLOSES[opened.piece.value],)):
-            place = (opened.piece.start_pos or 0) + 1
+            place = opened.piece.start + 1
             raise self._error(f"this bracket does not match the one at character {place}", len(text))
         is_numerator = (
             opened.arguments == 1 and opened.piece.type == "OPEN" and self.integrals < opened.integrals
         )
-        if is_numerator and self._after("DIFFERENTIAL") and self.text[self.at + 1 :].lstrip()[:1] == "{":
+        if (
+            is_numerator
+            and self._after("DIFFERENTIAL")
+            and self.text[self.at + 1 :].lstrip(" \t\n\0")[:1] == "{"
+        ):
             self._hold_differential(opened)
         self._emit("CLOSE", bracket, len(text))
         self.arguments = opened.arguments
@@ -111,4 +136,4 @@ class Stream:
     def _hold_differential(self, numerator: _Open) -> None:
         held = self.differential = self.pieces.pop()
         if self.pieces[-1] is numerator.piece:
-            self.pieces.append(Piece("NUMBER", "1", held.start_pos, end_pos=held.end_pos))
+            self.pieces.append(Piece("NUMBER", "1", held.start, held.end))

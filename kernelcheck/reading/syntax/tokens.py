@@ -29,13 +29,13 @@ _TOKEN = re.compile(
     r"|(?P<handle>@\s*\(\s*(?P<variable>[A-Za-z]+)\s*\))",
     re.ASCII,
 )
-_DIFFERENTIAL = re.compile(rf"d[\s\0]*(?:\\,)?(\\?[A-Za-z]+\d*|[{_GREEK}])")
-_LABEL = re.compile(r"\{[\s\0]*\\?([A-Za-z]{2,}\d*)[\s\0]*\}")
+_DIFFERENTIAL = rf"d[\s\0]*(?:\\,)?(\\?[A-Za-z]+\d*|[{_GREEK}])"
+_LABEL = r"\{[\s\0]*\\?([A-Za-z]{2,}\d*)[\s\0]*\}"
 _HINTS = {
     **dict.fromkeys("⌈⌉⌊⌋", NO_ROUNDING),
     "|": NO_ABSOLUTE_VALUE,
     "!": "factorials are not supported",
-    "%": "write a percentage as a fraction, and leave comments out",
+    "%": "write a percentage as a fraction, and start a comment with #",
     ".": "write a product with *",
 }
 
@@ -66,6 +66,10 @@ class _Tokenizer(Stream):
             end = _SPACE.match(self.text, self.at).end()  # type: ignore[union-attr]
             self.gap += self.text[self.at : end].replace(JOINT, "")
             self.at = end
+            if self.open and self.open[-1].has_cases and end < len(self.text):
+                if "\\\\" in self.gap:
+                    self._emit("COMMA", "and", 0).starts_row = True
+                return True
             if not (self.source.is_latex and re.match(r"&(?!&)", self.text[end : end + 2])):
                 return self.at < len(self.text)
             self.at += 1
@@ -74,10 +78,13 @@ class _Tokenizer(Stream):
         return bool(re.compile(r"[\s\0]*[(\[]").match(self.text, position))
 
     def _next(self) -> None:
-        if self._after("UNDER") and (label := _LABEL.match(self.text, self.at)):
+        if self._after("UNDER") and (label := re.compile(_LABEL).match(self.text, self.at)):
             self._emit("NAME", label[1], len(label[0]))
             return
         match = _TOKEN.match(self.text, self.at)
+        if not match and self.text[self.at] == "." and (self._in_cases() or self._before_connective()):
+            self._emit("COMMA", "and", 1)
+            return
         if not match:
             character = self.text[self.at]
             shown = character if character.isprintable() else f"the character U+{ord(character):04X}"
@@ -95,9 +102,13 @@ class _Tokenizer(Stream):
         else:
             self._sign_or_number(kind, text)
 
+    def _before_connective(self) -> bool:
+        following = re.compile(r"\.(?:[\s\0]|\\q?quad|\\\\)*([A-Za-z]*)").match(self.text, self.at)
+        return following is not None and following[1] in CONNECTIVES
+
     def _emit_separator(self) -> None:
         """MATLAB's integral(@(x) f, a, b) becomes integral(x, f, a, b)."""
-        self.pieces.append(Piece("COMMA", "@", self.pieces[-1].start_pos, end_pos=self.pieces[-1].end_pos))
+        self.pieces.append(Piece("COMMA", "@", self.pieces[-1].start, self.pieces[-1].end))
 
     def _single_character(self, text: str) -> bool:
         if text[0] == ".":
@@ -125,10 +136,10 @@ class _Tokenizer(Stream):
         if is_script and self.source.is_latex and len(text.rstrip(".")) > 1:
             mark = self.pieces[-1]
             readings = f"{mark}{{{text}}}", rf"{mark}{text[0]} \cdot {text[1:]}"
-            raise self.source.ambiguous(mark.start_pos or 0, span[1], *readings)
+            raise self.source.ambiguous(mark.start, span[1], *readings)
 
     def _differential(self) -> bool:
-        match = _DIFFERENTIAL.match(self.text, self.at)
+        match = re.compile(_DIFFERENTIAL).match(self.text, self.at)
         if not match or self.words.whole(match[0]):
             return False
         word = GREEK_LETTERS.get(match[1], match[1].lstrip("\\"))
@@ -143,8 +154,11 @@ class _Tokenizer(Stream):
 
     def _emit_word(self, kind: str, value: str, length: int) -> None:
         follows = self.text[self.at + length :].lstrip(JOINT)[:1]
-        is_call = kind == "FUNCTION" and follows in ("(", "[") and not self.arguments
-        self._emit("CALL" if is_call else kind, value, length)
+        if kind not in ("FUNCTION", "HELPER"):
+            self._emit(kind, value, length)
+            return
+        is_call = follows in ("(", "[") and not self.arguments
+        self._emit("CALL" if is_call else "FUNCTION", value, length).is_helper = kind == "HELPER"
 
     def _greek(self, text: str) -> None:
         self._command("\\" + GREEK_LETTERS[text], 1)
@@ -170,7 +184,7 @@ class _Tokenizer(Stream):
             self._emit("NAME", word, len(word))
         elif joined in self.words.names and not re.fullmatch(r"[A-Za-z]+_[A-Za-z]", joined):
             self._emit_word(*(self.words.whole(joined, bracket) or ("NAME", joined)), len(joined))
-        elif word in CONNECTIVES or word == "in":
+        elif word in CONNECTIVES or word == "in" or (word.lower() == "true" and self._in_cases()):
             self._emit(*(("IN", word) if word == "in" else ("COMMA", "and")), len(word))
         elif word in ("int", "sum") and joined != word:
             self._emit(word.upper(), word, len(word))

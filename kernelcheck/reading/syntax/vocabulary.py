@@ -1,8 +1,8 @@
 """The names that a formula may use, in each of their spellings."""
 
 import unicodedata
-from difflib import get_close_matches
 
+from kernelcheck.kernels.copies import INTEGRAL_FORM
 from kernelcheck.prover.symbolic.known_functions import FUNCTIONS
 
 #: Every spelling of a function of one argument, in lower case, with its name in ``FUNCTIONS``.
@@ -20,6 +20,8 @@ CALLED = {
     **{name: name for name in ("log2", "log10", "log1p", "expm1", "nthroot")},
     "rational": "Rational",
     "eq": "Eq",
+    "ne": "Ne",
+    "piecewise": "Piecewise",
 }
 
 GREEK_LETTERS = {
@@ -48,18 +50,26 @@ COMMANDS = {
     **dict.fromkeys(("land", "wedge", "forall"), ("COMMA", "and")),
     "lt": ("RELATION", "<"), "gt": ("RELATION", ">"), "div": ("TIMES", "/"), "in": ("IN", "in"),
     "over": ("OVER", "/"), "int": ("INT", "int"), "sum": ("SUM", "sum"), "sqrt": ("ROOT", "sqrt"),
-    "prime": ("PRIME", "'"), "surd": ("FUNCTION", "radical"),
+    "prime": ("PRIME", "'"), "surd": ("FUNCTION", "radical"), "cases": ("FUNCTION", "cases"),
+    "smallint": ("INT", "int"),
 }  # fmt: skip
-CONNECTIVES = ("and", "for", "all", "where", "with", "if")
+CONNECTIVES = ("and", "for", "all", "where", "with", "if", "when", "else", "otherwise", "elsewhere")
 
 
 NO_ROUNDING = "rounding is not supported: write plain brackets, which changes their value by less than 1"
 NO_ABSOLUTE_VALUE = "absolute values are not supported"
+_SPECIAL_FUNCTIONS = (
+    "erf", "erfc", "erfi", "ei", "li", "si", "ci", "shi", "expint", "expintegralei", "expintegrale", "logintegral",
+    "sinintegral", "gamma", "lgamma", "gammaln", "loggamma", "uppergamma", "lowergamma", "digamma", "polygamma",
+    "zeta", "polylog", "dilog", "lambertw", "productlog", "besselj", "besseli", "besselk", "hyper",
+)  # fmt: skip
 #: Notation that papers use and that no formula may, by its names in lower case.
 UNSUPPORTED = {
     **dict.fromkeys(("lceil", "rceil", "lfloor", "rfloor", "ceil", "ceiling", "floor"), NO_ROUNDING),
     **dict.fromkeys(("abs", "vert", "lvert", "rvert"), NO_ABSOLUTE_VALUE),
     **dict.fromkeys(("max", "min"), "max and min are not supported: state each case with its own range"),
+    **dict.fromkeys(("heaviside", "sign", "sgn"), "a kernel is one smooth formula for all t > 0"),
+    **dict.fromkeys(_SPECIAL_FUNCTIONS, f"special functions are not supported. {INTEGRAL_FORM}"),
 }
 
 
@@ -71,6 +81,8 @@ def unknown_function(word: str) -> str:
         return "lg is ambiguous: write log10(...) or log2(...), or log(...) for the natural logarithm"
     if (typeset := word.replace("I", "l")) in ("ln", "log"):
         return f"unknown function {word}: did you mean {typeset}, with a small L?"
+    from difflib import get_close_matches  # Only an error needs it.
+
     known = [*FUNCTIONS, "sqrt", "Integral", "Sum"]
     swapped = [name for name in known if sorted(name) == sorted(word.lower())]
     if near := swapped or get_close_matches(word[:30].lower(), known, 1, 0.7):

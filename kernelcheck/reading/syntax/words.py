@@ -6,24 +6,27 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS
-from kernelcheck.reading.syntax.vocabulary import CALLED, ELEMENTARY, LONG_NAMES
+from kernelcheck.reading.syntax.vocabulary import CALLED, ELEMENTARY, LONG_NAMES, UNSUPPORTED
 
 _PARTS = sorted({*ELEMENTARY, *LONG_NAMES} - {"tg", "oo", "ell", "inf", "Inf"}, key=len, reverse=True)
-_PART = re.compile("|".join([*_PARTS, r"[A-Za-z]\d*", r"\d+"]))
+_PART = "|".join([*_PARTS, r"[A-Za-z]\d*", r"\d+"])
 
 
 @dataclass(frozen=True)
 class Words:
-    """The names known to be variables, and whether psi, rho and varrho are functions."""
+    """The names known to be variables and helper functions, and whether psi, rho and varrho are functions."""
 
     names: Collection[str] = ()
     in_claim: bool = False
+    helpers: Collection[str] = ()
 
     def whole(self, word: str, bracket_follows: bool = False) -> tuple[str, str] | None:
         """The token's type and value, if the word is one token."""
         name = LONG_NAMES.get(word, word)
         if self.in_claim and name in KERNEL_FUNCTIONS and (name not in self.names or bracket_follows):
             return "FUNCTION", name
+        if name in self.helpers:
+            return "HELPER", name
         if bracket_follows and word.lower() in CALLED and word not in self.names:
             return "FUNCTION", CALLED[word.lower()]
         if word.lower() in ELEMENTARY and word not in self.names:
@@ -37,9 +40,11 @@ class Words:
 
     def split(self, word: str, bracket_follows: bool) -> list[str] | None:
         """The factors of a word that is a product; None if it is more likely a name or a misspelling."""
-        parts = _PART.findall(word)
+        if bracket_follows and word.lower() in UNSUPPORTED:
+            return None
+        parts = re.findall(_PART, word)
         letters = [part for part in parts if len(part) == 1 and part.isalpha()]
-        if all(letter in self.names or letter in "te" for letter in letters):
+        if all(letter in self.names or letter in ("t", "e", *self.helpers) for letter in letters):
             return parts if all(a != b for a, b in pairwise(parts)) else None
         ends_in_function = parts[-1] in ELEMENTARY or (self.in_claim and parts[-1] in KERNEL_FUNCTIONS)
         if bracket_follows:

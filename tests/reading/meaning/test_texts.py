@@ -184,7 +184,7 @@ def test_an_ambiguous_form_is_refused_with_both_readings(typed, one, other):
         ("t^2 -\n- t", "both sides of a line break"),
         (r"\psi'(t) = t - 1/t", "not a relation"),
         ("1/(t-t)", "division by zero"),
-        ("t/(log(4) - 2*log(2))", "no real value"),
+        ("t/(log(4) - 2*log(2))", "division by zero"),
         ("log(0)", "no real value"),
         ("(-8)^(1/3)", "no real value"),
         ("asin(2)", "no real value"),

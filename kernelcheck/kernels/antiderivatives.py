@@ -1,0 +1,153 @@
+"""A kernel from psi' or psi'', with psi(1) = 0 and, for the second, psi'(1) = 0.
+
+The search for a closed form is bounded by sizes and is trusted for nothing: see ``is_antiderivative``.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import sympy as sp
+
+from kernelcheck.checker.trees import ONE, T, Tree, call, fresh_name, name, nodes, substitute
+from kernelcheck.kernels.copies import sympy_copy, tree_of
+from kernelcheck.kernels.kernel import Kernel, t
+from kernelcheck.kernels.linear_forms import joined
+from kernelcheck.prover.decide import Status, decide
+from kernelcheck.prover.proofs import Statement
+from kernelcheck.prover.symbolic import expressions
+from kernelcheck.prover.symbolic.domain import Range
+from kernelcheck.support.errors import InputError
+
+_MAX_OPERATIONS = 60
+_MAX_INNER_OPERATIONS = 12
+_MAX_DEGREE = 6
+_RECIPROCALS = {sp.sec: sp.cos, sp.csc: sp.sin, sp.sech: sp.cosh, sp.csch: sp.sinh}
+#: The function whose derivative is a multiple of 1/f^2, for each f.
+_TANGENTS = {sp.cos: sp.tan, sp.sin: sp.cot, sp.cosh: sp.tanh, sp.sinh: sp.coth}
+
+
+def solved(integral: Kernel, given: Tree, order: int) -> Kernel:
+    """The kernel in closed form, if that is proved to be ``integral`` on its whole range; else ``integral``."""
+    with suppress(InputError, ArithmeticError):
+        found = Kernel(closed_form(given, order), integral.typed_where, name=integral.name)
+        pairs = zip(found.cases or [found], integral.cases or [integral], strict=True)
+        if all(is_antiderivative(*pair, order) for pair in pairs):
+            return found
+    return integral
+
+
+def integral_form(given: Tree, order: int) -> Tree:
+    """The integral from 1 to t, once or twice."""
+    if given.op == "cases":
+        return call(
+            "cases", *(arg if k % 2 else integral_form(arg, order) for k, arg in enumerate(given.args))
+        )
+    taken = {node.value for node in nodes(given) if node.op == "name"}
+    x = name(fresh_name("x", taken))
+    integrand = substitute(given, {"t": x})
+    return call("integral", integrand if order == 1 else (T - x) * integrand, x, ONE, T)
+
+
+def closed_form(given: Tree, order: int) -> Tree:
+    """A guess at ``integral_form`` without its integrals, term by term. A term that has none keeps its own."""
+    if order == 0:
+        return given
+    moving = [k for k, arg in enumerate(given.args) if "t" in arg.names]
+    linear_in = {
+        "+": range(len(given.args)),
+        "*": moving if len(moving) == 1 else [],
+        "sum": [0],
+        "cases": range(0, len(given.args), 2),
+    }.get(given.op)
+    if linear_in:
+        return call(
+            given.op, *(closed_form(a, order) if k in linear_in else a for k, a in enumerate(given.args))
+        )
+    with suppress(ArithmeticError, InputError):
+        terms = sp.Add.make_args(sp.expand_mul(sympy_copy(given), deep=False))
+        if None not in (found := list(map(_from_one, terms))):
+            return closed_form(joined("+", list(map(tree_of, found))), order - 1)
+    return integral_form(given, order)
+
+
+def _from_one(term: sp.Expr) -> sp.Expr | None:
+    """The integral of one product from 1 to t, by a substitution that leaves a short integrand."""
+    if sp.count_ops(term) > _MAX_OPERATIONS or term.has(sp.Integral, sp.Sum, sp.Piecewise):
+        return None
+    for function, reciprocal in _RECIPROCALS.items():
+        term = term.replace(function, lambda x, reciprocal=reciprocal: 1 / reciprocal(x))
+    constant, moving = term.as_independent(t, as_Add=False)
+    if moving == 1:
+        return constant * (t - 1)
+    u = sp.Dummy()
+    for inner, slope in _substitutions(moving):
+        integrand = sp.powsimp(
+            sp.factor_terms(sp.together(moving.xreplace({inner: u}) / slope.xreplace({inner: u})))
+        )
+        if integrand.has(t) and integrand.is_rational_function(t):
+            integrand = sp.cancel(integrand)
+        factor, integrand = integrand.as_independent(u, t, as_Add=False)
+        if not integrand.has(t) and (found := _of_short(integrand, u)) is not None:
+            scale, shape = found.as_independent(u, as_Add=False)
+            ends = [
+                expressions.substitute(shape, {u: expressions.substitute(inner, {t: end})})
+                for end in (t, sp.S.One)
+            ]
+            return constant * factor * scale * (ends[0] - ends[1])
+    return None
+
+
+def _substitutions(term: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """What may become the new variable, with its derivative: tangents, t, and then the parts of the term."""
+    inner_first = dict.fromkeys(node for node in sp.postorder_traversal(term) if node.has(t))
+    for part in (part for part in inner_first if type(part) in _TANGENTS):
+        sign = -1 if isinstance(part, sp.sin | sp.sinh) else 1
+        yield _TANGENTS[type(part)](*part.args), sign * _slope(part.args[0]) / part**2
+    yield from ((part, _slope(part)) for part in inner_first)
+
+
+def _slope(part: sp.Expr) -> sp.Expr:
+    return sp.factor(expressions.derivative(part, t))
+
+
+def _of_short(integrand: sp.Expr, u: sp.Symbol) -> sp.Expr | None:
+    """An antiderivative by those methods of SymPy that always end soon on a short formula."""
+    powers = [node for node in integrand.atoms(sp.Pow) if node.has(u)]
+    if integrand == 1 or integrand.as_base_exp()[0] == u:
+        return sp.integrate(integrand, u, conds="none")
+    if integrand.has(sp.log) and (found := _power_times_logarithm(integrand, u)) is not None:
+        return found
+    is_high = any(p.exp.is_Rational and max(abs(p.exp.p), p.exp.q) > _MAX_DEGREE for p in powers)
+    if is_high or sp.count_ops(integrand) > _MAX_INNER_OPERATIONS:
+        return None
+    if integrand.is_rational_function(u):
+        if any(
+            sp.degree(factor, u) > 2 for factor, _ in sp.factor_list(sp.denom(sp.cancel(integrand)), u)[1]
+        ):
+            return None
+        integrand = sp.apart(integrand, u)
+    found = sp.integrate(integrand, u, conds="none", meijerg=False, heurisch=False, manual=False)
+    return None if found.has(sp.Integral, sp.I, sp.RootSum, sp.Piecewise) else found
+
+
+def _power_times_logarithm(integrand: sp.Expr, u: sp.Symbol) -> sp.Expr | None:
+    """u^a log(u)^k, by parts."""
+    k = integrand.as_coeff_exponent(sp.log(u))[1]
+    base, a = (integrand / sp.log(u) ** k * u).as_base_exp()
+    if base != u or a.has(u) or not (k.is_Integer and 0 < k <= _MAX_DEGREE):
+        return None
+    return u**a * sp.Add(
+        *((-1) ** j * sp.ff(k, j) * sp.log(u) ** (k - j) / a ** (j + 1) for j in range(k + 1))
+    )
+
+
+def is_antiderivative(found: Kernel, integral: Kernel, order: int) -> bool:
+    """Whether it is proved that two kernels have the same derivative of this order, and the same start at 1."""
+    domain = found.domain.extended(Range(t, sp.S.Zero))
+    one, other = found.psi, integral.psi
+    needed = [Statement(one, "defined", domain)]
+    for _ in range(order):
+        needed.append(Statement(expressions.substitute(one, {t: sp.S.One}), "==", found.domain))
+        one, other = (expressions.derivative(psi, t) for psi in (one, other))
+    needed.append(Statement(one - other, "==", domain))
+    return all(decide(statement, refute=False, effort=1).status is Status.PROVED for statement in needed)

@@ -1,0 +1,231 @@
+"""From the texts of a spec and a user's ranges to a kernel, a spec, or a kernel with a claim."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.trees import ZERO, T, Tree, name
+from kernelcheck.kernels.any_length import open_limits
+from kernelcheck.kernels.comparisons import ascending, names_of
+from kernelcheck.kernels.constraints import Constraints
+from kernelcheck.kernels.copies import parts, relation_copy, sympy_copy
+from kernelcheck.kernels.kernel import Kernel, t
+from kernelcheck.kernels.sums import apply_to_lists, entries_in, list_names
+from kernelcheck.prover.symbolic.domain import Domain, Range
+from kernelcheck.prover.symbolic.expressions import TooLargeError, UndefinedError
+from kernelcheck.prover.symbolic.sizes import check_sizes
+from kernelcheck.reading.meaning.texts import (
+    KnownNames,
+    Reading,
+    names_in,
+    read_comparisons,
+    read_formula,
+    read_statement,
+    with_helpers,
+)
+from kernelcheck.reading.specs.catalogue import unknown_name
+from kernelcheck.reading.specs.reader_notes import cut_ranges, hint_for_call
+from kernelcheck.reading.specs.spec import Claim, PaperBound, Spec
+from kernelcheck.reading.specs.spec_files import ClaimText, SpecText
+from kernelcheck.reading.syntax.source import MAX_SECONDS, MAX_SECONDS_WITH_SUMS, shortened, within_limits
+from kernelcheck.support.errors import InputError
+
+_BOUND_NAMES = ("n", "theta", "tau", "eps", "kappa")
+_POSITIVE = [Comparison(name(text), ">", ZERO) for text in _BOUND_NAMES]
+
+
+class SpecReader:
+    """Reads the formulas of one spec, each with the names that the others declare."""
+
+    def __init__(self, text: SpecText, where: Sequence[str], comparisons: Sequence[Comparison]) -> None:
+        self.text = text
+        self.readings: list[tuple[str, Reading]] = []
+        plain = [key for key in text.define if "(" not in key]
+        with self.part("where"):
+            names = names_in([*text.where, *text.defaults], plain)
+        definitions: dict[str, Tree] = {}
+        self.known = KnownNames(names_in(where, names) | names_of(*comparisons), definitions)
+        with self.part("define"):
+            functions = [f"{key} = {body}" for key, body in text.define.items() if key not in plain]
+            self.known = with_helpers([*functions, *text.where], self.known)
+        self.known = with_helpers(where, self.known)
+        for key in plain:
+            definitions[self._defined_name(key)] = self._reading(text.define[key], f"define.{key}").said
+        with self._as_a_name():
+            self.psi = self._reading(text.psi, "psi")
+        self.formula, self.known = self.psi.said, replace(self.known, helpers=self.psi.builder.helpers)
+        with self.part("where"):
+            self.own = [*apply_to_lists(self.formula, self.psi.where), *self._ranges(text.where)]
+        # A name to which the user gives a range is the user's own, unless psi is written with it.
+        users = names_in(where) - text.abbreviations
+        self.known_to_user = replace(
+            self.known, definitions={k: v for k, v in definitions.items() if k not in users}
+        )
+        self.given = apply_to_lists(
+            self.formula, [*read_comparisons(where, self.known_to_user), *comparisons]
+        )
+
+    def spec(self) -> Spec:
+        text, kernel = self.text, self.kernel()
+        claims = tuple(self._claim(claim, kernel) for claim in text.claims)
+        return Spec(kernel, text.source, text.note, self._recommended(), claims, self._bound(kernel))
+
+    def kernel_and_claim(self, claim: str) -> tuple[Kernel, Claim]:
+        reading = read_statement(claim, self.known_to_user)
+        given = [*self.given, *apply_to_lists(self.formula, reading.where)]
+        kernel = self.kernel([c for c in given if self._is_about_parameters(c)])
+        ranges = [c for c in given if not self._is_about_parameters(c)]
+        _refuse_erased(reading, kernel, ranges)
+        return kernel, Spec(kernel, stated_claims=(Claim.as_typed("", claim, reading.said, ranges),)).claims[
+            0
+        ]
+
+    def _is_about_parameters(self, comparison: Comparison) -> bool:
+        names, lists = (self.formula.names | names_of(*self.own)) - {"t"}, list_names(self.formula)
+        free = names_of(comparison).difference({"n"}, *(entry.names for entry in entries_in([comparison])))
+        return all(text in names or text.rpartition("_")[0] in lists for text in free)
+
+    @contextmanager
+    def _as_a_name(self) -> Iterator[None]:
+        """A text that fails as a formula may be a misspelt name."""
+        try:
+            yield
+        except InputError as error:
+            raise (not self.text.place and unknown_name(self.text.psi)) or error from None
+
+    @contextmanager
+    def part(self, name: str) -> Iterator[None]:
+        """Say in an error which part of the file it is about."""
+        try:
+            yield
+        except InputError as error:
+            if not self.text.place:
+                raise
+            raise InputError(f"{self.text.place}, {shortened(name)}: {error}") from None
+
+    def _defined_name(self, key: str) -> str:
+        with self.part("define"):
+            tree = read_formula(key, KnownNames([key])).said
+            if tree.op != "name" or tree.value in ("t", *_BOUND_NAMES):
+                raise InputError(f"{shortened(key)} cannot be given a definition")
+        return str(tree.value)
+
+    def _reading(self, text: str, part: str) -> Reading[Tree]:
+        # In a bound, and in what it is defined by, the Greek letter is the accuracy eps.
+        accuracy = ["eps"] if part != "psi" and "epsilon" not in self.known.names else []
+        with self.part(part):
+            reading = read_formula(text, replace(self.known, names={*self.known.names, *accuracy}))
+            if reading.order > (2 if part == "psi" else 0):
+                raise InputError(
+                    "only a kernel can be given by a derivative, and only by its first or second"
+                )
+        self.readings.append((part, reading))
+        return reading
+
+    def _ranges(self, texts: Sequence[str]) -> list[Comparison]:
+        return apply_to_lists(self.formula, read_comparisons(texts, self.known))
+
+    def kernel(self, given: Sequence[Comparison] | None = None) -> Kernel:
+        given = self.given if given is None else given
+        limit = MAX_SECONDS_WITH_SUMS if parts(self.formula, "sum") else MAX_SECONDS
+        where = [*self.own, *given, *self._defaults(given)]
+        if self.psi.order:
+            # The prover is needed for this alone, and is slow to import.
+            from kernelcheck.kernels.antiderivatives import integral_form, solved
+
+            integral = within_limits(self._kernel, limit)(integral_form(self.formula, self.psi.order), where)
+            kernel = solved(integral, self.formula, self.psi.order)
+            start = "psi(1) = 0" if self.psi.order == 1 else "psi(1) = psi'(1) = 0"
+            kernel.notes = (f"psi was found from its derivative, with {start}",)
+        else:
+            kernel = within_limits(self._kernel, limit)(self.formula, where)
+        kernel.notes += tuple(cut_ranges(given, self.own, self.text.name or "the formula"))
+        return kernel
+
+    def _defaults(self, given: Sequence[Comparison]) -> list[Comparison]:
+        """The spec's values for parameters that have none, unless the user asks for sums of any length."""
+        equations = [c for c in (*self.own, *given) if c.relation == "=="]
+        settled = {c.left for c in equations} | {c.right for c in equations if not c.left.names}
+        bounded_below = {text for c in given if c.relation != "==" for text in ascending(c)[1].names}
+        settled |= set(map(name, open_limits(self.formula, given) & bounded_below))
+        with self.part("defaults"):
+            return [c for c in self._ranges(self.text.defaults) if c.left not in settled]
+
+    def _kernel(self, formula: Tree, where: Sequence[Comparison]) -> Kernel:
+        unranged = sorted(self.formula.names - names_of(*where) - {"t"})
+        with self._as_a_name():
+            if "t" not in self.formula.names and len(unranged) == 1:
+                start = f'"psi({unranged[0]}) ="'
+                raise InputError(f"the formula does not depend on t: write it in t, or start it with {start}")
+            try:
+                kernel = Kernel(formula, where, name=self.text.name)
+            except InputError as error:
+                raise InputError(
+                    f"{error}{hint_for_call(self.text.psi, unranged[0]) if unranged else ''}"
+                ) from None
+        if kernel.is_single and (kernel.values or parts(self.formula, "sum")):
+            _check_sizes(kernel)
+        for part, reading in self.readings:
+            with self.part(part):
+                _refuse_erased(reading, kernel, _POSITIVE * (part != "psi"))
+        return kernel
+
+    def _claim(self, text: ClaimText, kernel: Kernel) -> Claim:
+        with self.part(text.label):
+            known = with_helpers(
+                text.where, replace(self.known, names=names_in(text.where, self.known.names))
+            )
+            reading = read_statement(text.statement, known)
+            where = (*reading.where, *read_comparisons(text.where, known))
+            _refuse_erased(reading, kernel, where)
+        return Claim.as_typed(text.label, text.statement, reading.said, where, text.note)
+
+    def _recommended(self) -> tuple[Relational, ...]:
+        with self.part("recommended"):
+            relations = tuple(map(relation_copy, self._ranges(self.text.recommended)))
+            for relation in relations:
+                is_entry = isinstance(relation.lhs, sp.Indexed)
+                if not isinstance(relation, sp.Eq) or not (
+                    is_entry or str(relation.lhs) in self.formula.names
+                ):
+                    raise InputError(f"{relation} is not a value for a parameter, such as q = log(n)/2")
+        return relations
+
+    def _bound(self, kernel: Kernel) -> PaperBound | None:
+        if self.text.bound is None:
+            return None
+        total = self._reading(self.text.bound.total, "bound").said
+        known = {*_BOUND_NAMES, *self.formula.names - {"t"}}
+        with self.part("bound"):
+            if unknown := sorted(total.names - known):
+                raise InputError(f"{unknown[0]} is neither a parameter nor one of {', '.join(_BOUND_NAMES)}")
+            _refuse_erased(self.readings[-1][1], kernel, _POSITIVE)
+        return PaperBound(sympy_copy(total), self.text.bound.label, self.text.bound.note)
+
+
+def _check_sizes(kernel: Kernel) -> None:
+    try:
+        check_sizes(sp.Tuple(*kernel.values.values(), kernel.psi))
+    except TooLargeError as error:
+        raise InputError(f"with the values put in, {error}") from None
+    except UndefinedError as error:
+        raise InputError(f"with the values put in, {shortened(str(error))} has no real value") from None
+
+
+def _refuse_erased(reading: Reading, kernel: Kernel, where: Sequence[Comparison]) -> None:
+    """Check for cancelled singularities on t > 0 and the kernel's ranges, narrowed by ``where``."""
+    if parts(kernel.typed, "cases") or (not kernel.needs_size and kernel.lengths):
+        return
+    if kernel.needs_size:
+        reading.refuse_erased(None)
+        return
+    domain: Domain = kernel.domain.extended(Range(t, sp.S.Zero))
+    with suppress(InputError):  # The wider domain is safe, and the prover reports ranges that it cannot use.
+        domain = Constraints.solving(
+            [Comparison(T, ">", ZERO), *(c for c in where if c.relation != "==")], kernel.constraints
+        ).domain
+    reading.refuse_erased(domain, kernel.constraints.values)
