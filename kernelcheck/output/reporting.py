@@ -73,7 +73,7 @@ def report(
         contents[source.with_suffix(".pdf")] = printed
     _write(contents)
     notes = ("pdflatex is not installed, so no PDF was made",) if pdf and not printed else ()
-    return Report(paper.check, tuple(contents), source.with_suffix(".pdf") if printed else None, notes)
+    return Report(paper.given, tuple(contents), source.with_suffix(".pdf") if printed else None, notes)
 
 
 def _images(paper: Paper) -> dict[str, bytes]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from kernelcheck.prover.symbolic.domain import Domain
 from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.reading import Spec
 from kernelcheck.support.errors import InputError
+from kernelcheck.theory.bounds.choices import Choice
 from kernelcheck.theory.bounds.iteration_bound import Bound, bound
 from kernelcheck.theory.bounds.sweeps import Sweep, sweep
 from kernelcheck.theory.claims.audit import Audit, audit
@@ -55,12 +56,20 @@ class Paper:
     check_at_values: Check | None
     growth: Growth
     bound: Bound
+    #: The best parameters as formulas in n, or those that were given so.
+    corollary: Choice | None
+    #: The kernel as it was given, at this n. If it changes with n, all the rest may be about its family.
+    given: Check
     rising: RightSide | None
     #: The proved lemmas in order, up to the bound on all iterations if that has a closed form.
     steps: tuple[Deduction, ...]
     runs: tuple[Run, ...]
     audit: Audit | None
     figures: Figures | None
+
+    @property
+    def is_family(self) -> bool:
+        return self.given.kernel != self.check.kernel
 
 
 def study(
@@ -77,11 +86,14 @@ def study(
         raise InputError("only the class hlcp has a handicap: choose that class, or leave kappa at 0")
     given, spec = spec.kernel, spec.for_size(setting.n)
     stage("Deciding the conditions")
-    checked = check(spec.kernel, timeout)
+    checked = as_given = check(spec.kernel, timeout)
     stage("Deriving the growth lemmas and the bound")
+    total = bound(given, **method, paper=spec.bound.total if spec.bound else None, timeout=timeout)
+    corollary = total.corollary
+    if total.family and corollary and corollary.steps:
+        total = replace(total.family, paper_total=total.paper_total)
+        spec, checked = spec.with_kernel(total.kernel), check(total.kernel, timeout)
     lemmas = growth(spec.kernel, timeout=timeout)
-    paper = spec.bound.total if spec.bound else None
-    total = bound(given, **method, paper=paper, timeout=timeout)
     is_local = total.values and not checked.proved(*NEEDED)
     local = establish(spec.kernel.at(dict(total.values)), NEEDED, timeout) if is_local else None
     rising, steps = lemmas.rising, lemmas.steps
@@ -95,7 +107,9 @@ def study(
     audited = audit(spec, timeout) if spec.claims else None
     stage("Computing the figures")
     data = _figures(spec, checked, lemmas, total, method, timeout) if figures else None
-    return Paper(spec, problem_class, checked, local, lemmas, total, rising, steps, runs, audited, data)
+    return Paper(
+        spec, problem_class, checked, local, lemmas, total, corollary, as_given, rising, steps, runs, audited, data
+    )  # fmt: skip
 
 
 def _specialises(general: RightSide, special: RightSide) -> bool:

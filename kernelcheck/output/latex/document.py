@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import groupby
 from typing import Any
@@ -10,8 +10,8 @@ from typing import Any
 import sympy as sp
 
 from kernelcheck import __version__
-from kernelcheck.kernels.kernel import VARRHO, n, t
-from kernelcheck.output.latex import findings, layout, references, values
+from kernelcheck.kernels.kernel import n, t
+from kernelcheck.output.latex import arguments, findings, layout, references, values
 from kernelcheck.output.latex.formulas import SIGNS, tex
 from kernelcheck.output.latex.layout import Row
 from kernelcheck.output.latex.lemmas import Lemmas, Line, Shorthand
@@ -28,7 +28,7 @@ from kernelcheck.theory.claims.audit import Finding
 from kernelcheck.theory.claims.proving import ClaimResult
 from kernelcheck.theory.eligibility.checking import Check, Condition
 from kernelcheck.theory.eligibility.conditions import CONDITIONS, REQUIRED
-from kernelcheck.theory.growth.setting import RESERVED, Psi, delta, eps, kappa, tau
+from kernelcheck.theory.growth.setting import RESERVED, kappa
 
 _VECTORS = {"entry": "v_i", "gap": r"x^\top s"}
 _PROGRAM = _VECTORS | {"point": "(x, y, s)", "direction": r"(\Delta x, \Delta y, \Delta s)"}
@@ -54,7 +54,7 @@ _CLASSES = {
     ),
 }
 #: What is assumed of these throughout the analysis is not repeated beside each formula.
-_STANDING = {"theta", "tau", "eps", "kappa", "n"}
+_STANDING = {"theta > 0", "theta < 1", "tau > 0", "tau >= 1", "eps > 0", "kappa >= 0", "n >= 1", "n > eps"}
 
 
 def prefix_for(stem: str) -> str:
@@ -76,6 +76,7 @@ class Document:
         self.files: dict[str, str] = {}
         self.short, self.lemmas = Shorthand.of(paper.rising, self.handicap), Lemmas(paper.steps)
         self.lemmas.add("regularity", paper.growth.regularity.steps)
+        self.lemmas.add("corollary", paper.corollary.steps if paper.corollary else ())
         names = {*self.kernel.parameters, *self.kernel.values, *self.kernel.formula.free_symbols} - {t, n}
         self._taken = frozenset(map(tex, names))
         self._reserved = self._taken & frozenset(map(tex, RESERVED))
@@ -108,7 +109,7 @@ class Document:
         context: dict[str, Any] = {
             "doc": self, "paper": paper, "kernel": self.kernel, "check": paper.check, "bound": paper.bound,
             "topics": self.lemmas.topics, "ranges": findings.kernel_ranges(self.kernel), "required": REQUIRED,
-            "label": self.label, "ref": self.ref, "eq": self.eq, "t": t, "kappa": kappa,
+            "label": self.label, "ref": self.ref, "eq": self.eq, "t": t, "arguments": arguments, "kappa": kappa,
             "kind": paper.problem_class, "problem": TeX(hatted(problem, self._taken)),
             "version": __version__, "bibliography": TeX(f"{self.prefix}-references.bib"),
         }  # fmt: skip
@@ -210,9 +211,17 @@ class Document:
             return TeX(f"{self.formula(expr.lhs)} {SIGNS[expr.rel_op]} {self.formula(expr.rhs)}")
         return TeX(hatted(tex(self.short(expr)), self._reserved, in_formula=True))
 
+    def assumed(self, line: Line) -> list[str]:
+        """The ranges of the variables of a line."""
+        ranges = values.ranges_tex(r for r in line.step.where if str(r) not in _STANDING)
+        return [hatted(source, self._reserved, in_formula=True) for source in ranges]
+
     @property
     def definitions(self) -> list[Row]:
         return [Row(definition) for definition in self.short.definitions]
+
+    def defined(self, letter: str, expr: sp.Expr, label: str) -> Row:
+        return Row(f"{letter} = {self.formula(expr)}", mark=self.label(f"eq-{label}"))
 
     def statements(self, lines: Sequence[Line], lead: str = "We have") -> TeX:
         """The lines in one display for each range of the parameters."""
@@ -222,13 +231,19 @@ class Document:
                 parts.append(f"For {listed([layout.inline(span) for span in scope])},")
             else:
                 parts.append("For all values of the parameters," if parts else lead)
-            parts.append(layout.displays([self._row(line) for line in group]))
+            parts.append(self.rows(group))
         return TeX("\n".join(parts))
 
-    def _row(self, line: Line) -> Row:
-        ranges = ",\\ ".join(values.ranges_tex(r for r in line.step.where if str(r.lhs) not in _STANDING))
-        ranges = hatted(ranges, self._reserved, in_formula=True)
-        return Row(self.formula(line.step.relation), ranges, self.label(f"eq-{line.label}"))
+    def rows(self, lines: Iterable[Line], ranges: bool = True) -> TeX:
+        rows = [
+            Row(
+                self.formula(x.step.relation),
+                ",\\ ".join(self.assumed(x)) * ranges,
+                self.label(f"eq-{x.label}"),
+            )
+            for x in lines
+        ]
+        return layout.displays(rows)
 
     def cite(self, line: Line, *keys: str) -> TeX:
         """The numbers of what the proof of a line rests on."""
@@ -253,36 +268,24 @@ class Document:
     def are_inversions(self, lines: Sequence[Line]) -> bool:
         return all(line.step.key.startswith("varrho-") and len(line.step.uses) == 1 for line in lines)
 
-    def gain(self, line: Line, at_least_delta: bool = False) -> TeX:
-        """The closed step size times delta^2, for the proof of the decrease."""
-        gain = line.earlier["step"].step.relation.rhs * delta**2
-        least = line.earlier["proximity"].step.relation.rhs
-        return self.formula(gain.xreplace({delta: least}) if at_least_delta else gain)
+    def parts(self, of: Callable[[Paper], arguments.Parts]) -> dict[str, TeX]:
+        return {name: self.formula(part) for name, part in of(self.paper).items()}
 
-    def bernoulli(self, line: Line) -> dict[str, TeX]:
-        """The parts of the proof of the proximity, for less than quadratic growth."""
-        assert self.paper.rising is not None
-        slope, lower = (line.earlier[key].step.relation for key in ("slope-lower", "varrho-lower"))
-        (p, big_p), least = self.paper.rising.degrees, lower.rhs.xreplace({lower.lhs.args[0]: Psi})
-        rate = sp.cancel((big_p + 1) / line.earlier["slope-upper"].step.relation.rhs.subs(t, 1))
-        parts = {"least": least, "slope": slope.rhs, "p": p, "k": rate, "r": sp.cancel((p + 1) / (big_p + 1))}
-        parts |= {"sigma": sp.cancel(p / (big_p + 1)), "fall": t ** (-p - 1), "rise": t**p}
-        return {name: self.formula(expr) for name, expr in parts.items()}
+    def reason(self, line: Line) -> TeX:
+        """A step's own argument as sentences, with the number of each formula that it names in braces."""
+        step = line.step
+        parts = re.split(r"\{([a-z0-9-]+)\}", step.reason[0].upper() + step.reason[1:])
+        texts = [
+            self.cite(line, part)
+            if i % 2
+            else re.sub(r"\S.*\S|\S", lambda words: self._prose(words[0]), part)
+            for i, part in enumerate(parts)
+        ]
+        unnamed = [key for key in step.uses if key not in parts[1::2]]
+        return TeX("".join(texts) + (f"; see {self.cite(line, *unnamed)}." if unnamed else "."))
 
-    def accuracy(self, upper: Line) -> TeX:
-        """The bound on the final gap, with the closed bound on varrho."""
-        relation = upper.step.relation
-        assert relation.lhs.func == VARRHO
-        reach = relation.rhs.xreplace({relation.lhs.args[0]: tau})
-        return self.formula(eps * (1 + (reach - 1) / sp.sqrt(n)) ** 2)
-
-    @property
-    def obstacle(self) -> Line | None:
-        """The line that rules out SR1 at the witness against self-regularity."""
-        growth = self.paper.growth
-        if growth.barrier and growth.barrier.q == sp.oo:
-            return self.lemmas.main.get("rho-lower")
-        return self.lemmas.main.get("slope-upper") if growth.rising else None
+    def _prose(self, text: str) -> str:
+        return hatted(prose(text), self._reserved)
 
     def without_t(self, point: dict[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
         return {name: value for name, value in point.items() if name != t}

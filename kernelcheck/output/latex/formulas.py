@@ -145,9 +145,21 @@ class _Printer:
     def _product(self, product: sp.Expr) -> str:
         number, above, below = _split(product)
         sign, number = "-" * bool(number < 0), abs(number)
-        above, below = (
-            [sp.Integer(k)] * (k != 1) + rest for k, rest in ((number.p, above), (number.q, below))
-        )
+        if (
+            number.p != 1
+            and number.q % 5 == 0
+            and 10**4 % number.q == 0
+            and number < 10**6
+            and not self.script
+        ):
+            self._known[number] = format(
+                Decimal(number.p) / number.q, "f"
+            )  # A rounded constant, such as 5.4.
+            above = [number, *above]
+        else:
+            above, below = (
+                [sp.Integer(k)] * (k != 1) + rest for k, rest in ((number.p, above), (number.q, below))
+            )
         if not below:
             return sign + (self._factors(above) or "1")
         # A tall factor stands beside the fraction.

@@ -19,8 +19,7 @@ _TOPICS = {
     "update": ("psi0-",),
     "proximity": ("proximity",),
     "step": ("step",),
-    "decrease": ("decrease",),
-    "theorem": ("inner", "outer", "total"),
+    "theorem": ("decrease", "inner", "outer", "total"),  # The templates state these, in gamma and eta.
 }
 
 

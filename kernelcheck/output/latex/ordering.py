@@ -76,7 +76,8 @@ def factor_rank(factor: sp.Expr) -> tuple[object, ...]:
         return 6, 2 * base.has(t) + (not base.args[0].is_Atom), sp.default_sort_key(factor)
     is_root = factor.is_Pow and factor.exp == sp.S.Half
     is_plain = not factor.is_Pow or factor.exp.is_Integer
-    is_variable = factor.has(t) or (base.is_Symbol and base.name.startswith("Psi"))
+    is_variable = factor.has(t) or (base.is_Symbol and base.name.partition("_")[0] in ("n", "Psi"))
     ranks = ((is_root, 4), (factor.is_number, 0), (is_variable, 3), (is_plain, 1))
     group = next((rank for applies, rank in ranks if applies), 2)
-    return group, base.is_Add + 2 * isinstance(base, sp.exp), sp.default_sort_key(factor)
+    is_long = base.is_Add and base.has(sp.log)
+    return group, base.is_Add + is_long + 3 * isinstance(base, sp.exp), sp.default_sort_key(factor)

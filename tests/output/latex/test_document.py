@@ -1,9 +1,12 @@
 import re
 
 import pytest
+import sympy as sp
 
-from kernelcheck import report
+from kernelcheck import bound, report
+from kernelcheck.kernels.kernel import n
 from kernelcheck.studies import paper
+from kernelcheck.theory.growth.setting import Psi, Psi0, eps, kappa, tau, theta
 from tests.output.latex.referee import Referee, faults
 
 
@@ -26,7 +29,7 @@ def text(folder):
 def test_every_numbered_formula_is_evaluated_and_holds(text):
     referee = Referee(text)
     assert not referee.faults
-    definitions = {"path", "direction", "psi", "psi1", "psi2", "psi3", "default"}
+    definitions = {"path", "direction", "psi", "psi1", "psi2", "psi3", "default", "gamma", "eta"}
     assert {f"k:eq-{name}" for name in set(re.findall(r"label\{k:eq-(.*?)\}", text)) - definitions} <= {
         *referee.scopes
     }
@@ -60,7 +63,7 @@ def test_the_bibliography_has_just_the_works_that_are_cited(text, folder):
 def test_the_letters_of_the_text_give_way_to_the_parameters(tmp_path):
     text = written(tmp_path, "c*(t^2-1)/2 + c*(t^(1-gamma)-1)/(gamma-1); gamma > 1; 1 <= c <= 2")
     assert r"{\hat{c}}^\top x" in text
-    assert r"{\hat{\gamma}} = \frac{\gamma + 1}{2 \gamma}" in text
+    assert r"{\hat{\gamma}} &= \frac{\gamma + 1}{2 \gamma}" in text
     assert not faults(text)
 
 
@@ -68,3 +71,14 @@ def test_a_parameter_named_like_one_of_the_method_is_kept_apart(tmp_path):
     text = written(tmp_path, "(t^2-1)/2 + (t^(1-theta)-1)/(theta-1); theta > 1")
     assert r"0 < {\hat{\theta}} < 1" in text
     assert not faults(text)
+
+
+def test_the_theorem_in_gamma_and_eta_is_the_one_that_was_derived():
+    formula = bound("power-barrier", n=10).formula
+    gamma, eta = formula.gamma, formula.decrease
+    inner = 1 + (Psi0**gamma - tau**gamma) / (gamma * eta)
+    outer = sp.ceiling(sp.log(n / eps) / theta)
+    printed = {"decrease": eta * Psi ** (1 - gamma), "inner": inner, "outer": outer, "total": inner * outer}
+    point = {x: k + 2 for k, x in enumerate([eps, tau, kappa, Psi, Psi0, n, theta, sp.Symbol("q")])}
+    for step in formula.steps[-4:]:
+        assert float(step.relation.rhs.subs(point)) == pytest.approx(float(printed[step.key].subs(point)))
