@@ -19,7 +19,7 @@ def report(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.tex", help="The LaTeX file.")],
     where: Where = None,
     problem_class: Annotated[
-        str, typer.Option("--class", metavar="CLASS", help="The theorem's class: lo, qp, lcp or hlcp.")
+        str, typer.Option("--class", metavar="CLASS", help="The class: lo, qp, lcp, hlcp, sdo or soco.")
     ] = "lo",
     n: Annotated[str, number_option("n", "The size for the numeric bound.")] = "1000",
     theta: Annotated[str, _THETA] = "0.5",

@@ -47,8 +47,9 @@ def report(
 ) -> Report:
     """Write the analysis of a kernel as LaTeX, with its figures and certificates beside it: all or nothing.
 
-    ``problem_class`` is "lo", "qp", "lcp" or "hlcp". The numeric bound is for n, theta, tau, eps and kappa.
-    A ``fragment`` is for \\input. Each stage has ``timeout`` seconds for its proofs, and tells ``progress``.
+    ``problem_class`` is "lo", "qp", "lcp", "hlcp", "sdo" or "soco". The numeric bound is for n, theta, tau,
+    eps and kappa. A ``fragment`` is for \\input, and has the general part in a file of its own. Each stage
+    has ``timeout`` seconds for its proofs, and tells ``progress``.
     """
     check_writable(path)
     source, stage = Path(path).expanduser(), progress or (lambda _: None)

@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 from scipy import sparse
 
-from kernelcheck.ipm.problems.builtin import centred, handicap
+from kernelcheck.ipm.problems.builtin import centred, centred_sdo, centred_soco, handicap
 from kernelcheck.ipm.problems.classes import QP, Problem
 from kernelcheck.ipm.solver import Run, solve
 from kernelcheck.kernels.kernel import PSI, Kernel, t
@@ -34,7 +34,7 @@ from kernelcheck.theory.growth.profiles import MARGINS, ConditionMargin, Profile
 from kernelcheck.theory.growth.right_side import RightSide
 from kernelcheck.theory.growth.setting import read_setting
 
-PROBLEM_CLASSES = ("lo", "qp", "lcp", "hlcp")
+PROBLEM_CLASSES = ("lo", "qp", "lcp", "hlcp", "sdo", "soco")
 #: n, theta and tau of the confirmation runs: two large updates and a small one.
 _RUNS = ((10, 0.5, 10), (16, 0.9, 16), (16, 0.25, 1))
 _RUN_EPS, _RUN_LIMIT = 1e-4, 100_000
@@ -128,9 +128,9 @@ def _problem(problem_class: str, size: int, kappa: float) -> Problem:
     """A problem of the class whose start x = s = e is the centre for mu = 1."""
     if problem_class in ("lcp", "hlcp"):
         return handicap(size, kappa)
+    if problem_class != "qp":
+        return {"lo": centred, "sdo": centred_sdo, "soco": centred_soco}[problem_class](size)
     linear = centred(size)
-    if problem_class == "lo":
-        return linear
     assert isinstance(linear, QP)
     ones, y = np.ones(size), np.zeros(size // 2)
     Q = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(size, size))

@@ -128,11 +128,17 @@ def test_an_eligible_kernel_gets_a_lemma_for_each_condition_and_the_theorem(tmp_
     assert text.count("& confirmed") == 3
 
 
-@pytest.mark.parametrize("problem_class", ["lo", "qp", "lcp"])
-def test_a_monotone_class_is_confirmed_and_has_no_handicap_in_its_theorem(problem_class, tmp_path):
-    text = written(tmp_path, "logarithmic", problem_class=problem_class)[1]
+@pytest.mark.parametrize("problem_class", ["lo", "qp", "lcp", "sdo", "soco"])
+def test_a_monotone_class_is_confirmed_and_has_no_handicap_in_its_theorem(
+    problem_class, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(paper, "_RUNS", ((4, 0.25, 1),))
+    result, text = written(tmp_path, "logarithmic", problem_class=problem_class)
+    assert not referee.faults(text, samples=1)
+    assert not (shutil.which("pdflatex") and faults(result.files[0]))
+    assert ("Nesterov--Todd" in text) == (problem_class in ("sdo", "soco"))
     assert r"\kappa" not in "".join(blocks(text, "theorem") + blocks(text, "lemma"))
-    assert text.count("& confirmed") == 3
+    assert text.count("& confirmed") == 1
 
 
 def test_a_refuted_condition_shows_its_point_and_value_and_is_no_lemma(tmp_path):

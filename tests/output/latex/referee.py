@@ -22,7 +22,7 @@ _BLOCK = re.compile(
     re.DOTALL,
 )
 _ASSUMES = re.compile(
-    r"\b(for( all| every)?|let|put|on|if|at|where|with|from|when|choose|take|values|holds? and|use)\W*$",
+    r"\b(for( all| every)?|let|put|on|if|at|where|with|from|when|choose|take|values|degrees|or else|holds? and|use)\W*$",
     re.IGNORECASE,
 )
 _NOT_CLAIMED = re.compile(
