@@ -27,11 +27,14 @@ if TYPE_CHECKING:
     from kernelcheck.output.comparison_tables import comparison_csv as comparison_csv
     from kernelcheck.output.comparison_tables import comparison_latex as comparison_latex
     from kernelcheck.output.plotting import plot as plot
+    from kernelcheck.output.ranking_tables import ranking_csv as ranking_csv
+    from kernelcheck.output.ranking_tables import ranking_latex as ranking_latex
     from kernelcheck.output.reporting import report as report
     from kernelcheck.reading import read_kernel as read_kernel
     from kernelcheck.reading import read_spec as read_spec
     from kernelcheck.studies.analysis import analyze as analyze
     from kernelcheck.studies.comparison import compare as compare
+    from kernelcheck.studies.ranking import rank as rank
     from kernelcheck.support.errors import InputError as InputError
     from kernelcheck.theory.bounds.iteration_bound import bound as bound
     from kernelcheck.theory.certificates.replay import save_certificate as save_certificate
@@ -56,6 +59,9 @@ _HOMES = {
     "audit": "theory.claims.audit",
     "growth": "theory.growth.growth_lemmas",
     "bound": "theory.bounds.iteration_bound",
+    "rank": "studies.ranking",
+    "ranking_csv": "output.ranking_tables",
+    "ranking_latex": "output.ranking_tables",
     "solve": "ipm.solver",
     "compare": "studies.comparison",
     "read_problem": "ipm.problems.problem_files",

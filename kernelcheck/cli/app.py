@@ -24,6 +24,7 @@ _MODULES = (
     "analyze_command",
     "checking",
     "bound_commands",
+    "rank_command",
     "solving",
     "publishing",
     "plot_command",

@@ -15,12 +15,14 @@ from kernelcheck.output.views.claim_views import AuditView, ClaimView, Verificat
 from kernelcheck.output.views.comparison_view import ComparisonView
 from kernelcheck.output.views.growth_view import GrowthView
 from kernelcheck.output.views.kernel_views import KernelView, SpecView
+from kernelcheck.output.views.ranking_view import RankingView
 from kernelcheck.output.views.region_view import RegionView
 from kernelcheck.output.views.report_view import ReportView
 from kernelcheck.output.views.run_view import RunView
 from kernelcheck.reading import Spec
 from kernelcheck.studies.analysis import Analysis
 from kernelcheck.studies.comparison import Comparison
+from kernelcheck.studies.ranking import Ranking
 from kernelcheck.theory.bounds.iteration_bound import Bound
 from kernelcheck.theory.certificates.replay import Verification
 from kernelcheck.theory.claims.audit import Audit
@@ -38,6 +40,7 @@ VIEWS: dict[type, type[View[Any]]] = {
     Comparison: ComparisonView,
     Growth: GrowthView,
     Kernel: KernelView,
+    Ranking: RankingView,
     Region: RegionView,
     Report: ReportView,
     Run: RunView,

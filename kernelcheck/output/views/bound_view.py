@@ -165,9 +165,18 @@ class BoundView(View[Bound]):
         }
 
 
+def exact_text(value: sp.Expr) -> str:
+    """An exact value as it would be typed, with decimals where they are exact."""
+    decimal = f"{float(value):.15g}"
+    return (
+        decimal
+        if value.is_Rational and "inf" not in decimal and sp.Rational(decimal) == value
+        else str(value)
+    )
+
+
 def _short(value: sp.Expr) -> Phrase:
-    decimal = f"{float(value):.10g}"
-    return decimal if sp.Rational(decimal) == value else greek(value)
+    return exact_text(value) if value.is_Rational else greek(value)
 
 
 def _upwards(bound: float | None) -> str:

@@ -26,7 +26,7 @@ from kernelcheck.theory.bounds.orders import Basis, Order
 from kernelcheck.theory.bounds.tail import Tail, find_tail
 from kernelcheck.theory.bounds.theorem import Theorem, held, most_general_formula, theorem, theorem_along
 from kernelcheck.theory.growth.countdown import Countdown
-from kernelcheck.theory.growth.hypotheses import NEEDED, Hypotheses, hypotheses, pick_values
+from kernelcheck.theory.growth.hypotheses import NEEDED, Hypotheses, hypotheses, one_formula, pick_values
 from kernelcheck.theory.growth.setting import Setting, read_setting
 
 
@@ -199,10 +199,12 @@ def bound(
     """
     spec, time = as_spec(kernel), Countdown(timeout)
     setting = read_setting(n, theta, n if tau is None else tau, eps, kappa)
-    sized = spec.for_size(setting.n)
+    single, at, part = one_formula(spec.kernel, at or {})
+    sized = spec.with_kernel(single).for_size(setting.n)
     if paper is None and sized.bound:
         paper = sized.bound.total
-    return _bound(spec.kernel, setting, pick_values(sized.kernel, at, setting.n), paper, time)
+    result = _bound(single, setting, pick_values(sized.kernel, at, setting.n), paper, time)
+    return replace(result, reason="; ".join(filter(None, [result.reason, part])))
 
 
 def _bound(given: Kernel, setting: Setting, point: Point, paper: sp.Expr | None, time: Countdown) -> Bound:

@@ -15,7 +15,14 @@ from kernelcheck.support.displayed import Displayed
 from kernelcheck.theory.growth.countdown import Countdown
 from kernelcheck.theory.growth.derivation import Deduction
 from kernelcheck.theory.growth.fitting import UPPER
-from kernelcheck.theory.growth.hypotheses import BASICS, NEEDED, Hypotheses, hypotheses, pick_values
+from kernelcheck.theory.growth.hypotheses import (
+    BASICS,
+    NEEDED,
+    Hypotheses,
+    hypotheses,
+    one_formula,
+    pick_values,
+)
 from kernelcheck.theory.growth.left_side import LeftSide, left_side
 from kernelcheck.theory.growth.powers import power_bound
 from kernelcheck.theory.growth.regularity import Regularity, regularity
@@ -71,6 +78,7 @@ class Growth(Displayed):
 def growth(kernel: object, *, n: object = None, timeout: float = 60.0) -> Growth:
     """Derive and prove the growth lemmas. ``n`` is the size, for a value that mentions it."""
     kernel = as_kernel(kernel) if n is None else as_kernel(kernel).for_size(read_size(n))
+    kernel, _, part = one_formula(kernel, {})
     time, point = Countdown(timeout), pick_values(kernel, None)
     known = hypotheses(kernel, point, time)
     status, reason = known.lacking(BASICS)
@@ -78,7 +86,7 @@ def growth(kernel: object, *, n: object = None, timeout: float = 60.0) -> Growth
         return Growth(
             kernel,
             status,
-            tuple(filter(None, [f"no growth bounds: {reason}", time.note])),
+            tuple(filter(None, [f"no growth bounds: {reason}", part, time.note])),
             point,
             Regularity(status, reason, witness=point if status == "refuted" else {}),
         )
@@ -92,7 +100,7 @@ def growth(kernel: object, *, n: object = None, timeout: float = 60.0) -> Growth
     notes += [] if rise else ["no bounds were proved on t >= 1"]
     notes += [] if wall else ["no bound on rho was proved"]
     status = Status.UNDECIDED if notes and status == "proved" else status
-    notes += filter(None, [known.caveat, time.note])
+    notes += filter(None, [part, known.caveat, time.note])
     return Growth(kernel, status, tuple(notes), point, regular, rise, wall, *degrees)
 
 

@@ -24,6 +24,34 @@ BASICS = frozenset({"defined", "value-at-one", "slope-at-one", "convex"})
 NEEDED = BASICS | {"a", "c", "e"}
 
 
+def one_formula(kernel: Kernel, given: Mapping[object, object]) -> tuple[Kernel, dict[object, object], str]:
+    """A kernel with cases or with sums of any length, narrowed to one formula that fits the ``given`` values.
+
+    With it come the values that are still to be put in, and a remark on what was left out.
+    """
+    values = {str(name): read_value(str(name), value) for name, value in given.items()}
+    if kernel.needs_size or kernel.is_single:
+        return kernel, dict(given), ""
+    if lengths := {name: values.pop(name, least) for name, least in kernel.lengths.items()}:
+        narrowed = kernel.at(lengths)
+    else:
+        fitting = [case for case in kernel.cases if _admits(case, values)] or [kernel.at(values)]
+        narrowed = max(fitting, key=lambda case: len(case.parameters))
+    kept = [str(r) for r in narrowed.where if r not in kernel.where and not isinstance(r, sp.Eq)]
+    kept += [f"{name} = {value}" for name, value in narrowed.values.items() if name not in kernel.values]
+    open_ = {name: value for name, value in values.items() if sp.Symbol(name) not in narrowed.values}
+    narrowed, rest, more = one_formula(narrowed, dict(open_.items()))
+    return narrowed, rest, "; ".join(filter(None, [f"this is for {', '.join(kept)} alone", more]))
+
+
+def _admits(case: Kernel, values: Mapping[str, object]) -> bool:
+    try:
+        case.at(values)
+    except InputError:
+        return False
+    return True
+
+
 def pick_values(kernel: Kernel, given: Mapping[object, object] | None, size: int | None = None) -> Point:
     """A value for each open parameter: the given one, which must be admitted, or a simple one."""
     values = {sp.Symbol(str(name)): read_value(str(name), value) for name, value in (given or {}).items()}

@@ -110,3 +110,17 @@ def test_a_tau_too_small_for_the_formula_still_has_a_number():
 def test_bad_input_is_refused_with_its_cause(arguments, message):
     with pytest.raises(InputError, match=message):
         bound(kernel_of("power-barrier"), **{"n": 100, **arguments})
+
+
+def test_a_kernel_with_cases_is_bounded_in_the_case_of_its_values():
+    t, q = sp.symbols("t q")
+    barrier = sp.Piecewise(((t ** (1 - q) - 1) / (q - 1), q > 1), (-sp.log(t), True))
+    cases = Kernel((t**2 - 1) / 2 + barrier, [q >= 1])
+    general, special = bound(cases, n=100), bound(cases, n=100, at={"q": 1})
+    assert (general.total, general.reason) == (bound("power-barrier", n=100).total, "this is for q > 1 alone")
+    assert special.total == bound("logarithmic", n=100).total
+
+
+def test_a_sum_of_any_length_gets_a_length_for_the_number():
+    result = bound("multi-parametric; m >= 1", n=100, at={"m": 2, "p_1": 1, "p_2": 2})
+    assert result.total == bound("multi-parametric-2; p = 1, q = 2", n=100).total
