@@ -70,7 +70,7 @@ class BoundView(View[Bound]):
         if bound.status != "proved":
             return Table([(self._refusal(),)])
         counts = f"{bound.total:,} = {bound.inner:,} inner × {bound.outer:,} outer"
-        rows = [
+        rows: list[Phrase] = [
             ("setting", self._setting()),
             ("iterations", f"at most {counts}, Ψ₀ ≤ {_upwards(bound.psi0)}"),
             bound.reason and ("", bound.reason),

@@ -69,7 +69,7 @@ class RankingView(View[Ranking]):
 
     def data(self) -> Data:
         ranking = self.result
-        setting = {name.name: exact_text(value) for name, value in ranking.setting.point.items()}
+        setting: Data = {name.name: exact_text(value) for name, value in ranking.setting.point.items()}
         setting |= {"n": ranking.setting.n, "tau": setting["tau"] if ranking.is_tau_fixed else None}
         return setting | {"floor": ranking.floor, "rows": list(map(standing_data, ranking.rows))}
 

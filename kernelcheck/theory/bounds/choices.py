@@ -111,7 +111,7 @@ def _steps(
         (ge(n, least_n if least_n > 1 else start), ge(tau, 1), ge(kappa, 0)), scope,
         "put the values into {inner}", ("inner",),
     )  # fmt: skip
-    keys = []
+    keys: list[str] = []
     for factor, bound in bounds.items():
         if factor != bound:
             keys.append(f"choice-factor-{len(keys) + 1}")

@@ -100,8 +100,8 @@ class Hypotheses:
             return time.run("condition (d)", lambda: _condition_d(what, effort))
 
         found = status(kernel)
-        if found == "undecided":
-            found = "proved" if status(without_values(kernel)) == "proved" else found
+        if found == "undecided" and status(without_values(kernel)) == "proved":
+            found = Status.PROVED
         family = _with_d(self.family) if found == "proved" else self.family
         if found != "proved" and point:
             found = status(kernel.at(point))
