@@ -9,9 +9,10 @@ from contextlib import suppress
 import sympy as sp
 
 from kernelcheck.checker.trees import ONE, T, Tree, call, fresh_name, name, nodes, substitute
-from kernelcheck.kernels.copies import sympy_copy, tree_of
+from kernelcheck.kernels.copies import parts, sympy_copy, tree_of
 from kernelcheck.kernels.kernel import Kernel, t
 from kernelcheck.kernels.linear_forms import joined
+from kernelcheck.prover.algebra import is_zero
 from kernelcheck.prover.decide import Status, decide
 from kernelcheck.prover.proofs import Statement
 from kernelcheck.prover.symbolic import expressions
@@ -49,25 +50,67 @@ def integral_form(given: Tree, order: int) -> Tree:
 
 
 def closed_form(given: Tree, order: int) -> Tree:
-    """A guess at ``integral_form`` without its integrals, term by term. A term that has none keeps its own."""
-    if order == 0:
-        return given
+    """A guess at ``integral_form`` without its integrals. Terms for which there is none keep theirs."""
+    if not parts(given, "sum", "cases", "entry") or given.op not in ("+", "*", "sum", "cases"):
+        return _by_terms(sympy_copy(given), order)
     moving = [k for k, arg in enumerate(given.args) if "t" in arg.names]
-    linear_in = {
-        "+": range(len(given.args)),
-        "*": moving if len(moving) == 1 else [],
-        "sum": [0],
-        "cases": range(0, len(given.args), 2),
-    }.get(given.op)
-    if linear_in:
-        return call(
-            given.op, *(closed_form(a, order) if k in linear_in else a for k, a in enumerate(given.args))
-        )
-    with suppress(ArithmeticError, InputError):
-        terms = sp.Add.make_args(sp.expand_mul(sympy_copy(given), deep=False))
-        if None not in (found := list(map(_from_one, terms))):
-            return closed_form(joined("+", list(map(tree_of, found))), order - 1)
-    return integral_form(given, order)
+    if given.op == "*" and len(moving) != 1:
+        return _by_terms(sympy_copy(given), order)
+    everywhere = range(len(given.args))
+    linear_in = {"+": everywhere, "*": moving, "sum": [0], "cases": everywhere[::2]}[given.op]
+    return call(given.op, *(closed_form(a, order) if k in linear_in else a for k, a in enumerate(given.args)))
+
+
+def _by_terms(given: sp.Expr, order: int) -> Tree:
+    """Integrate together the terms whose functions have the same arguments, or else each by itself."""
+    groups: dict[frozenset[sp.Expr], list[sp.Expr]] = {}
+    for term in _terms(given):
+        arguments = frozenset(f.args[0] for f in term.atoms(sp.Function) if f.has(t))
+        groups.setdefault(arguments, []).append(term)
+    found, left = sp.S.Zero, sp.S.Zero
+    for arguments, terms in groups.items():
+        if len(arguments) == 1 and (whole := _by_chain_rule(sp.Add(*terms), *arguments)) is not None:
+            found += whole
+            continue
+        for term in terms:
+            single = _from_one(term)
+            found, left = (found, left + term) if single is None else (found + single, left)
+    trees = [tree_of(found) if order == 1 else _by_terms(found, 1)] if found != 0 else []
+    if left != 0:
+        constant, integrand = sp.factor_terms(left).as_independent(t, as_Add=False)
+        integral = integral_form(tree_of(integrand), order)
+        trees.append(integral if constant == 1 else tree_of(constant) * integral)
+    return joined("+", trees)
+
+
+def _terms(expr: sp.Expr) -> list[sp.Expr]:
+    """The terms of a formula, with its products multiplied out over the sums that hold t."""
+    if expr.is_Add:
+        return list(sp.Add.make_args(sp.Add(*(term for arg in expr.args for term in _terms(arg)))))
+    bracket = next((f for f in sp.Mul.make_args(expr) if f.is_Add and f.has(t)), None)
+    if bracket is None or sp.count_ops(expr) > _MAX_OPERATIONS:
+        return [expr]
+    others = [factor for factor in expr.args if factor != bracket]
+    return _terms(sp.Add(*(sp.Mul(term, *others) for term in bracket.args)))
+
+
+def _by_chain_rule(given: sp.Expr, inner: sp.Expr) -> sp.Expr | None:
+    """The integral of g'(u) u'^2 + g(u) u'', which is g(u) u'. That is the form of a second derivative."""
+    slope, u = _slope(inner), sp.Dummy()
+    if not inner.is_rational_function(t) or sp.count_ops(given) > 4 * _MAX_OPERATIONS or not slope.has(t):
+        return None
+    # Divided by u'^2 and at a fixed u, it changes with t only through u''/u'^2.
+    bend = sp.cancel(expressions.derivative(_slope(slope) / slope**2, t))
+    at_fixed_u = given.xreplace({f: f.func(u) for f in given.atoms(sp.Function) if f.has(t)})
+    if bend == 0 or not at_fixed_u.is_rational_function(t):
+        return None
+    g = sp.factor(
+        sp.Add(*(sp.cancel(expressions.derivative(term / slope**2, t) / bend) for term in _terms(at_fixed_u)))
+    )
+    found = g.xreplace({u: inner}) * slope
+    if g.has(t) or not is_zero(expressions.derivative(found, t) - given):
+        return None
+    return found - expressions.substitute(found, {t: sp.S.One})
 
 
 def _from_one(term: sp.Expr) -> sp.Expr | None:

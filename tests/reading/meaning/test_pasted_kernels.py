@@ -88,6 +88,7 @@ dpsi = @(t) t - 2./(t + t.^2)                                   => (t**2-1)/2 - 
 \frac{d\psi}{dx} = x - \sinh^2(1) \operatorname{csch}^2 x       => (t**2-1)/2 + sinh(1)**2*(coth(t) - coth(1))
 \frac{d^2}{dt^2}\psi(t) = 2                                     => (t-1)**2
 diff(psi(t), t) = t - pi*sec(pi/(2+2t))^2/(1+t)^2               => (t**2-1)/2 + 2*(tan(pi/(2+2*t)) - 1)
+psi''(t) = 1 + 2/t^3*exp(1/t - 1) + exp(1/t - 1)/t^4            => (t**2-1)/2 + exp(1/t-1) - 1
 f'(x) = x - exp(1/x - 1)                                        => (t**2-1)/2 - Integral(exp(1/x-1), (x,1,t))
 psi'(t) = t - t^(-q), q >= 1                                    => Integral(x - x**-q, (x,1,t))
 psi'(t) = t - Sum(t^(-p_i), (i, 1, 2))/2, p = [2, 3]            => (t**2-1)/2 + (1/t-1)/2 + (t**-2-1)/4
