@@ -64,13 +64,28 @@ def parse_json(text: str, place: str, max_containers: int = 2_000_000) -> Any:
             text, object_pairs_hook=_object, parse_int=_integer, parse_float=_real, parse_constant=_real
         )
     except json.JSONDecodeError as error:
-        cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
-        fault = "the file is cut off" if cut else error.msg
-        raise InputError(
-            f"{place} is not JSON: {fault} (line {error.lineno}, column {error.colno})"
-        ) from None
+        fault, position = _fault(text, error)
+        line, column = text.count("\n", 0, position) + 1, position - text.rfind("\n", 0, position)
+        raise InputError(f"{place} is not JSON: {fault} (line {line}, column {column})") from None
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def _fault(text: str, error: json.JSONDecodeError) -> tuple[str, int]:
+    """What is wrong with a text that is nearly JSON, and where."""
+    before, rest = text[: error.pos].rstrip(), text[error.pos :].lstrip()
+    if fence := re.search(r"(?m)^[ \t]*(?:```|~~~)", text):
+        return "it has a Markdown fence: keep only what stands between the fences", fence.start()
+    if rest.startswith(("//", "/*", "#")):
+        return "it has a comment, which JSON does not allow", error.pos
+    if before.endswith(",") and rest.startswith(("]", "}")):
+        return "it has a trailing comma, which JSON does not allow", len(before) - 1
+    if re.match(r",\s*[\]}]", rest):  # Python 3.13 points at the comma itself.
+        return "it has a trailing comma, which JSON does not allow", error.pos
+    if rest.startswith(("'", "“", "”", "‘")):
+        return 'JSON needs straight double quotes (")', error.pos
+    is_cut = not rest or error.msg.startswith("Unterminated")
+    return "the file is cut off" if is_cut else error.msg, error.pos
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

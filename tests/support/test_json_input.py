@@ -18,6 +18,13 @@ def test_json_is_read_with_brackets_inside_strings_ignored():
         ('{"a": [1, 2', "cut off"),
         ('{"a" 1}', "line 1, column 6"),
         ('{"a": 1, "a": 2}', "twice"),
+        ('{"a": [1,\n 2,\n]}', r"trailing comma.*line 2, column 3"),
+        ('{"a": 1, }', "trailing comma"),
+        ('{"a": 1, // one\n"b": 2}', "comment.*line 1, column 10"),
+        ('/* a problem */ {"a": 1}', "comment"),
+        ('{"a": 1} # done', "comment"),
+        ('Here it is:\n```json\n{"a": 1}\n```', "Markdown fence.*line 2"),
+        ("{'a': 1}", "double quotes"),
         ("[NaN]", "not a finite"),
         ("[-Infinity]", "not a finite"),
         ("[1e999]", "not a finite"),
@@ -25,7 +32,7 @@ def test_json_is_read_with_brackets_inside_strings_ignored():
         ("[" * 101 + "]" * 101, "nesting"),
         ("[" + "[]," * 300 + "1]", "lists and objects"),
     ],
-    ids=range(10),
+    ids=lambda text: text[:20],
 )
 def test_unsafe_json_is_refused_for_its_cause(text, cause):
     with pytest.raises(InputError, match=cause):

@@ -23,11 +23,11 @@ _R = TypeVar("_R")
 
 
 def within_limits(read: Callable[_P, _R], limit: float = MAX_SECONDS) -> Callable[_P, _R]:
-    """Refuse an input that keeps the size limits, but on which SymPy still takes too long."""
+    """Refuse an input that keeps the size limits, but on which SymPy still takes ``limit`` seconds of CPU."""
 
     @wraps(read)
     def limited(*args: _P.args, **kwargs: _P.kwargs) -> _R:
-        seconds = limit
+        seconds = 1.25 * limit
         while True:
             started = time.thread_time()
             try:
@@ -38,7 +38,7 @@ def within_limits(read: Callable[_P, _R], limit: float = MAX_SECONDS) -> Callabl
             except OutOfTime:
                 if remaining() <= 0:
                     raise
-                if time.thread_time() - started >= 0.6 * limit:
+                if time.thread_time() - started >= limit:
                     raise InputError(f"the input is past the size limit of {limit:g} s to read") from None
                 seconds *= 2  # The machine was busy, which is not the input's fault.
 
