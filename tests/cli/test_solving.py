@@ -46,7 +46,9 @@ def test_compare_gives_each_kernel_its_own_values_and_writes_its_files(run, tmp_
         "q = 2",
     ]
     files = ["--csv", tmp_path / "a.csv", "--latex", tmp_path / "a.tex", "--profile", tmp_path / "a.svg"]
-    status, output, _ = run("compare", "pairs-3", *kernels, "--theta", "0.5,0.9", "--jobs", 1, *files, "--json")
+    status, output, _ = run(
+        "compare", "pairs-3", *kernels, "--theta", "0.5,0.9", "--jobs", 1, *files, "--json"
+    )
     assert status == 0
     assert [cell["values"] for cell in json.loads(output)["cells"]] == [{}, {"q": "3"}, {"q": "2"}] * 2
     assert len((tmp_path / "a.csv").read_text().splitlines()) == 7

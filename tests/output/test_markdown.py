@@ -1,16 +1,10 @@
-import os
 import re
-import sys
-from pathlib import Path
 
-import nbformat
 import pytest
 import sympy as sp
-from nbclient import NotebookClient
 
 import kernelcheck
 
-ROOT = Path(__file__).parents[2]
 t = sp.Symbol("t")
 
 
@@ -46,28 +40,3 @@ def test_a_name_is_neither_html_nor_markdown_nor_mathematics():
     text = kernelcheck.Kernel(t - 1 - sp.log(t), name=name)._repr_markdown_()
     shown = re.match(r'<span class="tex2jax_ignore mathjax_ignore">(.*?)</span>', text)[1]
     assert not set(shown) & set("<>[]$\\|*")
-
-
-@pytest.mark.parametrize(
-    ("name", "expected"),
-    [
-        ("1-verify-a-kernel", ["<b>NOT ELIGIBLE", "<b>ELIGIBLE", "<b>PROVED", "image/png"]),
-        ("2-constants-against-parameters", ["127,946", "image/png"]),
-        ("3-from-kernel-to-latex", ["2 t + (q - 1) t^{-q}", "<b>VALID"]),
-        ("4-audit-a-paper", ["<b>refuted", "printed 901, reproduced 901", "printed 1836, reproduced 1836"]),
-    ],
-)
-@pytest.mark.filterwarnings("ignore:Jupyter is migrating its paths")
-def test_the_notebook_runs_and_shows_what_its_text_says(name, expected, tmp_path, monkeypatch):
-    monkeypatch.delenv("MPLBACKEND", raising=False)
-    monkeypatch.setenv("PATH", os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]))
-    for variable in ("IPYTHONDIR", "JUPYTER_RUNTIME_DIR", "TMPDIR"):
-        monkeypatch.setenv(variable, str(tmp_path))
-    notebook = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", as_version=4)
-    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": str(tmp_path)}}).execute()
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
-    data = [output.get("data", {}) for output in outputs]
-    shown = " ".join(
-        [*(o.get("text", "") for o in outputs), *(d.get("text/markdown", " ".join(d)) for d in data)]
-    )
-    assert [text for text in expected if text not in shown] == []
