@@ -22,7 +22,8 @@ _BLOCK = re.compile(
     re.DOTALL,
 )
 _ASSUMES = re.compile(
-    r"\b(for( all| every)?|let|put|on|if|at|where|with|from|when|choose|take|values|degrees|or else|holds? and|use)\W*$",
+    r"\b(for( all| every)?|let|put|on|if|at|where|with|from|when|choose|take|values|degrees"
+    r"|or else|holds? and|use)\W*$",
     re.IGNORECASE,
 )
 _NOT_CLAIMED = re.compile(
@@ -60,6 +61,12 @@ def _holds(sides, signs, point):
         _COMPARISONS[sign](left - right, 1e-12 * max(abs(left), abs(right)) + 1e-60)
         for left, sign, right in zip(values, signs, values[1:], strict=False)
     )
+
+
+@mp.workdps(1500)
+def _holds_exactly(sides, signs, point):
+    """A second look, for terms that cancel over hundreds of digits."""
+    return _holds(sides, signs, point)
 
 
 class Referee:
@@ -309,7 +316,7 @@ class Referee:
             try:
                 if not all(condition(point) for condition in scope.conditions):
                     continue
-                if not _holds(sides, signs, point):
+                if not (_holds(sides, signs, point) or _holds_exactly(sides, signs, Point(scope, seed))):
                     values = {name: mp.nstr(value, 6) for name, value in point.items()}
                     self.faults.append(f"{source}: false at {values}")
                     return

@@ -105,7 +105,7 @@ class _Kernel:
     """The printed psi at the parameter values of a point. Equal ones share what was computed."""
 
     def __init__(self, point, values):
-        self.point, self.key = point, (point.scope.functions[r"\psi"], values, point.seed)
+        self.point, self.key = point, (point.scope.functions[r"\psi"], values, point.seed, mp.mp.prec)
 
     def __hash__(self):
         return hash(self.key)
