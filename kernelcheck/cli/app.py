@@ -26,7 +26,7 @@ _MODULES = (
     "bound_commands",
     "rank_command",
     "solving",
-    "publishing",
+    "report_command",
     "plot_command",
     "list_command",
 )
