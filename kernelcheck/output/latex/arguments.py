@@ -1,11 +1,10 @@
-"""The intermediate formulas of the longer proofs in ``templates/step.tex``, by the names used there."""
+"""The intermediate formulas of the longer proofs in the templates, by the names used there."""
 
 import sympy as sp
 
 from kernelcheck.kernels.kernel import n, t
 from kernelcheck.studies.paper import Paper
-from kernelcheck.theory.growth.derivation import le
-from kernelcheck.theory.growth.setting import Psi, Psi0, delta, eps, tau
+from kernelcheck.theory.growth.setting import Psi, delta, eps, tau
 
 Parts = dict[str, sp.Basic]
 
@@ -32,19 +31,19 @@ def proximity(paper: Paper) -> Parts:
 
 
 def decrease(paper: Paper) -> Parts:
-    """The step size is 1/(C (b + 4 delta) F(2 delta)), and delta is at least d Psi^sigma."""
+    """The step size is 1/(C (b + 4 delta) F(2 delta)), and delta is at least omega Psi^sigma."""
     formula = paper.bound.formula
     assert formula is not None and formula.rising.proximity is not None
-    wall, (d, sigma) = formula.barrier, formula.rising.proximity
-    ratio = sp.Mul(Psi, 1 / tau, evaluate=False)
-    at_tau = sp.Mul(wall.offset + 4 * d * tau**sigma, sp.Pow(ratio, sigma, evaluate=False), evaluate=False)
+    wall, (omega, sigma) = formula.barrier, formula.rising.proximity
     return {
         "gain": formula.step * delta**2,
         "factor": wall.factor,
+        "offset": wall.offset,
         "linear": wall.offset + 4 * delta,
-        "linear_bound": le(wall.offset + 4 * d * Psi**sigma, at_tau),
-        "share": sp.Pow(ratio, sp.factor(sigma / wall.q), evaluate=False),
-    } | {f"at_{name}": 2 * d * x**sigma for name, x in (("psi", Psi), ("psi0", Psi0), ("tau", tau))}
+        "omega": omega,
+        "sigma": sigma,
+        "share": sp.factor(sigma / wall.q),
+    }
 
 
 def accuracy(paper: Paper) -> Parts:

@@ -99,8 +99,40 @@ class Shorthand:
         if expr in self.replacements:
             return self.replacements[expr]
         args = tuple(self(arg) for arg in expr.args)
-        if args == expr.args:
-            return expr
-        if 0 not in args and (expr.is_Mul or isinstance(expr, sp.ceiling)):  # Spread no number over a sum.
-            return expr.func(*args, evaluate=False)
-        return expr.func(*args)
+        if args != expr.args:
+            # Spread no number over a sum.
+            is_kept = 0 not in args and (expr.is_Mul or isinstance(expr, sp.ceiling))
+            expr = expr.func(*args, evaluate=False) if is_kept else expr.func(*args)
+        return _tidied(expr)
+
+
+def _tidied(expr: sp.Expr) -> sp.Expr:
+    """One power for each base, and no fraction within a denominator. The derivation's bases are positive."""
+    if expr.is_Mul:
+        powers: dict[sp.Expr, list[sp.Expr]] = {}
+        for factor in expr.args:
+            powers.setdefault(factor.base if factor.is_Pow else factor, []).append(factor)
+        if any(len(own) > 1 and base.is_Add for base, own in powers.items()):
+            return sp.Mul(*(_one_power(base, own) for base, own in powers.items()), evaluate=False)
+    elif expr.is_Pow and expr.base.is_Pow and not expr.base.exp.is_Integer:
+        return expr.base.base ** _shortest(expr.base.exp * expr.exp)
+    elif (
+        expr.is_Pow and expr.exp == -1 and expr.base.is_rational_function() and not expr.base.is_polynomial()
+    ):
+        return sp.factor(expr)
+    elif expr.is_Pow and not expr.exp.is_Atom:
+        return sp.Pow(expr.base, _shortest(expr.exp), evaluate=False)
+    return expr
+
+
+def _one_power(base: sp.Expr, factors: list[sp.Expr]) -> sp.Expr:
+    return (
+        base ** _shortest(sp.Add(*(x.exp if x.is_Pow else 1 for x in factors))) if factors[1:] else factors[0]
+    )
+
+
+def _shortest(exponent: sp.Expr) -> sp.Expr:
+    """An exponent over one denominator, unless that is longer."""
+    number, rest = sp.factor(exponent).as_coeff_Mul()
+    together = rest if number == 1 else sp.Mul(number, rest, evaluate=False)
+    return min(together, exponent, key=sp.count_ops) if number != -1 else exponent

@@ -95,7 +95,7 @@ class Referee:
                 least = Formula(lambda point, rights=rights: min(right(point) for right in rights))
                 self._bind(read(found[1], ())[0][0].name, least)
             before = self.scope
-            self._read(paragraph)
+            self._read(re.sub(r"then takes .*?, for a problem", "", paragraph))
             if "We study the function" in paragraph:
                 self.scope = replace(self.scope, parameters=tuple(self.scope.letters.keys() - {"t"}))
                 self._derivatives()
