@@ -29,6 +29,7 @@ def report(
     fragment: Annotated[bool, typer.Option("--fragment", help="Write sections for \\input.")] = False,
     figures: Annotated[bool, typer.Option(help="Draw the figures.")] = True,
     pdf: Annotated[bool, typer.Option("--pdf", help="Compile it too, if pdflatex is installed.")] = False,
+    rank: Annotated[bool, typer.Option("--rank", help="Add a comparison with the catalogue's kernels.")] = False,
     timeout: Timeout = DEFAULT_TIMEOUT,
     as_json: AsJson = False,
 ) -> None:
@@ -49,7 +50,8 @@ def report(
     with console(stderr=True).status("Reading") as status:
         result = reporting.report(
             spec, output, problem_class=problem_class, n=n, theta=theta, tau=tau, eps=eps, kappa=kappa,
-            fragment=fragment, figures=figures, pdf=pdf, timeout=timeout, progress=status.update,
+            fragment=fragment, figures=figures, pdf=pdf, rank=rank, timeout=timeout,
+            progress=status.update,
         )  # fmt: skip
     end_with(ReportView(result), as_json)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,8 @@ from kernelcheck.output.latex.compiling import compiled
 from kernelcheck.output.latex.document import Document, prefix_for
 from kernelcheck.output.requests import choice
 from kernelcheck.reading import Spec, as_spec
-from kernelcheck.studies.paper import PROBLEM_CLASSES, Paper, study
+from kernelcheck.studies.paper import PROBLEM_CLASSES, Paper, among_catalogue, study
+from kernelcheck.studies.ranking import Ranking
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.files import check_writable, inputs_kept, write_files
@@ -42,14 +43,16 @@ def report(
     fragment: bool = False,
     figures: bool = True,
     pdf: bool = False,
+    rank: bool | Ranking = False,
     timeout: float = DEFAULT_TIMEOUT,
     progress: Callable[[str], None] | None = None,
 ) -> Report:
     """Write the analysis of a kernel as LaTeX, with its figures and certificates beside it: all or nothing.
 
-    ``problem_class`` is "lo", "qp", "lcp", "hlcp", "sdo" or "soco". The numeric bound is for n, theta, tau,
-    eps and kappa. A ``fragment`` is for \\input, and has the general part in a file of its own. Each stage
-    has ``timeout`` seconds for its proofs, and tells ``progress``.
+    ``problem_class`` is "lo", "qp", "lcp", "hlcp", "sdo" or "soco". The numeric bound is for n, theta, tau, eps
+    and kappa. A ``fragment`` is for \\input, and has the general part in a file of its own. ``rank`` adds the
+    comparison with the catalogue's kernels, or that of a given result of ``rank``. Each stage has ``timeout``
+    seconds for its proofs, and tells ``progress``.
     """
     check_writable(path)
     source, stage = Path(path).expanduser(), progress or (lambda _: None)
@@ -61,7 +64,13 @@ def report(
         check_writable(source.with_suffix(".pdf"))
     problem_class = choice("problem class", problem_class, PROBLEM_CLASSES)
     method = {"n": n, "theta": theta, "tau": "n" if tau is None else tau, "eps": eps, "kappa": kappa}
-    paper = study(as_spec(kernel), problem_class, method, figures, timeout, stage)
+    if not isinstance(rank, bool | Ranking):
+        raise InputError(f"rank must be True, False or a result of rank, not {type(rank).__name__}")
+    spec = as_spec(kernel)
+    paper = study(spec, problem_class, method, figures, timeout, stage)
+    if rank:
+        stage("Ranking the kernels")
+        paper = replace(paper, ranking=among_catalogue(spec, method, timeout) if rank is True else rank)
     stage("Writing")
     images = _images(paper) if figures else {}
     document = Document(paper, prefix_for(source.stem), images, timeout)

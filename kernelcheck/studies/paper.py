@@ -18,6 +18,8 @@ from kernelcheck.prover.decide import Status, decide
 from kernelcheck.prover.symbolic.domain import Domain
 from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.reading import Spec
+from kernelcheck.reading.specs.catalogue import catalogue
+from kernelcheck.studies.ranking import Ranking, rank
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory.bounds.choices import Choice
 from kernelcheck.theory.bounds.iteration_bound import Bound, bound
@@ -66,6 +68,7 @@ class Paper:
     runs: tuple[Run, ...]
     audit: Audit | None
     figures: Figures | None
+    ranking: Ranking | None = None
 
     @property
     def is_family(self) -> bool:
@@ -110,6 +113,12 @@ def study(
     return Paper(
         spec, problem_class, checked, local, lemmas, total, corollary, as_given, rising, steps, runs, audited, data
     )  # fmt: skip
+
+
+def among_catalogue(spec: Spec, method: Mapping[str, Any], timeout: float) -> Ranking:
+    """The kernel and those of the catalogue, each at its best tau."""
+    others = [entry.name for entry in catalogue() if entry.name != spec.kernel.name]
+    return rank([spec, *others], **{**method, "tau": None}, alone=True, timeout=timeout)
 
 
 def _specialises(general: RightSide, special: RightSide) -> bool:

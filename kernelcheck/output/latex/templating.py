@@ -10,6 +10,7 @@ import sympy as sp
 from kernelcheck.output.latex import findings, formulas, layout, values
 from kernelcheck.output.latex.prose import prose
 from kernelcheck.output.latex.text import TeX, escape, listed
+from kernelcheck.output.ranking_tables import ranking_caption, ranking_tabular
 
 _DISPLAYS = r"\{(?:equation|align|alignat|gather)\*?\}"
 _PIECE = re.compile(
@@ -57,6 +58,8 @@ def templates(taken: frozenset[str] = frozenset()) -> jinja2.Environment:
         "tex": lambda *arguments: TeX(formulas.tex(*arguments)),
         "own": lambda source: TeX(hatted(source, taken, in_formula=True)),
         "raw": TeX,
+        "ranking_caption": ranking_caption,
+        "ranking_tabular": ranking_tabular,
         "prose": prose,
         "inline": layout.inline,
         "display": layout.display,

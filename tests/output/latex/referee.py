@@ -32,7 +32,7 @@ _NOT_CLAIMED = re.compile(
     re.DOTALL,
 )
 _SKIPPED = re.compile(
-    r"\\section\{(The problem|Numerical conf).*?(?=\\section|\\begin\{thebib|\Z)", re.DOTALL
+    r"\\section\{(The problem|Comparison|Numerical conf).*?(?=\\section|\\begin\{thebib|\Z)", re.DOTALL
 )
 _NOTATION = {
     r"(2 )?\S*x\S*\^\\top \S*s\}*|\\operatorname\{tr\}\(XS\)": r"\\mathit{gap}",

@@ -3,7 +3,7 @@ import re
 import pytest
 import sympy as sp
 
-from kernelcheck import bound, report
+from kernelcheck import bound, rank, report
 from kernelcheck.kernels.kernel import n
 from kernelcheck.studies import paper
 from kernelcheck.theory.growth.setting import Psi, Psi0, eps, kappa, tau, theta
@@ -82,3 +82,9 @@ def test_the_theorem_in_gamma_and_eta_is_the_one_that_was_derived():
     point = {x: k + 2 for k, x in enumerate([eps, tau, kappa, Psi, Psi0, n, theta, sp.Symbol("q")])}
     for step in formula.steps[-4:]:
         assert float(step.relation.rhs.subs(point)) == pytest.approx(float(printed[step.key].subs(point)))
+
+
+def test_a_ranking_becomes_the_comparison_table(tmp_path):
+    ranking = rank(["logarithmic", "power-barrier; q = 2"], n=10, jobs=1)
+    table = written(tmp_path, "logarithmic", rank=ranking).partition(r"\section{Comparison")[2]
+    assert all(f"{row.kernel} &" in table and f"${row.inner}$" in table for row in ranking.rows)
