@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from kernelcheck.checker.statements import Comparison, Span
-from kernelcheck.checker.trees import Tree, name
+from kernelcheck.checker.trees import ZERO, T, Tree, name
 from kernelcheck.kernels.copies import comparison_of
 from kernelcheck.support.errors import InputError
 
@@ -72,6 +72,11 @@ def ascending(inequality: Comparison) -> tuple[Tree, Tree]:
     """The lesser side and the greater."""
     sides = inequality.left, inequality.right
     return sides if inequality.relation[0] == "<" else sides[::-1]
+
+
+def is_positive_t(comparison: Comparison) -> bool:
+    """Whether this is a pasted "t > 0", which says nothing new."""
+    return comparison.relation not in ("==", "!=") and ascending(comparison) == (ZERO, T)
 
 
 def is_value(span: Span) -> bool:

@@ -8,10 +8,17 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from kernelcheck.checker.statements import Comparison, StatedKernel
-from kernelcheck.checker.trees import ZERO, T, Tree
+from kernelcheck.checker.trees import Tree
 from kernelcheck.kernels.any_length import in_general, least_lengths, open_limits, with_lists
 from kernelcheck.kernels.cases import SeveralCasesError, one_case, refuse_cases_on_t, sides_of
-from kernelcheck.kernels.comparisons import ascending, assumed, flatten, listed, names_of, saying
+from kernelcheck.kernels.comparisons import (
+    assumed,
+    flatten,
+    is_positive_t,
+    listed,
+    names_of,
+    saying,
+)
 from kernelcheck.kernels.constraints import Constraints, mentioned, span_of
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, parts, relation_copy, sympy_copy, tree_of
 from kernelcheck.kernels.given_values import Values
@@ -57,7 +64,7 @@ class Kernel(Displayed):
         #: The formula and the comparisons as given, before values are put in and sums are written out.
         self.typed = psi if isinstance(psi, Tree) else tree_of(psi)
         given = flatten([*(() if isinstance(psi, Tree) else assumed(psi)), *listed(where)])
-        self.typed_where = tuple(c for c in apply_to_lists(self.typed, given) if not _is_positive_t(c))
+        self.typed_where = tuple(c for c in apply_to_lists(self.typed, given) if not is_positive_t(c))
         self._refuse_other_uses_of_t()
         in_values = any(c.relation == "==" and "n" in c.right.names for c in self.typed_where)
         has_size = "n" in plain_values(self.typed_where) or "n" in self.typed.names
@@ -253,8 +260,3 @@ class Kernel(Displayed):
 
     def __hash__(self) -> int:
         return hash((self.typed, self.typed_where))
-
-
-def _is_positive_t(comparison: Comparison) -> bool:
-    """A pasted "t > 0" says nothing new."""
-    return comparison.relation != "==" and ascending(comparison) == (ZERO, T)

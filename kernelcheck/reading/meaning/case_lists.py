@@ -1,8 +1,9 @@
 r"""Formulas by cases: \begin{cases}, Piecewise in each of its dialects, and "a if q > 1, b otherwise"."""
 
-from itertools import chain
+from itertools import chain, filterfalse
 
 from kernelcheck.checker.trees import Tree, call
+from kernelcheck.kernels.comparisons import is_positive_t
 from kernelcheck.reading.meaning import relations
 from kernelcheck.reading.meaning.builder import Builder
 from kernelcheck.reading.syntax.grammar import Node, core, first, items, kind
@@ -52,7 +53,7 @@ def _cases(builder: Builder, node: Node, rows: list[list[Node]]) -> Tree:
     for k, (formula, *conditions) in enumerate(rows, 1):
         if not conditions and k < len(rows):
             raise builder.error(formula, "this case needs a condition: only the last may be without one")
-        holding = relations.ranges(builder, conditions, may_differ=True)
+        holding = filterfalse(is_positive_t, relations.ranges(builder, conditions, may_differ=True))
         cases.append(
             (builder.value(formula), call("and", *(call(c.relation, c.left, c.right) for c in holding)))
         )

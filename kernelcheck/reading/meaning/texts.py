@@ -21,7 +21,7 @@ from kernelcheck.reading.meaning.singularities import erased, needs_of_tree
 from kernelcheck.reading.meaning.terms import TreeBuilder
 from kernelcheck.reading.syntax import headings
 from kernelcheck.reading.syntax.comments import without_comments
-from kernelcheck.reading.syntax.grammar import Node, parse
+from kernelcheck.reading.syntax.grammar import Node, core, first, kind, parse
 from kernelcheck.reading.syntax.respelling import Spelled, spell
 from kernelcheck.reading.syntax.source import MAX_LENGTH, Source, shortened, within_limits
 from kernelcheck.reading.syntax.stream import Piece
@@ -117,10 +117,13 @@ def read_formula(text: str, known: KnownNames, variables: Sequence[str] | None =
 def _formula_and_rest(builder: Builder, children: list[Node]) -> tuple[Tree, list[Node]]:
     if not children:
         raise InputError("the formula is empty")
+    if len(children) == 1 and first(brace := core(children[0])) == "{" and kind(brace) == "group":
+        children = brace.children[1].children  # The large brace of a list of cases.
     formula, *rest = children[::2]
-    if any(map(case_lists.is_formula, rest)) and re.search(r"\b(if|for|when)\b", builder.source.text):
+    is_formula = list(map(case_lists.is_formula, rest))
+    if any(is_formula) and (not is_formula[-1] or re.search(r"\bif\b", builder.source.text)):
         return case_lists.in_rows(builder, formula, children), []
-    if rest and (builder.variables is not None or case_lists.is_formula(rest[-1])):
+    if rest and (builder.variables is not None or is_formula[-1]):
         raise builder.stray_comma(children[1])
     return builder.value(formula), rest
 

@@ -18,8 +18,9 @@ def without_comments(text: str) -> str:
 
 
 def _may_be_operator(text: str, match: re.Match[str]) -> bool:
-    """5%, t % 2 and t // 2 are no comments. One has words, or follows a finished statement or LaTeX."""
+    """5%, t % 2 and t // 2 are no comments. One has words or a relation, or follows a finished statement or LaTeX."""
     line = text[: match.start()].rpartition("\n")[2]
     if line.rstrip()[-1:] in ("", ";") or (match[0][0] == "%" and re.search(r"\\[A-Za-z]", line)):
         return False
-    return all(word.lower() in ELEMENTARY for word in re.findall(r"[^\W\d_]{3,}", match[0]))
+    words = re.findall(r"[^\W\d_]{2,}|[<>=]", match[0])
+    return all(word.lower() in ("pi", *ELEMENTARY) for word in words)

@@ -21,12 +21,13 @@ _HEADING = (
 _HANDLE = rf"\s*(?:@\s*\((?P<a>[^()]*)\)|(?P<b>{_NAME})\s*(?:->|↦|→|\\mapsto)|lambda\s(?P<c>[^:()]*):)"
 #: Other ways to write a derivative: d^2 psi/dt^2, \frac{d}{dt} psi(t) and diff(psi(t), t, 2).
 _D = r"(?:d|\\partial|∂)\s*(?:\^\s*\{?\s*(\d)\s*\}?\s*)?"
+_FUNCTION = rf"(?:(?:\\?(?:psi|phi|varphi)|[ψφf])\s*{_SUBSCRIPT}(?:[(\[]\s*\w+\s*[)\]]\s*)?)"
 _DERIVATIVE = (
-    rf"\s*(?:(?:\\[dt]?frac\s*\{{\s*)?{_D}[^=<>+]{{0,30}}?(?:/|\}}\s*\{{)\s*(?:d|\\partial|∂)\s*(?P<variable>{_NAME})"
-    rf"[^=<>+]{{0,30}}|(?:diff|Derivative|D)[(\[][^=<>+]{{1,30}}?,\s*\{{?(?P<by>{_NAME})(?:,\s*(\d))?\}}?[)\]]\s*)==?"
+    rf"\s*(?:(?:\\[dt]?frac\s*\{{\s*)?{_D}{_FUNCTION}?(?:/|\}}\s*\{{)\s*(?:d|\\partial|∂)\s*(?P<variable>{_NAME})"
+    rf"[\s^{{}}\d]*{_FUNCTION}?|(?:diff|Derivative|D)[(\[]\s*{_FUNCTION},\s*\{{?(?P<by>{_NAME})(?:,\s*(\d))?\}}?[)\]]\s*)==?"
 )
 _DERIVATIVE_NAME = r"(d+|d\d)_?(?:psi|phi|f)(?:_?d[tx]\d?)?|(?:psi|phi|f)_?((?:double_?|prime_?)*prime)"
-_SEPARATOR = rf"(?:^|(?<!\\)[,;&]|[.\n]|\\\\|\\q?quad|\b(?:{'|'.join(CONNECTIVES)}))(?:[\s~]|\\[,;:! ])*+"
+_SEPARATOR = rf"(?:^|(?<!\\)[,;&]|[.\n]|\\\\|\\q?quad|\b(?i:{'|'.join(CONNECTIVES)}))(?:[\s~]|\\[,;:! ])*+"
 #: What a kernel given by a derivative is taken to satisfy: psi(1) = psi'(1) = 0.
 _AT_ONE = rf"(?:{_NAME}\s*{_PRIMES}{_SUBSCRIPT}{_PRIMES}[(\[]\s*1\s*[)\]]\s*==?\s*)+"
 
@@ -86,7 +87,8 @@ def _later_headings(text: str, start: int) -> list[re.Match[str]]:
     if "=" not in text[start:]:
         return []
     places = dict.fromkeys(separator.end() for separator in re.compile(_SEPARATOR).finditer(text, start))
-    matches = (re.compile(_HEADING).match(text, place, place + 200) for place in places)
+    outside = (place for place in places if not re.search(r"_\s*\{[^{}]*$", text[max(place - 40, 0) : place]))
+    matches = (re.compile(_HEADING).match(text, place, place + 200) for place in outside)
     return [match for match in matches if match]
 
 

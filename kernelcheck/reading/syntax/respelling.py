@@ -38,6 +38,7 @@ _REWRITTEN = [
     ("cases", r"\\end\s*\{[dr]?cases\*?\}", ")"),
     ("begin", rf"\\left\s*(?:\\\{{|\\lbrace)\s*\{{?\s*\\begin\s*{_TABLES}{_COLUMNS}", "\\cases("),
     ("end", rf"\\end\s*{_TABLES}\s*\}}?\s*\\right\s*\.", ")"),
+    ("which", r"\bin\s+which\b", "where"),
     ("\\cr", r"\\cr(?![A-Za-z])", "\\\\"),
 ]
 #: These are replaced by the group that they keep, if any, between two joints.

@@ -1,5 +1,6 @@
 """The tokens found so far in a text, with the brackets and LaTeX arguments that are still open."""
 
+import re
 from dataclasses import dataclass
 
 from kernelcheck.reading.syntax.source import MAX_NESTING, TOO_DEEP, Source
@@ -67,7 +68,7 @@ class Stream:
         if kind == "COMMA" and is_idle and (value == "and" or self._in_cases()):
             self.at += length
             return self.pieces[-1] if self.pieces else Piece(kind, value)
-        if "quad" in self.gap and kind in ("NAME", "NUMBER") and self._after(*_ENDS_OPERAND):
+        if "quad" in self.gap and self._after(*_ENDS_OPERAND) and self._may_start_range(kind):
             self.gap = ""
             self._emit("COMMA", "and", 0)
         first, last = self.places[self.at], self.places[self.at + max(length, 1) - 1]
@@ -78,6 +79,10 @@ class Stream:
         self.arguments = {"FRAC": 2, "ROOT": 1}.get(kind, max(self.arguments - 1, 0))
         self.integrals += (kind == "INT") - (kind == "DIFFERENTIAL")
         return piece
+
+    def _may_start_range(self, kind: str) -> bool:
+        in_brackets = re.compile(r"\([^()]*(?:[<>=]|\\(?:[lg]e|in\b))").match(self.text, self.at)
+        return kind in ("NAME", "NUMBER") or (kind == "OPEN" and in_brackets is not None)
 
     def _span(self, length: int) -> tuple[int, int]:
         return self.places[self.at], self.places[self.at + length - 1] + 1

@@ -81,6 +81,10 @@ class _Tokenizer(Stream):
         if self._after("UNDER") and (label := re.compile(_LABEL).match(self.text, self.at)):
             self._emit("NAME", label[1], len(label[0]))
             return
+        if self._in_cases() and (
+            either := re.compile(r"\||(?:[oO]r|\\lor|\\vee)\b").match(self.text, self.at)
+        ):
+            raise self._error("write each alternative as a case of its own", len(either[0]))
         match = _TOKEN.match(self.text, self.at)
         if not match and self.text[self.at] == "." and (self._in_cases() or self._before_connective()):
             self._emit("COMMA", "and", 1)
@@ -104,7 +108,7 @@ class _Tokenizer(Stream):
 
     def _before_connective(self) -> bool:
         following = re.compile(r"\.(?:[\s\0]|\\q?quad|\\\\)*([A-Za-z]*)").match(self.text, self.at)
-        return following is not None and following[1] in CONNECTIVES
+        return following is not None and following[1].lower() in CONNECTIVES
 
     def _emit_separator(self) -> None:
         """MATLAB's integral(@(x) f, a, b) becomes integral(x, f, a, b)."""
@@ -184,7 +188,7 @@ class _Tokenizer(Stream):
             self._emit("NAME", word, len(word))
         elif joined in self.words.names and not re.fullmatch(r"[A-Za-z]+_[A-Za-z]", joined):
             self._emit_word(*(self.words.whole(joined, bracket) or ("NAME", joined)), len(joined))
-        elif word in CONNECTIVES or word == "in" or (word.lower() == "true" and self._in_cases()):
+        elif word.lower() in CONNECTIVES or word == "in" or (word.lower() == "true" and self._in_cases()):
             self._emit(*(("IN", word) if word == "in" else ("COMMA", "and")), len(word))
         elif word in ("int", "sum") and joined != word:
             self._emit(word.upper(), word, len(word))

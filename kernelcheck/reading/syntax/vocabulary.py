@@ -53,7 +53,7 @@ COMMANDS = {
     "prime": ("PRIME", "'"), "surd": ("FUNCTION", "radical"), "cases": ("FUNCTION", "cases"),
     "smallint": ("INT", "int"),
 }  # fmt: skip
-CONNECTIVES = ("and", "for", "all", "where", "with", "if", "when", "else", "otherwise", "elsewhere")
+CONNECTIVES = ("and", "for", "all", "where", "here", "with", "if", "when", "else", "otherwise", "elsewhere")
 
 
 NO_ROUNDING = "rounding is not supported: write plain brackets, which changes their value by less than 1"

@@ -37,6 +37,7 @@ $t^2 + \cot h(t)$, where $h(t) = 1/t$.                                   => t**2
 h = @(t) 1./t; % helper<n>f = @(x) x.^2 + h(x);                          => t**2 + 1/t
 q = 2; psi = @(t) t.^q                                                   => t**2
 h[t_] := 1/t; psi[t_] := t^2 + Tan[h[t]]                                 => t**2 + tan(1/t)
+t^2 + h_{p,q}(t). Here h_{p,q}(t) = t^{-pq}, p = 1, q = 2                => t**2 + t**-2
 t^2 + h(t, 2), h(x, a) = x^(-a)                                          => t**2 + t**-2
 t^2 + exp(u), u = 1/t - 1                                                => t**2 + exp(1/t - 1)
 f(x) = x^2 + exp(u), u = 1/x - 1                                         => t**2 + exp(1/t - 1)
@@ -56,6 +57,8 @@ sp.Piecewise((t**q, Ne(q, 1)), (log(t), True))                                  
 Piecewise[{{t^q, q > 1}, {Log[t], q == 1}}]                                                  => t**2 => q = 2
 Piecewise[{{t^q, q > 1}}, Log[t]]                                                            => log(t) => q = 1
 piecewise(q > 1, t^q, q == 1, log(t), t)                                                     => t => 0 < q < 1
+ψ(t) = { t^q, q > 1, t > 0; ln t, q = 1, t > 0 }                                             => log(t) => q = 1
+\begin{cases} t^q \quad (q>1) \\ \ln t & \text{Otherwise} \end{cases}                        => t**2 => q = 2
 t^q if q > 1, log(t) if q = 1                                                                => log(t) => q = 1
 t**q if q != 1 else log(t)                                                                   => t**2 => q = 2
 """
@@ -128,6 +131,7 @@ def test_a_kernel_is_read_as_papers_and_programs_write_it(typed, means, where):
         (r"\begin{cases} t^2 & t \ge 1 \\ 1/t & t < 1 \end{cases}", "cases on t.*as an integral"),
         (r"\begin{cases} t^2 \\ 1/t & q < 1 \end{cases}", "needs a condition"),
         (r"\begin{cases} t^q & q > 1 \end{cases}, q = 1", "no case of the formula covers q = 1"),
+        ("Piecewise((t, (q < 1) | (q > 1)))", "case of its own"),
         ("t + erf(t)", "special functions.*as an integral"),
         ("t + Ei(t)", "special functions.*as an integral"),
         (r"t + \Gamma(t)", "special functions.*as an integral"),
