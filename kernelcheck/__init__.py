@@ -37,8 +37,8 @@ if TYPE_CHECKING:
     from kernelcheck.studies.ranking import rank as rank
     from kernelcheck.support.errors import InputError as InputError
     from kernelcheck.theory.bounds.iteration_bound import bound as bound
-    from kernelcheck.theory.certificates.replay import save_certificate as save_certificate
     from kernelcheck.theory.certificates.replay import verify as verify
+    from kernelcheck.theory.certificates.writing import save_certificate as save_certificate
     from kernelcheck.theory.claims.audit import audit as audit
     from kernelcheck.theory.claims.proving import prove as prove
     from kernelcheck.theory.eligibility.checking import check as check
@@ -52,7 +52,7 @@ _HOMES = {
     "read_spec": "reading",
     "analyze": "studies.analysis",
     "check": "theory.eligibility.checking",
-    "save_certificate": "theory.certificates.replay",
+    "save_certificate": "theory.certificates.writing",
     "verify": "theory.certificates.replay",
     "region": "theory.eligibility.region",
     "prove": "theory.claims.proving",

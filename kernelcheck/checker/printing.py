@@ -29,6 +29,8 @@ def _shown(tree: Tree) -> tuple[int, str]:
         )
     if op == "*":
         return _PRODUCT, text(args[0], _PRODUCT) + "".join(map(_further_factor, args[1:]))
+    if op == "^" and args[1] is number(Fraction(1, 2)):
+        return _ATOM, f"sqrt({text(args[0])})"
     if op == "^":
         return _POWER, f"{text(args[0], _ATOM)}^{text(args[1], _ATOM)}"
     if op in BINDERS:

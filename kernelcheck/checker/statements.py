@@ -1,8 +1,15 @@
 """What can be stated: a kernel, a claim about it, and the sign of a formula. All of it is plain data."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from kernelcheck.checker.trees import Tree
+from kernelcheck.checker.intervals import Interval
+from kernelcheck.checker.trees import Tree, require, substitute
+
+#: The functions that a claim may call besides those of the table.
+PSI, INVERSES = ("psi", "dpsi", "d2psi", "d3psi"), ("rho", "varrho")
+#: Wherever this formula is real, it lies in this interval.
+Hypothesis = tuple[Tree, Interval]
 
 
 @dataclass(frozen=True)
@@ -15,6 +22,10 @@ class Span:
     low_open: bool = True
     high_open: bool = True
 
+    def at(self, values: dict[str, Tree]) -> "Span":
+        low, high = (end and substitute(end, values) for end in (self.low, self.high))
+        return replace(self, low=low, high=high)
+
 
 @dataclass(frozen=True)
 class StatedKernel:
@@ -26,8 +37,44 @@ class StatedKernel:
 
 @dataclass(frozen=True)
 class Comparison:
-    """One link of a claim. Its sides may call psi, dpsi, d2psi, d3psi, rho and varrho."""
+    """One link of a claim. Its sides may call ``PSI`` and ``INVERSES``."""
 
     left: Tree
     relation: str  # <, <=, >, >= or ==
     right: Tree
+
+    @property
+    def gap(self) -> tuple[Tree, str]:
+        """The greater side minus the lesser, and how that compares with zero."""
+        require(self.relation in ("<", "<=", ">", ">=", "=="), "a relation is unknown")
+        formula = self.right - self.left if "<" in self.relation else self.left - self.right
+        return formula, self.relation.replace("<", ">")
+
+
+@dataclass(frozen=True)
+class Proposition:
+    """At each point of the spans that satisfies the hypotheses, the formula is real and is >, >= or == 0.
+
+    With the relation "smooth", it is real and analytic in the last name.
+    """
+
+    formula: Tree
+    relation: str
+    spans: tuple[Span, ...]
+    given: tuple[Hypothesis, ...] = ()
+
+
+def settled(spans: Sequence[Span]) -> tuple[dict[str, Tree], list[Span]]:
+    """The names that have one value, and the spans of the others with those values put in."""
+    values, others, earlier = dict[str, Tree](), [], set[str]()
+    for span in spans:
+        mentioned = {text for end in (span.low, span.high) if end for text in end.names}
+        require(span.name not in earlier, f"{span.name} has two ranges")
+        require(mentioned <= earlier, f"the range of {span.name} mentions a later variable")
+        earlier.add(span.name)
+        span = span.at(values)
+        if span.low and span.low is span.high and not (span.low_open or span.high_open):
+            values[span.name] = span.low
+        else:
+            others.append(span)
+    return values, others

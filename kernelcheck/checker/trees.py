@@ -15,6 +15,15 @@ _built: WeakValueDictionary[tuple[object, ...], Tree] = WeakValueDictionary()
 _building = Lock()
 
 
+class NoProofError(Exception):
+    """This step proves nothing here."""
+
+
+def require(condition: object, fault: str) -> None:
+    if not condition:
+        raise NoProofError(fault)
+
+
 class Tree:
     """A ``number`` or a ``name`` with its ``value``; ``pi``; or +, *, ^, a binder or a function of ``args``.
 

@@ -37,7 +37,7 @@ def check(
 
     from kernelcheck.output.views.check_view import CheckView
     from kernelcheck.support.files import check_writable
-    from kernelcheck.theory.certificates.replay import save_certificate
+    from kernelcheck.theory.certificates.writing import save_certificate
     from kernelcheck.theory.eligibility import checking as eligibility
 
     if certificate:
@@ -100,7 +100,7 @@ def prove(
 
     from kernelcheck.output.views.claim_views import ClaimView
     from kernelcheck.support.files import check_writable
-    from kernelcheck.theory.certificates.replay import save_certificate
+    from kernelcheck.theory.certificates.writing import save_certificate
     from kernelcheck.theory.claims import proving as claims
 
     if certificate:

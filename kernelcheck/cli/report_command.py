@@ -29,7 +29,9 @@ def report(
     fragment: Annotated[bool, typer.Option("--fragment", help="Write sections for \\input.")] = False,
     figures: Annotated[bool, typer.Option(help="Draw the figures.")] = True,
     pdf: Annotated[bool, typer.Option("--pdf", help="Compile it too, if pdflatex is installed.")] = False,
-    rank: Annotated[bool, typer.Option("--rank", help="Add a comparison with the catalogue's kernels.")] = False,
+    rank: Annotated[
+        bool, typer.Option("--rank", help="Add a comparison with the catalogue's kernels.")
+    ] = False,
     timeout: Timeout = DEFAULT_TIMEOUT,
     as_json: AsJson = False,
 ) -> None:

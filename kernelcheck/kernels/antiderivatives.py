@@ -14,7 +14,7 @@ from kernelcheck.kernels.kernel import Kernel, t
 from kernelcheck.kernels.linear_forms import joined
 from kernelcheck.prover.algebra import is_zero
 from kernelcheck.prover.decide import Status, decide
-from kernelcheck.prover.proofs import Statement
+from kernelcheck.prover.statement import Statement
 from kernelcheck.prover.symbolic import expressions
 from kernelcheck.prover.symbolic.domain import Range
 from kernelcheck.support.errors import InputError

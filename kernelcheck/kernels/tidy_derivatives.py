@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from kernelcheck.prover.algebra import is_zero
+from kernelcheck.prover.symbolic.balls import is_zero
 from kernelcheck.prover.symbolic.expressions import derivative
 
 # What is past one of these sizes stays as the chain rule left it.

@@ -1,25 +1,31 @@
-"""Decide a statement: proved by the checker, refuted by a confirmed witness, or undecided."""
+"""Decide a statement: proved or refuted by the checker, or undecided."""
 
 import math
-from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import cached_property
 
 import sympy as sp
 
-from kernelcheck.prover.checker import all_goals, check_statement
-from kernelcheck.prover.intervals import Interval
-from kernelcheck.prover.proofs import Proof, Statement, goals_of, rational
-from kernelcheck.prover.rational import NoProofError
-from kernelcheck.prover.search.boxes import SIDES, split_point
-from kernelcheck.prover.search.prover import EFFORTS, Search
+from kernelcheck.checker.goals import Goal, goal_of, straighten
+from kernelcheck.checker.rules import Proof, check_proposition, premises
+from kernelcheck.checker.statements import Proposition, Span, StatedKernel, settled
+from kernelcheck.checker.trees import NoProofError, T, Tree, name, number, substitute
+from kernelcheck.checker.witnesses import confirm as confirm_witness
+from kernelcheck.prover.search.boxes import split_point
+from kernelcheck.prover.search.plans import Plan
+from kernelcheck.prover.search.proof_search import EFFORTS, Search
 from kernelcheck.prover.search.refuter import Refuter
+from kernelcheck.prover.search.tactics import solution
+from kernelcheck.prover.statement import Statement, range_of, statement_of
+from kernelcheck.prover.symbolic.conversion import shown
 from kernelcheck.prover.symbolic.domain import Domain
-from kernelcheck.prover.witness import Witness, decimal
-from kernelcheck.support.time_limits import OutOfTime, remaining, time_limit
+from kernelcheck.prover.witness import Confirm, Witness, confirming, decimal
+from kernelcheck.support.time_limits import OUT_OF_TIME, OutOfTime, time_limit
 
 MAX_EFFORT = len(EFFORTS) - 1
+_GLANCE = EFFORTS[0]._replace(leaves=25)
 
 
 class Status(StrEnum):
@@ -30,17 +36,28 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Outcome:
-    """What is known of one statement."""
+    """What is known of one proposition."""
 
-    statement: Statement
+    proposition: Proposition
     status: Status
-    #: For a proved statement: the checked proof of each goal in ``all_goals(statement)``.
-    proof: tuple[Proof, ...] = ()
+    proof: Proof | None = None
     counterexample: Witness | None = None
-    #: For an undecided one: why, the part of the domain left open, and what samples suggest.
+    #: For an undecided one: why, the part of its spans that is left open, and what samples suggest.
     reason: str = ""
-    open_region: Domain | None = None
+    open_spans: tuple[Span, ...] = ()
     evidence: str = ""
+    asked: Statement | None = field(default=None, compare=False)
+
+    @cached_property
+    def statement(self) -> Statement:
+        """As it was asked, or else SymPy's copy of the proposition."""
+        return self.asked or statement_of(self.proposition)
+
+    @property
+    def open_region(self) -> Domain | None:
+        if self.status is not Status.UNDECIDED:
+            return None
+        return Domain(tuple(map(range_of, settled(self.open_spans or self.proposition.spans)[1])))
 
     @property
     def witness(self) -> dict[sp.Symbol, sp.Expr] | None:
@@ -52,123 +69,134 @@ class Outcome:
         return self.counterexample.value if self.counterexample else None
 
 
-def checked(statement: Statement, proof: Iterable[Proof]) -> Outcome:
+def checked(proposition: Proposition, proof: Proof) -> Outcome:
     """The one way to a proved outcome. Raises ``NoProofError`` unless the checker accepts the proof."""
-    proof = tuple(proof)
-    check_statement(statement, proof)
-    return Outcome(statement, Status.PROVED, proof)
+    check_proposition(proposition, proof)
+    return Outcome(proposition, Status.PROVED, proof)
+
+
+def on_its_own(proposition: Proposition) -> Confirm:
+    """Confirms witnesses of a proposition that does not call psi."""
+    return confirming(lambda candidate: confirm_witness(proposition, candidate, StatedKernel(T)))
 
 
 class Attempt:
-    """The work on one statement, which can be taken up again with more effort."""
+    """The work on one proposition. What ``run`` returns depends on the effort alone, not on earlier calls.
+
+    Counterexamples are sought if there is a way to ``confirm`` them. They give values to ``names``, by default to
+    every name that has none.
+    """
 
     def __init__(
-        self, statement: Statement, prove: bool = True, refute: bool = True, by_value_only: bool = False
+        self,
+        proposition: Proposition,
+        confirm: Confirm | None = None,
+        prove: bool = True,
+        opening: Plan | None = None,
+        names: tuple[str, ...] | None = None,
     ) -> None:
-        """With ``by_value_only``, a point at which the formula has no value is no counterexample."""
-        self.statement, self._may_prove, self._may_refute = statement, prove, refute
-        self._by_value_only = by_value_only
-        self.outcome = Outcome(
-            statement, Status.UNDECIDED, reason="out of time", open_region=statement.domain
-        )
+        self.proposition, self._confirm, self._may_prove, self._opening = proposition, confirm, prove, opening
+        self._names = names
+        self._outcomes: list[Outcome] = []
         self._search = Search()
         self._refuter: Refuter | None = None
 
-    def run(self, effort: int, timeout: float) -> Outcome:
-        """Work at one effort, from 0 to ``MAX_EFFORT``, for at most ``timeout`` seconds."""
-        if self.outcome.status is not Status.UNDECIDED or timeout <= 0:
-            return self.outcome
-        reason = "no proof found"
-        try:
-            with time_limit(timeout):
-                self._work(effort)
-        except OutOfTime:
-            reason = "out of time"
-        except (NoProofError, ArithmeticError, RecursionError, MemoryError) as error:
-            reason = f"beyond the prover: {error}"
-        if self.outcome.status is Status.UNDECIDED:
-            self.outcome = replace(self.outcome, reason=reason, evidence=self._evidence())
-        return self.outcome
+    def run(self, effort: int) -> Outcome:
+        """The outcome at an effort from 0 to ``MAX_EFFORT``."""
+        while len(self._outcomes) <= effort and all(o.status is Status.UNDECIDED for o in self._outcomes):
+            try:
+                outcome = self._work(len(self._outcomes))
+            except (NoProofError, ArithmeticError, RecursionError, MemoryError) as error:
+                outcome = Outcome(self.proposition, Status.UNDECIDED, reason=f"beyond the prover: {error}")
+            except BaseException:  # What an interrupted search leaves behind would change later answers.
+                self._outcomes, self._search, self._refuter = [], Search(), None
+                raise
+            self._outcomes.append(outcome)
+        return self._outcomes[: effort + 1][-1]
 
-    def _work(self, effort: int) -> None:
+    def _work(self, effort: int) -> Outcome:
         # The cheapest proofs come before any sampling, and each dearer search after it.
-        if effort > 0 and self._refute(effort):
-            return
-        if self._may_prove:
-            proofs = []
-            for goal in all_goals(self.statement):
-                if (proof := self._search.run(goal, effort)) is None:
-                    break
-                proofs.append(proof)
-            else:
-                self.outcome = checked(self.statement, proofs)
-                return
-        self._refute(None if effort else 0)
+        goal = goal_of(self.proposition)
+        found = self._refute(goal, effort) if effort else None
+        if (
+            not found
+            and self._may_prove
+            and (proof := self._search.run(goal, EFFORTS[effort], self._opening))
+        ):
+            return checked(self.proposition, proof)
+        if found := found or self._refute(goal, None if effort else 0):
+            return Outcome(self.proposition, Status.REFUTED, counterexample=found)
+        return Outcome(self.proposition, Status.UNDECIDED, reason="no proof found", evidence=self._evidence())
 
-    def _refute(self, effort: int | None) -> bool:
+    def _refute(self, goal: Goal, effort: int | None) -> Witness | None:
         """Look at the points where the search for a proof stumbled, and at a grid if ``effort`` is given."""
-        if not self._may_refute:
-            return False
-        self._refuter = refuter = self._refuter or Refuter(self.statement)
-        own = refuter.goals
-        suspects = [(goal, at) for goal, at in self._search.suspects if goal.symbols == own[0].symbols]
+        if self._confirm is None:
+            return None
+        refuter = self._refuter = self._refuter or self._new_refuter(goal, self._confirm)
+        suspects = [(other, at) for other, at in self._search.suspects if other.names == refuter.goal.names]
         self._search.suspects.clear()
-        found = refuter.among(at for goal, at in suspects if any(goal.expr == g.expr for g in own))
-        if found is None and effort is not None and own[0].signed:
+        found = refuter.among(at for other, at in suspects if other.formula is refuter.goal.formula)
+        if found is None and effort is not None and goal.relation != "smooth":
             found = refuter.scan(effort)
-        if found is None and not self._by_value_only and not effort:
-            found = refuter.undefined(at for _, at in suspects[:20])
-        if found is not None:
-            self.outcome = Outcome(self.statement, Status.REFUTED, counterexample=found)
-        return found is not None
+        return found or (refuter.undefined(at for _, at in suspects[:20]) if effort == 0 else None)
+
+    def _new_refuter(self, goal: Goal, confirm: Confirm) -> Refuter:
+        """Its samples lie on the box that is left once the equations among the hypotheses are solved."""
+        change, spans = straighten(self.proposition.spans)[0], settled(self.proposition.spans)[1]
+        names = [span.name for span in spans] if self._names is None else self._names
+        coordinates: dict[str, Tree] = {x: change.get(x, name(x)) for x in names}
+        with suppress(NoProofError):
+            while plan := solution(goal):
+                (goal,), solved = premises(goal, plan.rule), vars(plan.rule)
+                value = {solved["variable"]: solved["solution"]}
+                coordinates = {x: substitute(formula, value) for x, formula in coordinates.items()}
+        return Refuter(goal, coordinates, confirm)
 
     def _evidence(self) -> str:
         if self._refuter is None or self._refuter.closest is None:
             return ""
-        _, point, value = self._refuter.closest
-        where = ", ".join(f"{symbol} = {float(x):.6g}" for symbol, x in point.items())
-        return f"no violation at {self._refuter.samples} samples; closest is {decimal(value.mid(), 3)} at {where}"
+        _, at, value = self._refuter.closest
+        where = ", ".join(
+            f"{x} = {float(shown(coordinate)):.6g}" for x, coordinate in self._refuter.place(at)
+        )
+        count = self._refuter.samples
+        return f"no violation at {count} samples; closest is {decimal(value.mid(), 3)}" + (
+            where and f" at {where}"
+        )
 
-    def narrow_open_region(self, timeout: float) -> Outcome:
-        """Shave off the parts of an undecided statement's domain that are easy to prove."""
-        domain = self.statement.domain
-        simple = all(end.is_Rational or end.is_infinite for r in domain for end in (r.low, r.high))
-        if self.outcome.status is Status.UNDECIDED and self._may_prove and simple and timeout > 0:
-            with suppress(OutOfTime), time_limit(timeout):
-                for _ in range(4):
-                    for symbol in reversed(domain.symbols):
-                        self._shave(symbol)
-        return self.outcome
 
-    def _shave(self, symbol: sp.Symbol) -> None:
-        domain = self.outcome.open_region or self.statement.domain
-        span: Interval | None = goals_of(replace(self.statement, domain=domain))[0].box.get(symbol)
+def narrowed_down(outcome: Outcome) -> Outcome:
+    """An undecided outcome, with the parts of its spans that are easy to prove shaved off."""
+    spans = outcome.proposition.spans
+    for index in [*reversed(range(len(spans)))] * 3:
+        span = dict(straighten(spans)[1]).get(spans[index].name)
         if span is None or (at := split_point(span)) is None:
-            return
-        halves = [
-            Domain(
-                tuple(
-                    replace(r, **{side: rational(at), f"{side}_open": False}) if r.symbol == symbol else r
-                    for r in domain
-                )
-            )
-            for side in SIDES
-        ]
+            continue
+        cut = (
+            replace(spans[index], low=number(at), low_open=False),
+            replace(spans[index], high=number(at), high_open=False),
+        )
+        halves = [(*spans[:index], half, *spans[index + 1 :]) for half in cut]
         for half, other in (halves, halves[::-1]):
-            if (
-                Attempt(replace(self.statement, domain=half), refute=False).run(0, remaining()).status
-                is Status.PROVED
-            ):
-                self.outcome = replace(self.outcome, open_region=other)
-                return
+            part = replace(outcome.proposition, spans=half)
+            with suppress(NoProofError):
+                if (proof := Search().run(goal_of(part), _GLANCE)) and checked(part, proof):
+                    spans = other
+                    break
+    return replace(outcome, open_spans=spans)
 
 
 def decide(
-    statement: Statement, timeout: float = math.inf, refute: bool = True, effort: int = MAX_EFFORT
+    statement: Statement | Proposition,
+    timeout: float = math.inf,
+    refute: bool = True,
+    effort: int = MAX_EFFORT,
 ) -> Outcome:
-    """Prove or refute a statement within ``timeout`` seconds. With ``effort=0`` it gives up quickly."""
-    attempt = Attempt(statement, refute=refute)
+    """Prove or refute a statement. The effort, from 0 to ``MAX_EFFORT``, bounds the work."""
+    asked = statement if isinstance(statement, Statement) else None
+    proposition = statement.proposition if isinstance(statement, Statement) else statement
     with suppress(OutOfTime), time_limit(timeout):
-        for level in range(effort + 1):
-            attempt.run(level, remaining())
-    return attempt.outcome
+        return replace(
+            Attempt(proposition, on_its_own(proposition) if refute else None).run(effort), asked=asked
+        )
+    return Outcome(proposition, Status.UNDECIDED, reason=OUT_OF_TIME, asked=asked)

@@ -13,8 +13,8 @@ from kernelcheck.ipm.problems.builtin import centred, centred_sdo, centred_soco,
 from kernelcheck.ipm.problems.classes import QP, Problem
 from kernelcheck.ipm.solver import Run, solve
 from kernelcheck.kernels.kernel import PSI, Kernel, t
-from kernelcheck.prover.algebra import is_zero
-from kernelcheck.prover.decide import Status, decide
+from kernelcheck.prover.decide import Status
+from kernelcheck.prover.symbolic.balls import is_zero
 from kernelcheck.prover.symbolic.domain import Domain
 from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.reading import Spec
@@ -25,8 +25,7 @@ from kernelcheck.theory.bounds.choices import Choice
 from kernelcheck.theory.bounds.iteration_bound import Bound, bound
 from kernelcheck.theory.bounds.sweeps import Sweep, sweep
 from kernelcheck.theory.claims.audit import Audit, audit
-from kernelcheck.theory.claims.claim_meaning import statements
-from kernelcheck.theory.claims.proving import ClaimResult, Part
+from kernelcheck.theory.claims.proving import ClaimResult, prove
 from kernelcheck.theory.eligibility.checking import Check, check, establish
 from kernelcheck.theory.eligibility.conditions import written_out
 from kernelcheck.theory.growth.derivation import Deduction
@@ -192,11 +191,5 @@ def as_claim(step: Deduction, timeout: float) -> ClaimResult | None:
     others = {name: value for name, value in scope.domain.example().items() if name not in domain.symbols}
     kernel = Kernel.over(substitute(substitute(scope.kernel.psi, dict(scope.values)), others), domain)
     relation = (sp.Gt if statement.relation == ">" else sp.Ge)(statement.expr, 0, evaluate=False)
-    outcomes = tuple(
-        step.outcome if needed == statement else decide(needed, timeout, refute=False)
-        for needed in statements(kernel, relation, statement.domain)
-    )
-    basis = establish(kernel, ["defined"], timeout)
-    if not (basis.proved("defined") and all(outcome.status is Status.PROVED for outcome in outcomes)):
-        return None
-    return ClaimResult(kernel, statement.domain, (Part(relation, Status.PROVED, outcomes),), basis)
+    result = prove(kernel, relation, statement.domain.ranges[-1].relations(), timeout)
+    return result if result.status is Status.PROVED else None

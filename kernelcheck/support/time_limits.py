@@ -1,19 +1,28 @@
-"""Time limits that also interrupt SymPy."""
+"""The one use of the clock: a timeout, which also interrupts SymPy, on any thread.
+
+Work is otherwise budgeted by counts. Timed work runs in turn on threads, because Arb, mpmath and SymPy keep
+global state; a timeout counts from the start of its turn. So never wait for other threads inside one.
+"""
 
 import ctypes
 import math
-import signal
 import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import FrameType
 
+from kernelcheck.checker.intervals import ARB_LOCK
 from kernelcheck.support.errors import InputError
 
-_RETRY_SECONDS = 0.25  # Fire again, in case a library swallowed the exception.
+#: The note of whatever a timeout cut short.
+OUT_OF_TIME = "out of time"
+_GRACE, _RETRY = (
+    0.05,
+    0.02,
+)  # Seconds before work that passes no checkpoint is interrupted, and between tries.
 _state = threading.local()
-_held: list[int] = []  # The threads that must not be interrupted now.
 
 
 class OutOfTime(BaseException):
@@ -25,6 +34,11 @@ def remaining() -> float:
     return float(getattr(_state, "deadline", math.inf)) - time.monotonic()
 
 
+def checkpoint() -> None:
+    if remaining() <= 0:
+        raise OutOfTime
+
+
 def require_timeout(seconds: float) -> None:
     if not isinstance(seconds, int | float) or not seconds > 0:
         raise InputError(f"the timeout must be a positive number of seconds, not {seconds!r}")
@@ -33,77 +47,52 @@ def require_timeout(seconds: float) -> None:
 @contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
     """Raise ``OutOfTime`` inside the block after ``seconds``, or when an enclosing limit passes."""
+    checkpoint()
     require_timeout(seconds)
-    outer = getattr(_state, "deadline", math.inf)
-    if remaining() <= 0:
-        raise OutOfTime
-    if seconds >= min(remaining(), 1e8):
-        yield
-        return
-    use_signal = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
-    report = sys.unraisablehook
-    try:
-        _state.deadline = time.monotonic() + seconds
-        if use_signal:  # An interruption that lands in a finaliser is lost, and the next one follows.
-            sys.unraisablehook = lambda event: None if event.exc_type is OutOfTime else report(event)
-        with _alarm(seconds) if use_signal else _watchdog(seconds):
+    with ARB_LOCK:
+        outer, owner = getattr(_state, "deadline", math.inf), sys._getframe(2)
+        watchdog = _Watchdog(seconds, owner) if seconds < min(remaining(), 1e8) else None
+        _state.deadline = min(outer, time.monotonic() + seconds)
+        try:
             yield
-    finally:
-        _state.deadline = outer
-        if use_signal:
-            sys.unraisablehook = report
+        finally:
+            _state.deadline = outer
+            if watchdog:
+                watchdog.stop()
 
 
-@contextmanager
-def uninterrupted() -> Iterator[None]:
-    """Put off ``OutOfTime`` to the end of the block, for C code that cannot pass on its callback's exception."""
-    _held.append(threading.get_ident())
-    try:
-        yield
-    finally:
-        _held.remove(threading.get_ident())
-    if remaining() <= 0:
-        raise OutOfTime
+class _Watchdog:
+    """Raises ``OutOfTime`` in the thread that made it, at a moment when that can do no harm."""
+
+    def __init__(self, seconds: float, owner: FrameType) -> None:
+        self._target, self._owner = threading.get_ident(), owner
+        self._done, self._lock = threading.Event(), threading.Lock()
+        threading.Thread(target=self._watch, args=(seconds + _GRACE,), daemon=True).start()
+
+    def _watch(self, wait: float) -> None:
+        while not self._done.wait(wait):
+            with self._lock:
+                is_due = not self._done.is_set() and self._may_interrupt()
+                if is_due:
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                        ctypes.c_ulong(self._target), ctypes.py_object(OutOfTime)
+                    )
+            wait = 10 * _RETRY if is_due else _RETRY  # Fire again, in case a library swallowed the exception.
+
+    def _may_interrupt(self) -> bool:
+        """Only below the block's own frame; not while a lock is handled, in an import, or in a callback from C."""
+        frame = top = sys._current_frames().get(self._target)
+        while frame is not None and frame is not self._owner:
+            if frame.f_code.co_name in _DELICATE or frame.f_code.co_filename.startswith("<frozen importlib"):
+                return False
+            frame = frame.f_back
+        return frame is not None and top is not None and not top.f_code.co_filename.endswith(_DELICATE_FILES)
+
+    def stop(self) -> None:
+        with self._lock:
+            self._done.set()
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self._target), None)
 
 
-@contextmanager
-def _alarm(seconds: float) -> Iterator[None]:
-    active = True
-
-    def interrupt(*_: object) -> None:
-        if active and threading.get_ident() not in _held:
-            raise OutOfTime
-
-    started = time.monotonic()
-    left, interval = signal.setitimer(signal.ITIMER_REAL, 0)
-    previous = signal.signal(signal.SIGALRM, interrupt)
-    try:
-        signal.setitimer(signal.ITIMER_REAL, seconds, _RETRY_SECONDS)
-        yield
-    finally:
-        active = False
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, signal.SIG_DFL if previous is None else previous)
-        if left:
-            signal.setitimer(signal.ITIMER_REAL, max(left - (time.monotonic() - started), 0.01), interval)
-
-
-@contextmanager
-def _watchdog(seconds: float) -> Iterator[None]:
-    """The same without signals, for Windows and for threads."""
-    target, done, lock = ctypes.c_ulong(threading.get_ident()), threading.Event(), threading.Lock()
-
-    def watch() -> None:
-        wait = seconds
-        while not done.wait(wait):
-            with lock:
-                if not done.is_set() and target.value not in _held:
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(OutOfTime))
-            wait = _RETRY_SECONDS
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        yield
-    finally:
-        with lock:
-            done.set()
+_DELICATE = ("_integrate", "precision", "time_limit", "__del__", "remove")
+_DELICATE_FILES = ("contextlib.py", "threading.py", "weakref.py", "_weakrefset.py")

@@ -80,7 +80,7 @@ def test_a_certificate_is_replayed_in_a_new_process(run, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("damage", "status"), [(lambda text: text[:-40], 2), (lambda text: text.replace('"-1/2"', '"-1/3"'), 1)]
+    ("damage", "status"), [(lambda text: text[:-40], 2), (lambda text: text.replace('"2"', '"3"'), 1)]
 )
 def test_a_damaged_certificate_is_not_valid(run, tmp_path, damage, status):
     path = tmp_path / "c.json"

@@ -1,13 +1,13 @@
 import pytest
 import sympy as sp
+from kernelcheck.prover.proofs import Statement, goals_of
 
 from kernelcheck import check, growth, read_kernel
 from kernelcheck.kernels.kernel import t
-from kernelcheck.prover.algebra import is_zero
 from kernelcheck.prover.decide import decide
-from kernelcheck.prover.proofs import Statement, goals_of
 from kernelcheck.prover.readable.identities import by_substitution, by_terms
 from kernelcheck.prover.readable.narrative import domain_of, explain
+from kernelcheck.prover.symbolic.balls import is_zero
 from kernelcheck.prover.symbolic.domain import Domain, Range
 
 q = sp.Symbol("q")

@@ -21,9 +21,10 @@ from kernelcheck.output.latex.templating import hatted, templates
 from kernelcheck.output.latex.text import TeX, escape, listed
 from kernelcheck.output.latex.typed import comparison_tex, typed_tex
 from kernelcheck.prover.readable.narrative import explain
+from kernelcheck.prover.statement import statement_of
 from kernelcheck.studies.paper import Paper, as_claim, subject, tidied
 from kernelcheck.theory.bounds.orders import Order
-from kernelcheck.theory.certificates.replay import certificate
+from kernelcheck.theory.certificates.writing import certificate
 from kernelcheck.theory.claims.audit import Finding
 from kernelcheck.theory.claims.proving import ClaimResult
 from kernelcheck.theory.eligibility.checking import Check, Condition
@@ -198,9 +199,9 @@ class Document:
     def lemma_proofs(self, name: str) -> TeX:
         condition = self.paper.check.conditions[name]
         assert condition.argument is not None
-        pairs = zip(condition.argument.lemmas, condition.outcomes, strict=True)
+        pairs = zip(map(statement_of, condition.argument.lemmas), condition.outcomes, strict=True)
         cited = self.certificate("conditions", self.paper.check)
-        accounts = ((explain(o, tidied(lemma.formula, self.kernel)), lemma.formula) for lemma, o in pairs)
+        accounts = ((explain(o, tidied(lemma.expr, self.kernel)), lemma.expr) for lemma, o in pairs)
         return TeX("\n".join(proof(account, formula, lambda: cited) for account, formula in accounts))
 
     # The derivation

@@ -11,7 +11,7 @@ from kernelcheck.output.latex.layout import inline, width
 from kernelcheck.output.latex.values import number_tex, point_tex, range_tex, value_tex
 from kernelcheck.prover.witness import Witness
 from kernelcheck.theory.eligibility.checking import Condition
-from kernelcheck.theory.eligibility.conditions import LIMITS, direct
+from kernelcheck.theory.eligibility.conditions import LIMITS, in_psi
 from kernelcheck.theory.growth.scope import Scope
 
 _LEFT_SIDES = {
@@ -28,7 +28,7 @@ _LEFT_SIDES = {
 
 def factor_of_e(kernel: Kernel) -> str:
     """It is beta, unless the kernel has a parameter of that name."""
-    return tex(direct("e", kernel).lemmas[0].ranges[0].symbol)
+    return tex(in_psi("e", kernel).domain.ranges[0].symbol)
 
 
 def left_side(name: str, kernel: Kernel) -> str:
@@ -37,7 +37,7 @@ def left_side(name: str, kernel: Kernel) -> str:
 
 def condition_formula(name: str, kernel: Kernel) -> tuple[str, list[str]]:
     """A condition that is an equation or an inequality, and the ranges on which it is asked."""
-    ranges = [range_tex(span) for span in direct(name, kernel).lemmas[0].ranges[::-1]]
+    ranges = [range_tex(span) for span in in_psi(name, kernel).domain.ranges[::-1]]
     sign = "= 0" if not ranges else "< 0" if name == "c" else "> 0"
     return f"{left_side(name, kernel)} {sign}", ranges
 
@@ -76,7 +76,7 @@ def condition_failure(condition: Condition, kernel: Kernel) -> str:
     found, name = condition.counterexample, condition.name
     assert found is not None
     if name in LIMITS and condition.argument:
-        size, power = condition.argument.constants
+        size, power = map(sp.Rational, condition.evidence.constants)
         limit = inline(rf"\psi(t) \le \psi(1) + {value_tex(size / abs(power - 1))}")
         at = f"at {places(found.point)}, " if found.point else ""
         return f"{at}{limit} for all {inline('t < 1' if name == 'barrier' else 't > 1')}"

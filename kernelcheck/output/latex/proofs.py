@@ -7,15 +7,15 @@ from itertools import count
 
 import sympy as sp
 
+from kernelcheck.checker import rules
+from kernelcheck.checker.guards import guards
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import display, inline, width
 from kernelcheck.output.latex.text import TeX, listed
 from kernelcheck.output.latex.values import number_tex, range_tex, value_tex
-from kernelcheck.prover import proofs as rules
-from kernelcheck.prover.guards import guards
-from kernelcheck.prover.proofs import rational
 from kernelcheck.prover.readable.identities import Identity
-from kernelcheck.prover.readable.narrative import Account, Node, domain_of
+from kernelcheck.prover.readable.narrative import Account, Node, domain_of, is_enclosing
+from kernelcheck.prover.symbolic.conversion import rational, shown, to_tree
 from kernelcheck.prover.symbolic.domain import Domain, Range
 
 _ROWS = 8
@@ -79,11 +79,12 @@ def _letters(form: sp.Expr, taken: str) -> dict[sp.Expr, str]:
 
 def _definedness(account: Account, certificate: Certificate) -> str:
     text = r"The formula of $\psi$ is composed of functions that are analytic"
-    if not (needed := [guard for guard in guards(account.statement.expr) if guard.expr.free_symbols]):
+    if not (needed := [guard for guard in guards(to_tree(account.statement.expr)) if guard.formula.names]):
         return text + " everywhere."
-    wanted = [inline(tex(g.expr, 12) + (" > 0" if g.positive else r" \ne 0")) for g in needed]
+    wanted = [inline(tex(shown(g.formula), 12) + (" > 0" if g.positive else r" \ne 0")) for g in needed]
     paths = [
-        inline(rf"0 \le {tex(path)} \le 1") for path in dict.fromkeys(p for g in needed for p in g.paths)
+        inline(rf"0 \le {tex(sp.Symbol(path))} \le 1")
+        for path in dict.fromkeys(p for g in needed for p in g.paths)
     ]
     along = f", for {listed(paths)} along the path of integration" if paths else ""
     text += f" as long as {listed(wanted)}{along}. This is so on the whole range."
@@ -99,9 +100,7 @@ class _Teller:
     def _where(self, node: Node) -> str:
         """The main variable's range, and any other that is not the statement's own."""
         spans = domain_of(node.goal).ranges
-        shown = [
-            s for s in spans if s not in self.domain.ranges[:-1] and s.symbol in node.goal.expr.free_symbols
-        ]
+        shown = [s for s in spans if s not in self.domain.ranges[:-1] and s.symbol in node.expr.free_symbols]
         return listed([inline(range_tex(span)) for span in shown])
 
     def tell(self, node: Node, name: str, depth: int) -> Iterator[str]:
@@ -109,13 +108,14 @@ class _Teller:
         claim = f"${name} {_SIGN[goal.relation]}$" + (f" for {where}" if where else "")
         if node.identity:
             yield f"{f'For {where},' if where else 'We have'} {_identity(name, node.identity, goal.relation)}"
-        elif isinstance(step, rules.Widen):
-            yield from self.tell(node.children[0], name, depth)
         elif isinstance(step, rules.Split) and node.by_hand:
             for child in node.children:
                 yield from self.tell(child, name, depth + 1)
         elif isinstance(step, rules.Monotone) and (depth < 3 or node.by_hand):
-            x, end = tex(step.symbol), value_tex(rational(getattr(goal.box[step.symbol], step.side)))
+            x, end = (
+                tex(sp.Symbol(step.variable)),
+                value_tex(rational(getattr(goal.span(step.variable), step.side))),
+            )
             slope, minus = next(self.names), "-" * (step.side == "high")
             yield (
                 f"To show {claim}, put ${slope} = {minus}\\partial {name}/\\partial {x}$. By the mean value "
@@ -127,7 +127,7 @@ class _Teller:
             names = [next(self.names) for _ in node.children]
             yield f"To show {claim}, {rule}. That leaves the sign of"
             for k, (child, own) in enumerate(zip(node.children, names, strict=True), 1):
-                yield display(f"{own} = {tex(child.goal.expr)}", end="." if k == len(names) else ",")
+                yield display(f"{own} = {tex(child.expr)}", end="." if k == len(names) else ",")
             for child, own in zip(node.children, names, strict=True):
                 yield from self.tell(child, own, depth + 1)
         else:
@@ -135,31 +135,30 @@ class _Teller:
 
 
 def _is_short(node: Node) -> bool:
-    return node.by_hand or sum(sp.count_ops(child.goal.expr) for child in node.children) <= _LONGEST_TOLD
+    return node.by_hand or sum(sp.count_ops(child.expr) for child in node.children) <= _LONGEST_TOLD
 
 
-def _rule(step: rules.Proof, name: str) -> str:
+def _rule(step: rules.Rule, name: str) -> str:
     if isinstance(step, rules.Product):
         return f"write ${name}$ as a product"
-    if isinstance(step, rules.Exponential):
-        return f"put an exponential of a new variable for {inline(tex(step.symbol))}"
+    if isinstance(step, rules.Substitute):
+        return f"put {inline(tex(shown(step.formula)))} for {inline(tex(sp.Symbol(step.variable)))}"
     if isinstance(step, rules.Face):
-        return (
-            f"take the {'lower' if step.side == 'low' else 'upper'} end of {inline(tex(step.symbol))} apart"
-        )
+        end = "lower" if step.side == "low" else "upper"
+        return f"take the {end} end of {inline(tex(sp.Symbol(step.variable)))} apart"
     if isinstance(step, rules.Compare):
         how = (
             "take the exponential of"
             if step.power is None
-            else f"take the power {inline(tex(step.power, 12))} of"
+            else f"take the power {inline(tex(shown(step.power), 12))} of"
         )
-        return f"compare {inline(tex(step.left, 12))} with {inline(tex(step.right, 12))}, and {how} both"
+        return f"compare {inline(tex(shown(step.left), 12))} with {inline(tex(shown(step.right), 12))}, and {how} both"
     return ""
 
 
 def _boxes(node: Node, certificate: Certificate) -> str:
     boxes = node.boxes
-    plain = (rules.Leaf, rules.Split, rules.Widen, rules.Guarded)
+    plain = (rules.Leaf, rules.Split, rules.Secure)
     derived = not all(isinstance(below.step, plain) for below in node.walk())
     text = (
         ("After reductions that the certificate records, the" if derived else "The")
@@ -172,7 +171,8 @@ def _boxes(node: Node, certificate: Certificate) -> str:
         varying = [s for s in own[:-1] if len(own) <= 3 or not all(s in other for other in spans)]
         assert isinstance(box.step, rules.Leaf)
         ranges = ", ".join(inline(_interval(span)) for span in (*own[-1:], *varying)) or "a single point"
-        rows.append(f"{ranges} & {_ENCLOSURES[min(box.step.level, 2)]} \\\\")
+        level = is_enclosing(box.step) + any(how.lemma != "range" for how in box.step.enclosures)
+        rows.append(f"{ranges} & {_ENCLOSURES[level]} \\\\")
     if len(boxes) > _ROWS:
         rows.append(f"and {number_tex(len(boxes) - _ROWS)} more & \\\\")
     longest = max(width(row.split("&")[0]) for row in rows)

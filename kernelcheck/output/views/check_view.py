@@ -83,7 +83,7 @@ def _detail(condition: Condition) -> Phrase:
         letters = [label(name) for name in argument.premises if len(name) == 1]
         return "from " + " and ".join(letters or ["convex"])
     how = how_proved(condition.outcomes)
-    return how if argument.name == "direct" else f"{argument.reason.split(';')[0]}, {how}"
+    return how if condition.evidence.argument == "direct" else f"{argument.reason.split(';')[0]}, {how}"
 
 
 def _refutation(condition: Condition, found: Witness) -> Phrase:

@@ -10,6 +10,7 @@ from kernelcheck.output.blocks import (
     Gap,
     Heading,
     LineBreak,
+    Math,
     Phrase,
     Table,
     View,
@@ -33,7 +34,7 @@ class ClaimView(View[ClaimResult]):
         yield headline(self.result.status), ranges(list(self.result.domain), " for ")
         yield kernel_line(self.result.kernel)
         yield Gap()
-        yield Table((part.relation, status(part.status), _detail(part)) for part in self.result.parts)
+        yield Table((_as_typed(part), status(part.status), _detail(part)) for part in self.result.parts)
 
     def detail(self) -> Phrase:
         """How the claim was decided. Of a chain that is not proved, it names the link."""
@@ -41,7 +42,7 @@ class ClaimView(View[ClaimResult]):
         if len(self.result.parts) == 1 or part.status is Status.PROVED:
             return _detail(part)
         return (
-            part.relation,
+            _as_typed(part),
             " fails: " if part.status is Status.REFUTED else " is undecided: ",
             _detail(part),
         )
@@ -52,7 +53,7 @@ class ClaimView(View[ClaimResult]):
     def outcome_data(self) -> Data:
         claim, found = self.result, self.result.counterexample
         return {
-            "claim": [plain_text(part.relation) for part in claim.parts],
+            "claim": [plain_text(_as_typed(part)) for part in claim.parts],
             "ranges": list(claim.domain),
             "status": claim.status,
             "witness": claim.witness,
@@ -62,14 +63,18 @@ class ClaimView(View[ClaimResult]):
         }
 
 
+def _as_typed(part: Part) -> Phrase:
+    return Math(part.typed.left, f" {part.typed.relation.replace('==', '=')} ", part.typed.right)
+
+
 def _detail(part: Part) -> Phrase:
     if (found := part.counterexample) is not None:
         is_identity = isinstance(part.relation, sp.Eq)
         quantity = "left minus right" if is_identity else "the greater side minus the lesser"
         return failure(found, found.point, found.value, quantity)
-    if part.tangent:
-        convexity = f"{ARGUMENTS[part.tangent.name]} ({how_proved(part.outcomes[:1])})"
-        return "by the tangent at ", part.tangent.at, f", from {convexity}"
+    if part.evidence.at:
+        convexity = f"{ARGUMENTS[part.evidence.argument]} ({how_proved(part.outcomes[-1:])})"
+        return "by the tangent at ", part.evidence.at, f", from {convexity}"
     return how_proved(part.outcomes) if part.status is Status.PROVED else left_open(part.note, part.outcomes)
 
 

@@ -4,27 +4,22 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
+from kernelcheck.checker.rules import Compare, Monotone
 from kernelcheck.output.blocks import Data, Phrase, joined
 from kernelcheck.output.views.kernel_views import point
 from kernelcheck.prover.decide import Outcome, Status
-from kernelcheck.prover.proofs import Compare, Leaf, Monotone, Proof
+from kernelcheck.prover.readable.narrative import is_enclosing, rules_of
 from kernelcheck.prover.witness import Witness
 
 _MEANS = {Compare: "removing a root or a logarithm", Monotone: "differentiating"}
 
 
-def _steps(proof: Proof) -> list[Proof]:
-    if isinstance(proof, Leaf):
-        return [proof]
-    return [proof, *(step for part in proof.parts for step in _steps(part))]
-
-
 def how_proved(outcomes: Sequence[Outcome]) -> str:
-    if outcomes[0].statement.relation == "==":
+    if outcomes[0].proposition.relation == "==":
         return "exactly"
-    steps = [step for outcome in outcomes for proof in outcome.proof for step in _steps(proof)]
+    steps = [rule for outcome in outcomes if outcome.proof for rule in rules_of(outcome.proof)]
     means = ", ".join(word for rule, word in _MEANS.items() if any(isinstance(step, rule) for step in steps))
-    if boxes := sum(isinstance(step, Leaf) and step.level > 0 for step in steps):
+    if boxes := sum(map(is_enclosing, steps)):
         last = f"enclosures on {boxes} box{'es' * (boxes > 1)}"
     else:
         last = f"the signs of {'the' if means else 'its'} terms"
@@ -33,10 +28,10 @@ def how_proved(outcomes: Sequence[Outcome]) -> str:
 
 def failure(found: Witness, at: Mapping[sp.Symbol, sp.Expr], value: str | None, of: str) -> Phrase:
     """``of`` names the quantity that has this value at the witness."""
-    if found.culprit is None:
+    if found.part is None:
         return at and ("at ", point(at), " "), f"{of} is {value}"
     if found.until is None:
-        return at and ("at ", point(at), ", "), found.culprit, " has no real value"
+        return at and ("at ", point(at), ", "), found.part, " has no real value"
 
     def place(name: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Phrase:
         if low == high:
@@ -44,7 +39,7 @@ def failure(found: Witness, at: Mapping[sp.Symbol, sp.Expr], value: str | None, 
         return "some ", name, " between ", low, " and ", high, f" (≈ {float(low):.8g})"
 
     places = joined(place(name, low, found.until[name]) for name, low in at.items())
-    return found.culprit, " has no real value at ", places
+    return found.part, " has no real value at ", places
 
 
 def _open(outcomes: Sequence[Outcome]) -> list[Outcome]:

@@ -11,12 +11,9 @@ from functools import lru_cache
 
 import sympy as sp
 
-from kernelcheck.prover.algebra import algebra_of, is_zero
-from kernelcheck.prover.checker import close
-from kernelcheck.prover.intervals import INF, Interval
-from kernelcheck.prover.models import Model
-from kernelcheck.prover.proofs import Goal, Leaf, Relation, Statement, goals_of, rational
-from kernelcheck.prover.rational import NoProofError, Poly, coefficients, variables
+from kernelcheck.checker.goals import goal_of
+from kernelcheck.checker.intervals import precision
+from kernelcheck.checker.trees import NoProofError
 from kernelcheck.prover.readable.power_terms import (
     Powers,
     collected,
@@ -26,7 +23,10 @@ from kernelcheck.prover.readable.power_terms import (
     times,
     with_common_factor,
 )
-from kernelcheck.prover.signs import on_orthant
+from kernelcheck.prover.search.leaf_choices import atoms_of
+from kernelcheck.prover.search.leaf_trials import closing
+from kernelcheck.prover.statement import Relation, Statement
+from kernelcheck.prover.symbolic.balls import is_zero
 from kernelcheck.prover.symbolic.domain import Domain, constant_sign
 
 #: A longer identity is no easier to trust than a certificate.
@@ -49,9 +49,10 @@ def _evident(expr: sp.Expr, domain: Domain) -> Relation | None:
         return {1: ">", 0: ">="}.get(constant_sign(expr) or (0 if expr == 0 else -1))  # type: ignore[return-value]
     relations: tuple[Relation, ...] = (">", ">=")
     for relation in relations:
-        with suppress(NoProofError, ArithmeticError):
-            close(goals_of(Statement(expr, relation, domain))[0], Leaf(0), replay=False)
-            return relation
+        with suppress(NoProofError, ArithmeticError), precision(128):
+            goal = goal_of(Statement(expr, relation, domain).proposition)
+            if closing(goal, atoms_of(goal).leaf(), 12_000, coarse=True):
+                return relation
     return None
 
 
@@ -157,93 +158,3 @@ def _pay(small: Powers, debt: sp.Expr, gains: dict[Powers, sp.Expr], signs: _Sig
             if debt == 0:
                 return terms
     return None
-
-
-def by_substitution(goal: Goal) -> Identity | None:
-    """The substitution of a box that was closed at level 0, made only where a coefficient needs it."""
-    algebra = algebra_of(goal.expr, goal.symbols)
-    model = Model(algebra, goal.box, 0)
-    value, writer, factors = model.apply(algebra.ratio), _Writer(model, goal), []
-    if len(value.num) + len(value.den) > 6 * MAX_TERMS:
-        return None
-    for poly, side in ((value.num, 1), (value.den, -1)):
-        content, parts = poly.factor()
-        factors.append(sp.Integer(abs(int(content))) ** side)
-        for part, power in parts:
-            if not (terms := writer.terms(part) or writer.terms(-part)) or len(terms) > MAX_TERMS:
-                return None
-            factors.append(sp.Add(*terms, evaluate=False) ** (side * int(power)))
-    form = times(factors)
-    facts = tuple(fact for fact in writer.facts.items() if form.has(fact[0]))
-    is_short = sp.count_ops(form) <= 14 * MAX_TERMS
-    return Identity(form, facts) if is_short and is_zero(goal.expr - form) else None
-
-
-class _Writer:
-    """Polynomials in a model's variables as positive terms, with each variable measured from its ends."""
-
-    def __init__(self, model: Model, goal: Goal) -> None:
-        self.model, self.main = model, goal.symbols[-1] if goal.symbols else sp.Dummy()
-        self.facts: dict[sp.Expr, Relation] = {}
-        self._known: dict[str, list[sp.Expr] | None] = {}
-
-    def terms(self, poly: Poly) -> list[sp.Expr] | None:
-        if poly.is_constant():
-            number = int(poly.leading_coefficient())
-            return [sp.Integer(number)] if number > 0 else None
-        if (key := str(poly)) not in self._known:
-            meanings = self.model.meanings
-            index = max(variables(poly), key=lambda i: (meanings[i].has(self.main), i))
-            options = filter(None, (self._joined(parts) for parts in self._expansions(poly, index)))
-            best = min(options, key=lambda terms: (len(terms), sp.count_ops(terms)), default=None)
-            if best and not meanings[index].has(self.main):  # A coefficient counts as one term.
-                best = [self._coefficient(poly) or sp.Add(*best, evaluate=False)]
-            self._known[key] = best
-        return self._known[key]
-
-    def _coefficient(self, poly: Poly) -> sp.Expr | None:
-        content, parts = poly.factor()
-        if abs(content) == 1 and [power for _, power in parts] == [1]:
-            return None
-        written = [(self.terms(part) or self.terms(-part), int(power)) for part, power in parts]
-        factors = [sp.Add(*terms, evaluate=False) ** power for terms, power in written if terms]
-        return times([sp.Integer(abs(int(content))), *factors]) if len(factors) == len(parts) else None
-
-    def _joined(self, parts: list[tuple[list[sp.Expr], Poly]]) -> list[sp.Expr] | None:
-        result = []
-        for factors, coefficient in (part for part in parts if not part[1].is_zero()):
-            if (terms := self.terms(coefficient)) is None:
-                return None
-            result += [times([*factors, term]) for term in terms]
-        return result
-
-    def _expansions(self, poly: Poly, index: int) -> Iterator[list[tuple[list[sp.Expr], Poly]]]:
-        """The polynomial in powers of x; of x - low; or of x - low and high - x, at three degrees."""
-        x, span = times([self.model.meanings[index]]), self.model.ranges[index]
-        low, high, outside = rational(span.low), rational(span.high), sp.S.One
-        if span.low >= 0:
-            x = self._stated(x, not span.positive)
-            yield [([x**k], c) for k, c in enumerate(coefficients(poly, index))]
-            least = int(poly.term_content().degrees()[index])
-            poly, outside = poly / poly.context().gen(index) ** least, x**least
-        if span == Interval() or (span.low, span.high) == (0, INF):
-            return
-        top = int(poly.degrees()[index])
-        for degree in range(top, top + (3 if span.bounded else 1)):
-            parts = enumerate(coefficients(on_orthant(poly, {index: span}, {index: degree}), index))
-            if span.bounded:
-                above, below = (
-                    self._stated(x - low, not span.low_open),
-                    self._stated(high - x, not span.high_open),
-                )
-                scale = ((high - low) * sp.ilcm(low.q, high.q)) ** -degree
-                yield [([outside, scale, above**k, below ** (degree - k)], c) for k, c in parts]
-            else:
-                end, is_open = (low, span.low_open) if span.high == INF else (high, span.high_open)
-                gap = self._stated(x - end if span.high == INF else end - x, not is_open)
-                yield [([outside, sp.Integer(end.q) ** -degree, gap**k], c) for k, c in parts]
-
-    def _stated(self, factor: sp.Expr, may_vanish: bool) -> sp.Expr:
-        if factor.is_Add or (isinstance(factor, sp.Function) and not isinstance(factor, sp.exp)):
-            self.facts[factor] = ">=" if may_vanish else ">"
-        return factor

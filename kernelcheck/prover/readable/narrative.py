@@ -1,24 +1,27 @@
 """A checked proof, unfolded for a reader: each step with its goal, and identities to check by hand."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import sympy as sp
 
-from kernelcheck.prover.algebra import is_zero
-from kernelcheck.prover.checker import obligations
-from kernelcheck.prover.decide import Outcome, Status
-from kernelcheck.prover.proofs import Goal, Guarded, Leaf, Proof, Statement, goals_of, rational, straighten
-from kernelcheck.prover.rational import NoProofError
-from kernelcheck.prover.readable.identities import Identity, by_substitution, by_terms
+from kernelcheck.checker.goals import Goal, goal_of, straighten
+from kernelcheck.checker.intervals import INF
+from kernelcheck.checker.rules import Leaf, Proof, Rule, Secure, premises
+from kernelcheck.checker.statements import settled
+from kernelcheck.checker.trees import NoProofError
+from kernelcheck.prover.decide import Outcome
+from kernelcheck.prover.readable.identities import Identity, by_terms
+from kernelcheck.prover.statement import Relation, Statement
+from kernelcheck.prover.symbolic.balls import is_zero
+from kernelcheck.prover.symbolic.conversion import rational, shown
 from kernelcheck.prover.symbolic.domain import Domain, Range
-from kernelcheck.support.time_limits import OutOfTime, remaining, time_limit
 
 #: A proof with more steps than this is not searched for identities.
 _MAX_STEPS = 16
-_SECONDS = 5.0
+_MARKS = {-INF, -1, 0, 1, INF}
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Node:
     """One step of a proof, with the goal that it settles and the nodes for what it leaves."""
 
     goal: Goal
-    step: Proof
+    step: Rule
     children: tuple["Node", ...] = ()
     #: An identity that settles the goal by itself.
     identity: Identity | None = None
@@ -35,6 +38,10 @@ class Node:
         yield self
         for child in self.children:
             yield from child.walk()
+
+    @property
+    def expr(self) -> sp.Expr:
+        return shown(self.goal.formula)
 
     @property
     def boxes(self) -> list["Node"]:
@@ -47,7 +54,7 @@ class Node:
 
 @dataclass(frozen=True)
 class Account:
-    """How a statement was proved: by one identity, or else by the steps of ``nodes``, one for each goal."""
+    """How a statement was proved: by one identity, or else by the steps of ``nodes``."""
 
     statement: Statement
     identity: Identity | None
@@ -58,76 +65,75 @@ class Account:
     @property
     def by_hand(self) -> bool:
         if self.statement.relation == "defined":
-            steps = [node.step for root in self.nodes for node in root.walk()]
-            return all(isinstance(s, Guarded) or (isinstance(s, Leaf) and s.level == 0) for s in steps)
+            return not any(is_enclosing(node.step) for root in self.nodes for node in root.walk())
         return self.identity is not None or all(node.by_hand for node in self.nodes)
 
 
-def unfold(outcome: Outcome) -> tuple[Node, ...]:
-    """The proof of each goal of a proved outcome, by the checker's own rules."""
-
-    def node(goal: Goal, analytic: bool, step: Proof) -> Node:
-        if isinstance(step, Leaf):
-            return Node(goal, step)
-        below = zip(obligations(goal, analytic, step), step.parts, strict=True)
-        return Node(goal, step, tuple(node(*needed, part) for needed, part in below))
-
-    pairs = zip(goals_of(outcome.statement), outcome.proof, strict=False)  # The rest only show it defined.
-    return tuple(node(goal, False, step) for goal, step in pairs)
+def rules_of(proof: Proof) -> Iterator[Rule]:
+    yield proof.rule
+    for part in proof.parts:
+        yield from rules_of(part)
 
 
+def is_enclosing(rule: Rule) -> bool:
+    """Whether a step is a leaf that knows more of an atom than on which side of -1, 0 and 1 it lies."""
+    enclosures = rule.enclosures if isinstance(rule, Leaf) else ()
+    return any(how.lemma != "range" or {how.bounds.low, how.bounds.high} - _MARKS for how in enclosures)
+
+
+def unfold(goal: Goal, proof: Proof) -> Node:
+    """A proof with the goal of each step, by the checker's own rules."""
+    below = zip(premises(goal, proof.rule), proof.parts, strict=True) if proof.parts else ()
+    return Node(goal, proof.rule, tuple(unfold(*pair) for pair in below))
+
+
+@lru_cache(maxsize=256)
 def explain(outcome: Outcome, equal: sp.Expr | None = None) -> Account:
     """The account of a proved outcome. For a sign, it leaves out the steps that show the formula defined.
 
     ``equal`` is another way to write the formula, which may give a shorter identity.
     """
-    return _explain(outcome.statement, outcome.proof, equal)
-
-
-@lru_cache(maxsize=256)
-def _explain(statement: Statement, proof: tuple[Proof, ...], equal: sp.Expr | None) -> Account:
+    assert outcome.proof is not None
+    statement, spans = outcome.statement, outcome.proposition.spans
     forms = [] if statement.relation == "defined" else [statement.expr]
     if forms and equal is not None and equal != statement.expr and is_zero(equal - statement.expr):
         forms.insert(0, equal)
-    found = filter(None, (_attempt(partial(by_terms, replace(statement, expr=form))) for form in forms))
+    found = filter(None, (_identity(replace(statement, expr=form)) for form in forms))
     best = min(found, key=lambda identity: sp.count_ops(identity.form), default=None)
     if best and (statement.relation != "==" or best.form == 0):
         return Account(statement, best)
-    nodes = tuple(map(_signs_only, unfold(Outcome(statement, Status.PROVED, proof))))
-    if statement.relation != "defined" and sum(1 for node in nodes for _ in node.walk()) <= _MAX_STEPS:
-        nodes = tuple(map(_with_identities, nodes))
-    change = tuple(pair for pair in straighten(statement.domain)[0].items() if pair[0] != pair[1])
-    return Account(statement, None, nodes, change)
+    node = _signs_only(unfold(goal_of(outcome.proposition), outcome.proof))
+    if statement.relation != "defined" and sum(1 for _ in node.walk()) <= _MAX_STEPS:
+        node = _with_identities(node)
+    change = ((x, formula) for x, formula in straighten(spans)[0].items() if x not in settled(spans)[0])
+    return Account(statement, None, (node,), tuple((sp.Symbol(x), shown(formula)) for x, formula in change))
 
 
 def domain_of(goal: Goal) -> Domain:
-    return Domain(
-        tuple(Range(x, rational(s.low), rational(s.high), s.low_open, s.high_open) for x, s in goal.ranges)
+    spans = (
+        Range(sp.Symbol(x), rational(s.low), rational(s.high), s.low_open, s.high_open) for x, s in goal.box
     )
+    return Domain(tuple(spans))
 
 
 def _signs_only(node: Node) -> Node:
-    if isinstance(node.step, Guarded) and node.goal.signed:
+    if node.goal.relation == "smooth":
+        return node
+    if isinstance(node.step, Secure):
         return _signs_only(node.children[-1])
-    return replace(
-        node, children=tuple(_signs_only(c) for c in node.children if c.goal.relation != "analytic")
-    )
+    return replace(node, children=tuple(_signs_only(c) for c in node.children if c.goal.relation != "smooth"))
 
 
 def _with_identities(node: Node) -> Node:
-    goal, found = node.goal, None
-    if goal.signed:
-        found = _attempt(lambda: by_terms(Statement(goal.expr, goal.relation, domain_of(goal))))
-    if found is None and isinstance(node.step, Leaf) and node.step.level == 0:
-        found = _attempt(lambda: by_substitution(goal))
-    if found:
+    relation: Relation = ">" if node.goal.relation == ">" else ">="
+    if node.goal.relation != "==" and (
+        found := _identity(Statement(node.expr, relation, domain_of(node.goal)))
+    ):
         return replace(node, identity=found)
     return replace(node, children=tuple(map(_with_identities, node.children)))
 
 
-def _attempt(search: Callable[[], Identity | None]) -> Identity | None:
-    with suppress(NoProofError, ArithmeticError, OutOfTime), time_limit(_SECONDS):
-        return search()
-    if remaining() <= 0:
-        raise OutOfTime
+def _identity(statement: Statement) -> Identity | None:
+    with suppress(NoProofError, ArithmeticError):
+        return by_terms(statement)
     return None

@@ -6,7 +6,7 @@ from math import prod
 
 import sympy as sp
 
-from kernelcheck.prover.rational import NoProofError
+from kernelcheck.checker.trees import NoProofError
 
 #: Pairs of a base and its exponent, in a fixed order.
 Powers = tuple[tuple[sp.Expr, sp.Expr], ...]

@@ -1,36 +1,24 @@
-"""Where to cut a box, and how far to expand the atoms on it."""
+"""Where to cut a box: along a variable, by the size of an exponential, or along a ray."""
 
 import itertools
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from fractions import Fraction
 
-import sympy as sp
-
-from kernelcheck.prover import proofs as p
-from kernelcheck.prover.algebra import Algebra, Atom, algebra_of
-from kernelcheck.prover.intervals import INF, POSITIVE, EmptyCaseError, Interval
-from kernelcheck.prover.models import MAX_ORDER, Knowledge, Model
-from kernelcheck.prover.proofs import Goal
-from kernelcheck.prover.rational import NoProofError, variables
-
-#: A step, and the step to try first on its last formula.
-Plan = tuple[p.Step, "p.Step | None"]
-SIDES: tuple[p.Side, ...] = ("low", "high")
-#: Orders of expansion for: an atom at a zero or a pole; an unbounded exp; an unbounded power or log; any other.
-_ORDERS = (
-    *((1, 0, 0, 0), (1, 1, 0, 0), (1, 1, 1, 0), (1, 3, 0, 0), (1, 1, 1, 1), (2, 2, 2, 0), (2, 1, 1, 2)),
-    *((1, 8, -1, 0), (3, 1, 0, 0), (1, 24, -1, 0), (1, 4, 4, 0), (3, 3, 3, 1), (5, 2, 0, 0), (7, 1, 0, 0)),
-)
+from kernelcheck.checker import rules
+from kernelcheck.checker.goals import Goal
+from kernelcheck.checker.intervals import INF, NONNEGATIVE, POSITIVE, Interval
+from kernelcheck.checker.trees import Tree, fresh_name, name
+from kernelcheck.prover.search.leaf_choices import atoms_of
+from kernelcheck.prover.search.plans import Plan
 
 
-def natural_split(goal: Goal) -> p.Split | None:
+def natural_split(goal: Goal) -> rules.Split | None:
     """Split at 0 or 1, where powers and logarithms change their nature."""
-    for symbol, span in reversed(goal.ranges):
-        for at in (0, 1) if symbol == goal.symbols[-1] else (0,):
-            if span.low < at < span.high and symbol in goal.expr.free_symbols:
-                return p.Split(symbol, Fraction(at), ())
+    for variable, span in reversed(goal.box):
+        for at in (0, 1) if variable == goal.names[-1] else (0,):
+            if span.low < at < span.high and variable in goal.formula.names:
+                return rules.Split(variable, Fraction(at))
     return None
 
 
@@ -51,105 +39,50 @@ def split_point(span: Interval, farthest: int = 2**128) -> Fraction | None:
     return Fraction(low + high) / 2 if (high - low) * 2**48 > high else None
 
 
-def expansions(goal: Goal, splits: int) -> list[tuple[int, ...]]:
-    """Orders for the atoms' expansions, cheapest first. More are worth trying as boxes get smaller."""
-    algebra = algebra_of(goal.expr, goal.symbols)
-    model, kinds = Model(algebra, goal.box, 1, Knowledge(True, goal.cuts)), []
-    used = model.needs(algebra.ratio)
-    try:
-        for index, atom in enumerate(algebra.atoms):
-            varies = index in used and atom.kind != "variable" and atom.expr.free_symbols
-            kinds.append(_behaviour(atom, model.atom_range(index)) if varies else -1)
-    except (EmptyCaseError, NoProofError):
-        return []
-    caps = [3 if atom.kind == "log" else MAX_ORDER for atom in algebra.atoms]  # Its expansion is dense.
-    at_end = bool(goal.ranges) and (goal.ranges[-1][1].low == 0 or goal.ranges[-1][1].high == INF)
-    rows = _ORDERS[: min(3 + 2 * splits, len(_ORDERS) if at_end else 8)]
-    options = dict.fromkeys(
-        tuple(min((*row, 0)[kind], cap) for kind, cap in zip(kinds, caps, strict=True)) for row in rows
-    )
-    return [orders for orders in options if any(orders)]
+def wedge_variables(goal: Goal) -> list[str]:
+    """The unbounded parameters in the exponentials that move with the main variable."""
+    table = atoms_of(goal).table
+    used = {text for index in table.exponentials(goal.names[-1]) for text in table.trees[index].names}
+    return [x for x, span in goal.box[:-1] if x in used and span.high == INF and span.low != -INF]
 
 
-def _behaviour(atom: Atom, span: Interval) -> int:
-    """The atom's column in ``_ORDERS``."""
-    size = span if span.low >= 0 else -span
-    wide = size.low < 0 or size.high >= size.low * Fraction(3, 2)
-    if atom.kind == "log":
-        return 2 if not span.bounded else 0 if wide and size.high <= 1 else 3
-    if atom.kind == "exp" or (atom.kind in ("pow", "high") and _is_general_power(atom)):
-        if span.low == 0 or span.high == INF:
-            return 1 if atom.kind == "exp" else 2
-        gaps = sorted(abs(float(end) - 1) for end in (span.low, span.high))
-        return 0 if atom.kind == "exp" and 1.5 * gaps[0] <= gaps[1] <= 2 else 3
-    return 0 if wide or atom.kind == "atan" or (atom.kind == "pow" and 1 in (span.low, span.high)) else 3
-
-
-def _is_general_power(atom: Atom) -> bool:
-    """As against a root such as sqrt(1 + t^2), which behaves like a whole power of t."""
-    return atom.args[1].constant is None or len(atom.args[0].num) * len(atom.args[0].den) == 1
-
-
-def has_rivals(goal: Goal) -> bool:
-    """Whether several exponentials are unbounded on the box, so that it may matter which is the greatest."""
-    try:
-        return len(Model(algebra_of(goal.expr, goal.symbols), goal.box, 1, Knowledge(True)).large_atoms()) > 1
-    except (EmptyCaseError, NoProofError):
-        return False
-
-
-def widening(goal: Goal) -> Iterator[Plan]:
-    """Include an open end at 1, from which the slopes of exponents and bases can then be followed."""
-    algebra, (main, span) = algebra_of(goal.expr, goal.symbols), goal.ranges[-1]
-    atoms = [algebra.atoms[i] for i in algebra.logarithms if main in algebra.atoms[i].expr.free_symbols]
-    if (
-        any(
-            len(atom.expr.free_symbols) > 1
-            and any(has_atoms(algebra, arg.num * arg.den) for arg in atom.args)
-            for atom in atoms
-        )
-        or len(wedge_variables(goal)) > 1
-    ):
-        yield from (
-            (p.Widen(main, side, ()), None)
-            for side, end in zip(SIDES, span.ends, strict=True)
-            if end == (1, True)
-        )
-
-
-def wedge_variables(goal: Goal) -> list[sp.Symbol]:
-    """The unbounded parameters in the exponents of atoms that move with the main variable."""
-    algebra, main = algebra_of(goal.expr, goal.symbols), goal.symbols[-1]
-    atoms = [algebra.atoms[i].expr for i in algebra.logarithms if main in algebra.atoms[i].expr.free_symbols]
-    used = {symbol for atom in atoms for symbol in atom.free_symbols}
-    return [s for s, span in goal.ranges[:-1] if s in used and span.high == INF and span.low != -INF]
-
-
-def cuts(goal: Goal) -> list[p.Cut]:
+def cuts(goal: Goal) -> dict[Tree, rules.Cases]:
     """Cases for an exponential inside another, where an unbounded parameter lets it take any size on any box."""
     if not wedge_variables(goal):
-        return []
-    algebra = algebra_of(goal.expr, goal.symbols)
-    model, steps = Model(algebra, goal.box, 1, Knowledge(True, goal.cuts)), []
-    inner = {i for j in algebra.logarithms for arg in algebra.atoms[j].args for i in arg.variables}
-    with suppress(EmptyCaseError):
-        for index in sorted(inner & algebra.logarithms.keys()):
-            span = model.atom_range(index) & dict(goal.cuts).get(index, POSITIVE)
-            near_one = span.low < 3 and span.high > Fraction(1, 3) and span.high > span.low * Fraction(5, 4)
-            if near_one and len(algebra.atoms[index].expr.free_symbols) > 1 and (at := split_point(span)):
-                steps.append(p.Cut(index, at.limit_denominator(64), ()))
+        return {}
+    atoms, steps = atoms_of(goal), {}
+    algebra, table = atoms.algebra, atoms.table
+    inner = {
+        i for j in table.exponentials(goal.names[-1]) for arg in algebra.atoms[j].args for i in arg.variables
+    }
+    for index in sorted(inner & algebra.logarithms.keys()):
+        span, own = atoms.model.atom_range(index), table.trees[index]
+        side = -1 if span.high <= 1 else 1
+        span = span if side == 1 else span.reciprocal()
+        if span.low >= 3 or span.high <= span.low * Fraction(5, 4) or len(own.names) < 2:
+            continue
+        if at := split_point(span):
+            is_exp = own.op == "exp"  # Its exponent is cut, on which an expansion depends.
+            at = Fraction(math.log(at) if is_exp else at).limit_denominator(64)
+            steps[own] = rules.Cases(own.args[0] * side if is_exp else own**side, at)
     return steps
 
 
-def wedges(goal: Goal) -> Iterator[Plan]:
-    pairs = itertools.combinations(wedge_variables(goal), 2) if has_rivals(goal) else iter(())
-    for x, y in itertools.islice(pairs, 3):
+def wedges(goal: Goal, ratios: tuple[Fraction, ...] = (Fraction(1),)) -> Iterator[Plan]:
+    """Where two exponents both run to infinity, no box tells which exponential is the greater. A ray may."""
+    pairs = itertools.combinations(wedge_variables(goal), 2) if len(atoms_of(goal).large) > 1 else iter(())
+    for (x, y), ratio in itertools.product(itertools.islice(pairs, 3), ratios):
         # The first wedge has the corner, which must not bring in an open end.
-        x, y = (y, x) if goal.box[x].low_open and not goal.box[y].low_open else (x, y)
-        yield p.Wedges(x, y, Fraction(1), ()), None
+        x, y = (y, x) if goal.span(x).low_open and not goal.span(y).low_open else (x, y)
+        yield wedge(goal, x, y, ratio)
 
 
-def has_atoms(algebra: Algebra, poly: object) -> bool:
-    return any(
-        algebra.atoms[i].kind != "variable" and algebra.atoms[i].expr.free_symbols for i in variables(poly)
-    )
+def wedge(goal: Goal, x: str, y: str, ratio: Fraction) -> Plan:
+    """With x and y measured from their lower ends: y = x/ratio + u with u > 0, or x = ratio y + u with u >= 0."""
+    u = fresh_name("u", set(goal.names))
+    x0, y0 = (Fraction(goal.span(text).low) for text in (x, y))
+    edge_x, edge_y = (name(y) - y0) * ratio + x0, (name(x) - x0) / ratio + y0
+    excess = name(x) - edge_x
+    below = rules.Substitute(y, edge_y + name(u) / ratio, u, -excess, POSITIVE)
+    above = rules.Substitute(x, edge_x + name(u), u, excess, NONNEGATIVE)
+    return Plan(rules.Cases(excess, Fraction(0)), (Plan(below), Plan(above)))

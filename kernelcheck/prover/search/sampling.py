@@ -7,24 +7,25 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
-import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
-from kernelcheck.prover.intervals import INF, Interval, inside, point
-from kernelcheck.prover.proofs import Goal, Side
-from kernelcheck.prover.symbolic.balls import ball_function
+from kernelcheck.checker.evaluation import evaluator
+from kernelcheck.checker.goals import Goal
+from kernelcheck.checker.intervals import INF, Interval, around, point, precision
+from kernelcheck.checker.rules import Side
+from kernelcheck.checker.trees import Tree, nodes
 
 Sample = tuple[Fraction, ...]
 
 
-def ball(expr: sp.Expr, symbols: tuple[sp.Symbol, ...], at: Sequence[Fraction], precision: int = 0) -> arb:
-    with ctx.workprec(precision or (48 if _has_integral(expr) else 160)):
-        return ball_function(expr, symbols)(*(arb(fmpq(x.numerator, x.denominator)) for x in at))
+def ball(formula: Tree, names: tuple[str, ...], at: Sequence[Fraction], bits: int = 0) -> arb:
+    with precision(bits or (48 if has_integral(formula) else 160)):
+        return evaluator(formula, names)(*(arb(fmpq(x.numerator, x.denominator)) for x in at))
 
 
-@lru_cache(maxsize=1024)
-def _has_integral(expr: sp.Expr) -> bool:
-    return bool(expr.has(sp.Integral))
+@lru_cache(maxsize=4096)
+def has_integral(formula: Tree) -> bool:
+    return any(node.op == "integral" for node in nodes(formula))
 
 
 def complexity(x: Fraction) -> float:
@@ -37,26 +38,34 @@ def complexity(x: Fraction) -> float:
     return size(abs(x.numerator)) + size(x.denominator) + (0.1 if x < 0 else 0)
 
 
+def inside(span: Interval, share: Fraction) -> Fraction:
+    """The point ``share`` of the way through the span, by the map that makes a half-line finite."""
+    low, high, odds = span.low, span.high, share / (1 - share)
+    if isinstance(low, Fraction) and isinstance(high, Fraction):
+        return low + (high - low) * share
+    if isinstance(low, Fraction):
+        return low + max(abs(low), Fraction(1)) * odds
+    return high - max(abs(high), Fraction(1)) / odds if isinstance(high, Fraction) else odds - 1 / odds
+
+
 def generic(goal: Goal, seed: int = 0) -> Sample:
     """A point well inside the box that is special in no way."""
-    return tuple(
-        inside(span, Fraction(37 + (19 * seed + 11 * i) % 29, 101)) for i, (_, span) in enumerate(goal.ranges)
-    )
+    shares = (Fraction(37 + (19 * seed + 11 * i) % 29, 101) for i in itertools.count())
+    return tuple(inside(span, share) for (_, span), share in zip(goal.box, shares, strict=False))
 
 
-def sign_inside(goal: Goal, expr: sp.Expr) -> int:
-    return -1 if ball(expr, goal.symbols, generic(goal)) < 0 else 1
+def sign_inside(goal: Goal, formula: Tree) -> int:
+    return -1 if ball(formula, goal.names, generic(goal)) < 0 else 1
 
 
-def vanishes_at(goal: Goal, symbol: sp.Symbol, side: Side) -> bool:
+def vanishes_at(goal: Goal, variable: str, side: Side) -> bool:
     """Whether the formula seems to be zero all over one face of the box."""
-    end, index = getattr(goal.box[symbol], side), goal.symbols.index(symbol)
+    end, index = getattr(goal.span(variable), side), goal.names.index(variable)
     if not isinstance(end, Fraction):
         return False
     points = ([*at[:index], end, *at[index + 1 :]] for at in (generic(goal, seed) for seed in (0, 1)))
-    return all(
-        (value := ball(goal.expr, goal.symbols, at)).is_finite() and value.contains(0) for at in points
-    )
+    values = (ball(goal.formula, goal.names, at) for at in points)
+    return all(value.is_finite() and value.contains(0) for value in values)
 
 
 def values_in(span: Interval, reach: Sequence[int]) -> list[Fraction]:
@@ -82,27 +91,29 @@ def grid(axes: Sequence[Sequence[Fraction]], most: int) -> Iterator[Sample]:
     return (tuple(choose(axis) for axis in axes) for _ in range(most))
 
 
+def samples(goal: Goal, most: int) -> Iterator[Sample]:
+    return grid([values_in(span, (1, 2)) for _, span in goal.box], most)
+
+
 def applies(goal: Goal, at: Sample) -> bool:
-    return all(ball(expr, goal.symbols, at) >= 0 for expr, _ in goal.given)
+    """Whether the hypotheses certainly hold at a point."""
+    with precision(128):
+        return all(around(ball(formula, goal.names, at)) in span for formula, span in goal.given)
 
 
 def violation(goal: Goal, most: int = 40) -> Sample | None:
     """A sample at which the goal fails, or seems to."""
-    most = most // 3 if _has_integral(goal.expr) else most
-    for at in grid([values_in(span, (1, 2)) for _, span in goal.ranges], most):
-        value = ball(goal.expr, goal.symbols, at)
-        if goal.relation == ">" and value.is_finite() and value.contains(0):
-            value = ball(goal.expr, goal.symbols, at, 0 if _has_integral(goal.expr) else 1500)
-            if (
-                value.contains(0)
-                and value.rad() < (1e-9 if _has_integral(goal.expr) else 1e-300)
-                and _on_face(goal, at)
-            ):
-                value = arb(-1)
-        if value < 0 and applies(goal, at):
+    is_slow = has_integral(goal.formula)
+    for at in samples(goal, most // 3 if is_slow else most):
+        value = ball(goal.formula, goal.names, at)
+        is_wrong = value < 0 or (goal.relation == "==" and value > 0)
+        if goal.relation == ">" and value.is_finite() and value.contains(0) and _on_face(goal, at):
+            value = value if is_slow else ball(goal.formula, goal.names, at, 1500)
+            is_wrong = value < 0 or (value.contains(0) and value.rad() < (1e-9 if is_slow else 1e-300))
+        if is_wrong and applies(goal, at):
             return at
     return None
 
 
 def _on_face(goal: Goal, at: Sample) -> bool:
-    return not at or any(x in (span.low, span.high, 1) for x, (_, span) in zip(at, goal.ranges, strict=True))
+    return not at or any(x in (span.low, span.high, 1) for x, (_, span) in zip(at, goal.box, strict=True))

@@ -38,3 +38,29 @@ def to_sympy(tree: Tree) -> sp.Expr:
     if tree.op == "integral":
         return sp.S.Zero if args[2] == args[3] else sp.Integral(args[0], tuple(args[1:]))
     return build(_OPERATORS.get(tree.op) or FUNCTIONS.get(tree.op) or sp.Function(tree.op), *args)
+
+
+def shown(tree: Tree) -> sp.Expr:
+    """A copy for display, which is left unevaluated where it has no value."""
+    try:
+        return to_sympy(tree)
+    except ArithmeticError:
+        args = [shown(arg) for arg in tree.args]
+        if tree.op == "integral":
+            return sp.Integral(args[0], tuple(args[1:]))
+        return (_OPERATORS.get(tree.op) or FUNCTIONS.get(tree.op) or sp.Function(tree.op))(
+            *args, evaluate=False
+        )
+
+
+def rational(end: Fraction | float) -> sp.Expr:
+    """An end of an interval as a SymPy number."""
+    return sp.Rational(end.numerator, end.denominator) if isinstance(end, Fraction) else sp.S(end)
+
+
+def tidied(tree: Tree) -> Tree:
+    """A shorter tree, which SymPy takes to be equal. Only the checker can say that it is."""
+    try:
+        return to_tree(to_sympy(tree))
+    except ArithmeticError:
+        return tree

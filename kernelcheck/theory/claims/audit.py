@@ -1,16 +1,20 @@
 """Check a spec's kernel and every claim that it makes."""
 
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import sympy as sp
 
-from kernelcheck.prover.decide import Status
-from kernelcheck.reading import Claim, Spec
+from kernelcheck.checker.conditions import CONDITIONS
+from kernelcheck.checker.intervals import ARB_LOCK
+from kernelcheck.prover.decide import MAX_EFFORT, Status
+from kernelcheck.reading import Claim, Spec, as_spec
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
-from kernelcheck.theory.claims.proving import ClaimResult, prove
-from kernelcheck.theory.eligibility.checking import DEFAULT_TIMEOUT, Check, Verdict, check
+from kernelcheck.support.time_limits import require_timeout
+from kernelcheck.theory.claims.proving import ClaimResult, decide_claim
+from kernelcheck.theory.eligibility.checking import DEFAULT_TIMEOUT, Check, Verdict, check, establish
 
 
 @dataclass(frozen=True)
@@ -28,11 +32,11 @@ class Finding:
 
     @property
     def status(self) -> Status:
-        return self.result.status if self.result else Status.UNDECIDED
+        return self.result.status if self.result is not None else Status.UNDECIDED
 
     @property
     def witness(self) -> dict[sp.Symbol, sp.Expr] | None:
-        return self.result.witness if self.result else None
+        return self.result.witness if self.result is not None else None
 
 
 @dataclass(frozen=True)
@@ -48,21 +52,42 @@ class Audit(Displayed):
         statuses = {own.get(self.check.verdict, Status.UNDECIDED), *(f.status for f in self.claims)}
         return next(s for s in (Status.REFUTED, Status.UNDECIDED, Status.PROVED) if s in statuses)
 
+    @property
+    def timed_out(self) -> bool:
+        return self.check.timed_out or any(f.result is not None and f.result.timed_out for f in self.claims)
 
-def audit(spec: Spec, timeout: float = DEFAULT_TIMEOUT) -> Audit:
+    def __bool__(self) -> bool:
+        return self.status is Status.PROVED
+
+
+def audit(spec: object, timeout: float = DEFAULT_TIMEOUT, *, where: Iterable[object] = ()) -> Audit:
     """Decide the eligibility of a spec's kernel and each of its claims, in ``timeout`` seconds altogether."""
-    if not isinstance(spec, Spec):
-        raise InputError(f"expected a Spec, not {type(spec).__name__}: see read_spec")
-    deadline = time.monotonic() + timeout
-    eligibility = check(spec.kernel, timeout / 2 if spec.claims else timeout)
-    findings = []
-    for i, claim in enumerate(spec.claims):
-        # Most claims take a moment, so each may use a good share of what is left.
-        seconds = max(deadline - time.monotonic(), 1e-3) / min(len(spec.claims) - i, 4)
-        try:
-            findings.append(Finding(claim, prove(spec.kernel, claim.relations, claim.where, seconds)))
-        except InputError as error:
-            if not spec.kernel.values:
-                raise InputError(f"{claim.label}: {error}") from None
-            findings.append(Finding(claim, None, str(error)))
+    spec = as_spec(spec, where)
+    require_timeout(timeout)
+    # The effort rises for all together, so that one hard claim does not take the time of the easy ones.
+    with ARB_LOCK:
+        deadline = time.monotonic() + timeout
+
+        def left() -> float:
+            return max(deadline - time.monotonic(), 1e-9)
+
+        eligibility, findings = (
+            establish(spec.kernel, CONDITIONS, timeout, 0),
+            [Finding(c, None) for c in spec.claims],
+        )
+        for effort in range(MAX_EFFORT + 1):
+            if effort == MAX_EFFORT and time.monotonic() < deadline:
+                eligibility = check(spec.kernel, left())
+            findings = [_found(spec, old, left(), effort) for old in findings]
     return Audit(spec, eligibility, tuple(findings))
+
+
+def _found(spec: Spec, old: Finding, seconds: float, effort: int) -> Finding:
+    if old.status is not Status.UNDECIDED or old.fault:
+        return old
+    try:
+        return Finding(old.claim, decide_claim(spec.kernel, old.claim, (), seconds, effort))
+    except InputError as error:
+        if not spec.kernel.values:
+            raise InputError(f"{old.label}: {error}") from None
+        return Finding(old.claim, None, str(error))

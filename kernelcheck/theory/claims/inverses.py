@@ -1,145 +1,107 @@
-"""Claims on the inverses: varrho of psi on t >= 1, and rho of -psi'/2 on t <= 1."""
+"""Counterexamples to claims on the inverses: brackets for their values, found by bisection."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 
-import sympy as sp
-from flint import arb, ctx
+from kernelcheck.checker.evaluation import value
+from kernelcheck.checker.functions import fraction
+from kernelcheck.checker.goals import Goal, straighten
+from kernelcheck.checker.kernel_calls import forward, replaced_part, written_out
+from kernelcheck.checker.statements import INVERSES, Proposition, StatedKernel, settled
+from kernelcheck.checker.trees import NoProofError, Tree, name, nodes, number, substitute
+from kernelcheck.checker.witnesses import Counterexample, admitted, confirm, sign_of
+from kernelcheck.prover.search.refuter import Refuter
+from kernelcheck.prover.search.sampling import grid, values_in
+from kernelcheck.prover.witness import Confirm, Witness, confirming
 
-from kernelcheck.kernels.kernel import RHO, VARRHO, t
-from kernelcheck.prover.proofs import Relation, Statement
-from kernelcheck.prover.symbolic.balls import ball_function, value_at
-from kernelcheck.prover.symbolic.domain import Domain, Point, Range, constant_sign
-from kernelcheck.prover.symbolic.expressions import derivative, fresh_symbol, substitute
-from kernelcheck.prover.witness import Witness, decimal, sign_at
-from kernelcheck.theory.eligibility.conditions import ONE, ZERO, dpsi, psi, written_out
-
-#: With these conditions the function is one to one onto [0, oo), so that its inverse exists.
-PREMISES = {
-    VARRHO: ("defined", "value-at-one", "slope-at-one", "convex", "coercive"),
-    RHO: ("defined", "slope-at-one", "convex", "barrier"),
-}
-
-
-def _forward(inverse: type, x: sp.Expr) -> sp.Expr:
-    return psi(x) if inverse is VARRHO else -dpsi(x) / 2
+Bracket = tuple[Fraction, Fraction]
 
 
-@dataclass(frozen=True)
-class Reduction:
-    """A claim without inverses, in psi and its derivatives."""
+def confirmation(kernel: StatedKernel, claim: Proposition) -> Confirm:
+    """Asks the checker whether a claim fails at a point, with ever narrower brackets for its inverses."""
+    ask = confirming(lambda candidate: confirm(claim, candidate, kernel))
+    if not any(node.op in INVERSES for node in nodes(claim.formula)):
+        return ask
 
-    formula: sp.Expr
-    domain: Domain
-    given: tuple[tuple[sp.Expr, Relation], ...] = ()
-    #: The claim's variables that were replaced, such as s by psi(t).
-    change: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
-
-    def statement(self, formula: sp.Expr, relation: Relation) -> Statement:
-        """The statement for the kernel psi = ``formula``."""
-        given = tuple((written_out(expr, formula), kind) for expr, kind in self.given)
-        return Statement(written_out(self.formula, formula), relation, self.domain, given)
-
-
-def without_inverses(expr: sp.Expr, domain: Domain, parameters: tuple[sp.Symbol, ...]) -> Reduction:
-    """Name the value of each inverse, innermost first. Every point at which the inverses exist has its point here."""
-    state = Reduction(expr, domain)
-    while calls := [c for c in state.formula.atoms(RHO, VARRHO) if not c.args[0].has(RHO, VARRHO)]:
-        call = min(calls, key=sp.default_sort_key)
-        (argument,) = call.args
-        x = fresh_symbol("t", *state.domain.symbols, *domain.symbols, state.formula)
-        span = Range(x, ONE, low_open=False) if call.func is VARRHO else Range(x, ZERO, ONE, high_open=False)
-        formula, value = substitute(state.formula, {call: x}), _forward(call.func, x)
-        if (found := _free_variable(argument, state.domain, parameters)) is None:
-            given = (*state.given, (value - argument, ">="), (argument - value, ">="))
-            state = Reduction(formula, state.domain.extended(span), given, state.change)
-            continue
-        old, slope = found
-        change = {old.symbol: sp.expand_mul(old.symbol - argument / slope) + value / slope}
-        ends = [(old.symbol - old.low, old.low_open), (old.high - old.symbol, old.high_open)]
-        if (
-            constant_sign(slope) == 1
-            and old.low != -sp.oo
-            and substitute(argument, {old.symbol: old.low}) == 0
-        ):
-            flag = "low_open" if call.func is VARRHO else "high_open"
-            span, ends = replace(span, **{flag: old.low_open}), ends[1:]  # That end is t = 1.
-        limits: list[tuple[sp.Expr, Relation]] = [
-            (e, ">" if o else ">=") for e, o in ends if not e.has(sp.oo, -sp.oo)
-        ]
-        state = Reduction(
-            substitute(formula, change),
-            Domain((*(r for r in state.domain if r != old), span)),
-            tuple((substitute(e, change), kind) for e, kind in (*state.given, *limits)),
-            (*((s, substitute(e, change)) for s, e in state.change), *change.items()),
-        )
-    return state
-
-
-def _free_variable(
-    argument: sp.Expr, domain: Domain, parameters: tuple[sp.Symbol, ...]
-) -> tuple[Range, sp.Expr] | None:
-    """A variable of the claim in which the argument is linear, and the slope."""
-    in_ends = {s for r in domain for s in r.low.free_symbols | r.high.free_symbols}
-    for span in reversed(domain.ranges):
-        if span.symbol in argument.free_symbols - in_ends - set(parameters) and argument.is_polynomial(
-            span.symbol
-        ):
-            slope = derivative(argument, span.symbol)
-            rest = sp.expand_mul(span.symbol - argument / slope) if slope != 0 else span.symbol
-            if slope.is_number and constant_sign(slope) and not rest.has(span.symbol):
-                return span, slope
-    return None
-
-
-def _bracket(
-    inverse: type, formula: sp.Expr, point: Point, target: sp.Expr, width: int
-) -> tuple[sp.Expr, sp.Expr] | None:
-    """Rationals around inverse(target), by bisection on rigorous signs of a monotone function."""
-    gap = written_out(_forward(inverse, t), substitute(formula, point)) - target
-    if (side := sign_at(gap, {t: ONE})) != -1:
-        return (ONE, ONE) if side == 0 else None
-    near, far = ONE, sp.Integer(2) if inverse is VARRHO else sp.S.Half
-    while (side := sign_at(gap, {t: far})) == -1 and far.p * far.q < 2**600:
-        near, far = far, far**2
-    if side not in (0, 1):
+    def with_brackets(candidate: Counterexample) -> Witness | None:
+        if found := ask(candidate):
+            return found
+        for near in _roundings(candidate):
+            for bits in (12, 40, 100):
+                with suppress(NoProofError):
+                    found = ask(replace(near, brackets=tuple(_brackets(kernel, claim, near, bits))))
+                if bits > 12 and (
+                    found is None or len((found.value or "").strip("-0.")) > 3 or found.value == "0"
+                ):
+                    break
+            if found:
+                return found
         return None
-    while side != 0 and abs(far - near) * 2**width > min(near, far):
-        ratio = max(far / near, near / far)
-        middle = (
-            min(near, far) * 2 ** ((ratio.p // ratio.q).bit_length() // 2) if ratio > 4 else (near + far) / 2
+
+    return with_brackets
+
+
+def _roundings(candidate: Counterexample) -> Iterator[Counterexample]:
+    """A point such as s = psi(3), in a few decimals and then as it is."""
+
+    def rounded(x: Tree, digits: int) -> Tree:
+        rough = float(value(x, 50).mid())
+        return (
+            x
+            if fraction(x) is not None or not abs(rough) < 1e300
+            else number(Fraction(f"{rough:.{digits}g}"))
         )
-        if (side := sign_at(gap, {t: middle})) is None:
+
+    points = (tuple((text, rounded(x, digits)) for text, x in candidate.point) for digits in (1, 3, 12))
+    return (replace(candidate, point=point) for point in dict.fromkeys([*points, candidate.point]))
+
+
+def _brackets(kernel: StatedKernel, claim: Proposition, at: Counterexample, bits: int) -> Iterator[Bracket]:
+    """One for each inverse, innermost first. An outer one has to hold over the whole of an inner one."""
+    point, formulas = admitted(claim.spans, at.point), [claim.formula, claim.formula]
+    while inverse := next((node for node in nodes(formulas[0]) if node.op in INVERSES), None):
+        calls = [inverse, next((node for node in nodes(formulas[1]) if node.op in INVERSES), inverse)]
+        gaps = (substitute(written_out(call.args[0], kernel), point) for call in dict.fromkeys(calls))
+        ends = sorted(
+            x
+            for gap in gaps
+            for x in _bisected(partial(_side, kernel, point, inverse.op, gap), inverse.op, bits)
+        )
+        near, far = (ends[0], ends[-1]) if inverse.op == "varrho" else (ends[-1], ends[0])
+        yield near, far
+        formulas = [
+            replaced_part(*triple) for triple in zip(formulas, calls, map(number, (near, far)), strict=True)
+        ]
+        bits = max(bits - 8, 4) if near != far and calls[0] is not calls[1] else bits
+
+
+def _side(
+    kernel: StatedKernel, point: dict[str, Tree], inverse: str, target: Tree, x: Fraction
+) -> int | None:
+    return sign_of(substitute(written_out(forward(inverse, number(x)), kernel), point) - target)
+
+
+def _bisected(side_at: "partial[int | None]", inverse: str, bits: int) -> Bracket:
+    near, far = Fraction(1), Fraction(2) if inverse == "varrho" else Fraction(1, 2)
+    if side_at(near) != -1:
+        return near, near
+    while (side := side_at(far)) == -1 and far.numerator * far.denominator < 2**600:
+        near, far = far, far**2
+    while side != 0 and abs(far - near) * 2**bits > min(near, far):
+        ratio = int(max(far / near, near / far))
+        middle = min(near, far) * 2 ** (ratio.bit_length() // 2) if ratio > 4 else (near + far) / 2
+        if (side := side_at(middle)) is None:
             break
         near, far = (middle, far) if side < 0 else (near, middle)
     return (far, far) if side == 0 else (near, far)
 
 
-def violation_with_inverses(
-    expr: sp.Expr, relation: Relation, formula: sp.Expr, domain: Domain, point: Point
-) -> Witness | None:
-    """Confirm that a claim fails at an exact point, by enclosing the value of each inverse."""
-    if not domain.admits(point):
-        return None
-    parameters = {s: v for s, v in point.items() if s != t and s in formula.free_symbols}
-    for width in (12, 40, 100):
-        value, spans = substitute(expr, point), dict[sp.Symbol, tuple[sp.Expr, sp.Expr]]()
-        for call in sorted(value.atoms(RHO, VARRHO), key=sp.default_sort_key):
-            if call.args[0].has(RHO, VARRHO):
-                return None
-            target = substitute(written_out(call.args[0], formula), parameters)
-            if (ends := _bracket(call.func, formula, parameters, target, width)) is None:
-                return None
-            x = fresh_symbol("_inverse", value, formula)
-            value = substitute(value, {call: ends[0] if ends[0] == ends[1] else x})
-            spans |= {} if ends[0] == ends[1] else {x: ends}
-        value = written_out(value, substitute(formula, parameters))
-        with ctx.workprec(192):
-            balls = (value_at(low, bits=150).union(value_at(high, bits=150)) for low, high in spans.values())
-            ball: arb = ball_function(value, tuple(spans))(*balls)
-        if not spans and relation == ">" and sign_at(value, {}) == 0:
-            return Witness(dict(point), "0")
-        if ball > 0 and relation != "==":
-            return None
-        if (ball < 0 or ball > 0) and (ball.rel_accuracy_bits() > 24 or width == 100):
-            return Witness(dict(point), decimal(ball, min(6, max(ball.rel_accuracy_bits() // 4, 1))))
-    return None
+def directly_refuted(kernel: StatedKernel, claim: Proposition) -> Witness | None:
+    """Try a few points of the claim's own ranges, which helps where no equation for an inverse can be solved."""
+    change, box = straighten(claim.spans)
+    coordinates = {span.name: change.get(span.name, name(span.name)) for span in settled(claim.spans)[1]}
+    refuter = Refuter(Goal(claim.formula, claim.relation, box), coordinates, confirmation(kernel, claim))
+    return refuter.among(grid([values_in(span, (2,)) for _, span in box], 12), 12)

@@ -1,190 +1,142 @@
 """Decide inequalities and identities in psi, its derivatives and its inverses."""
 
 import math
-import time
 from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from itertools import takewhile
+from dataclasses import replace
+from functools import lru_cache
 
-import sympy as sp
-from sympy.core.relational import Relational
-
-from kernelcheck.kernels.kernel import RHO, VARRHO, Kernel
-from kernelcheck.prover.decide import MAX_EFFORT, Attempt, Outcome, Status, decide
-from kernelcheck.prover.proofs import Statement, goals_of, rational, straighten
-from kernelcheck.prover.rational import NoProofError
-from kernelcheck.prover.search.refuter import simplest
-from kernelcheck.prover.search.sampling import grid, values_in, violation
-from kernelcheck.prover.symbolic.balls import value_at
-from kernelcheck.prover.symbolic.domain import Domain, Point
-from kernelcheck.prover.symbolic.expressions import substitute
+from kernelcheck.checker.printing import text
+from kernelcheck.checker.statements import INVERSES, PSI, Proposition, Span, StatedKernel, settled
+from kernelcheck.checker.trees import NoProofError, nodes
+from kernelcheck.checker.verdicts import Evidence, conditions_needed, overall, propositions_for
+from kernelcheck.kernels.kernel import Kernel
+from kernelcheck.prover.decide import MAX_EFFORT, Attempt, Outcome, Status, on_its_own
 from kernelcheck.prover.witness import Witness
-from kernelcheck.support.displayed import Displayed
+from kernelcheck.reading import as_kernel
 from kernelcheck.support.errors import InputError
-from kernelcheck.support.time_limits import OutOfTime, remaining, time_limit
-from kernelcheck.theory.claims.claim_input import understand
-from kernelcheck.theory.claims.claim_meaning import (
-    confirm,
-    gap,
-    partial_pieces,
-    premises,
-    provisos,
-    statements,
-)
-from kernelcheck.theory.claims.inverses import without_inverses
-from kernelcheck.theory.claims.tangents import Tangent, tangents
+from kernelcheck.support.time_limits import OUT_OF_TIME, OutOfTime, checkpoint, time_limit
+from kernelcheck.theory.claims.claim_input import PosedClaim, understand
+from kernelcheck.theory.claims.inverses import confirmation, directly_refuted
+from kernelcheck.theory.claims.results import ClaimResult as ClaimResult
+from kernelcheck.theory.claims.results import Part as Part
+from kernelcheck.theory.claims.tangents import by_tangent
 from kernelcheck.theory.eligibility.checking import DEFAULT_TIMEOUT, Check, establish
-from kernelcheck.theory.eligibility.conditions import written_out
-
-
-@dataclass(frozen=True)
-class Part:
-    """One relation of a claim. If it is proved, ``outcomes`` has a checked proof for each of ``statements``."""
-
-    relation: Relational
-    status: Status
-    outcomes: tuple[Outcome, ...] = ()
-    #: Its value is that of the greater side minus the lesser; for an identity, left minus right.
-    counterexample: Witness | None = None
-    note: str = ""
-    tangent: Tangent | None = None
-
-
-@dataclass(frozen=True)
-class ClaimResult(Displayed):
-    """A claim over ``domain``, which holds the kernel's parameters and the claim's own variables."""
-
-    kernel: Kernel
-    domain: Domain
-    parts: tuple[Part, ...]
-    #: The conditions on the kernel that give the claim its meaning: see ``premises``.
-    basis: Check
-
-    @property
-    def status(self) -> Status:
-        statuses = {part.status for part in self.parts}
-        return next(s for s in (Status.REFUTED, Status.UNDECIDED, Status.PROVED) if s in statuses)
-
-    @property
-    def counterexample(self) -> Witness | None:
-        return next((part.counterexample for part in self.parts if part.counterexample), None)
-
-    @property
-    def witness(self) -> dict[sp.Symbol, sp.Expr] | None:
-        return self.counterexample.point if self.counterexample else None
 
 
 def prove(
-    kernel: Kernel, claim: object, where: Iterable[object] = (), timeout: float = DEFAULT_TIMEOUT
+    kernel: object, claim: object, where: Iterable[object] = (), timeout: float = DEFAULT_TIMEOUT
 ) -> ClaimResult:
     """Decide a claim for all admitted parameter values, and for its own variables as ``where`` limits them.
 
     The claim and its ranges are text, or SymPy relations. Without a range, t is positive and the argument of
     an inverse is at least 0.
 
-    >>> t = sp.Symbol("t")
-    >>> kernel = Kernel((t**2 - 1) / 2 - sp.log(t))
-    >>> print(prove(kernel, "psi(t) <= (t - 1)^2", where=["t >= 1"]).status)
+    >>> print(prove("logarithmic", "psi(t) <= (t - 1)^2", where=["t >= 1"]).status)
     proved
     """
-    kernel, relations, domain = understand(kernel, claim, where)
-    parts = [Part(relation, Status.UNDECIDED, note="out of time") for relation in relations]
-    needed, started = premises(relations), time.monotonic()
-    basis = establish(kernel, needed, timeout / 2)
-    if missing := [name for name in needed if not basis.proved(name)]:
-        note = f"it needs {basis.conditions[missing[0]].text}, which is {basis.conditions[missing[0]].status}"
-        return ClaimResult(kernel, domain, tuple(replace(part, note=note) for part in parts), basis)
-    with suppress(OutOfTime), time_limit(max(timeout - (time.monotonic() - started), 1e-3)):
-        works = [_Work(kernel, relation, domain) for relation in relations]
-        for effort in range(MAX_EFFORT + 1):
-            for i, work in enumerate(works):
-                statuses = [part.status for part in parts]
-                if statuses[i] is Status.UNDECIDED and not (effort and Status.REFUTED in statuses):
-                    parts[i] = work.run(effort, remaining() / (statuses[i:].count(Status.UNDECIDED) + 0.1))
-    return ClaimResult(kernel, domain, tuple(parts), basis)
+    return decide_claim(as_kernel(kernel), claim, where, timeout, MAX_EFFORT)
 
 
-class _Work:
-    def __init__(self, kernel: Kernel, relation: Relational, domain: Domain) -> None:
-        self.kernel, self.relation, self.domain = kernel, relation, domain
-        try:
-            main, *self.others = statements(kernel, relation, domain)
-        except (ArithmeticError, NoProofError) as error:
-            raise InputError(f"the claim {relation} cannot be evaluated: {error}") from None
-        self.attempt = Attempt(main, by_value_only=relation.has(RHO, VARRHO))
+def decide_claim(
+    kernel: Kernel, claim: object, where: Iterable[object], timeout: float, effort: int
+) -> ClaimResult:
+    """``prove``, with at most this effort."""
+    where = [where] if isinstance(where, str) or not isinstance(where, Iterable) else list(where)
+    posed = understand(kernel, claim, where)
+    works = [_ClaimWork(understand(case, claim, where)) for case in posed.kernel.cases] or [_ClaimWork(posed)]
+    try:
+        with time_limit(timeout):
+            for level in range(effort + 1):
+                for work in works:
+                    work.run(level)
+    except OutOfTime:
+        for work in works:
+            work.cut()
+    results = tuple(work.result for work in works)
+    if len(results) == 1:
+        return results[0]
+    links = zip(*(result.parts for result in results), strict=True)
+    parts = (next(part for part in link if part.status == overall(p.status for p in link)) for link in links)
+    return ClaimResult(posed.kernel, posed.domain, tuple(parts), results[0].basis, posed.spans, results)
 
-    def run(self, effort: int, seconds: float) -> Part:
-        if effort == 0 and (part := self._by_tangent(seconds / 2)):
-            return part
-        outcome = self.attempt.run(effort, min(seconds, remaining()))
-        found = outcome.counterexample
-        if self.relation.has(RHO, VARRHO):
-            found = self._in_own_variables(outcome.witness, scan=effort == 0)
-        elif found is not None:
-            found = confirm(self.kernel, self.relation, self.domain, found.point, found.until)
-        needs = provisos(self.kernel, self.relation, self.domain)
-        if outcome.status is Status.PROVED:  # Otherwise a pole is a counterexample like any other.
-            needs += [(piece, "defined") for piece in partial_pieces(self.relation)]
-        others = tuple(
-            decide(s, max(min(seconds, remaining()) / 2, 1e-3), effort=effort)
-            for s in self.others[: len(needs)]
+
+class _ClaimWork:
+    """The links of one claim on one formula, as the effort rises."""
+
+    def __init__(self, posed: PosedClaim) -> None:
+        if posed.kernel.lengths:
+            posed.kernel.psi  # noqa: B018  (raises, and asks for a length)
+        self._posed, self._needed = posed, conditions_needed(posed.comparisons)
+        self._parts = list(map(Part, posed.comparisons, posed.relations))
+        self._basis = establish(posed.kernel, (), math.inf, effort=-1)
+
+    @property
+    def result(self) -> ClaimResult:
+        return ClaimResult(
+            self._posed.kernel, self._posed.domain, tuple(self._parts), self._basis, self._posed.spans
         )
-        for (expr, kind), other in zip(needs, others, strict=True):
-            if other.witness is not None and not other.statement.given:
-                need = {">": "positive, as psi needs", ">=": "at least 0, as rho and varrho need"}.get(
-                    kind, "defined"
-                )
-                at = ", ".join(f"{symbol} = {value}" for symbol, value in other.witness.items())
-                raise InputError(
-                    f"the claim has no meaning on its whole range: {expr} is not {need}"
-                    + (at and f" at {at}")
-                )
-        if all(o.status is Status.PROVED for o in (outcome, *others)):
-            return Part(self.relation, Status.PROVED, (outcome, *others))
-        if found is not None:
-            return Part(self.relation, Status.REFUTED, counterexample=found)
-        left = tuple(o for o in (outcome, *others) if o.status is Status.UNDECIDED)
-        return Part(self.relation, Status.UNDECIDED, left, note=left[0].reason if left else "no proof found")
 
-    def _by_tangent(self, seconds: float) -> Part | None:
-        with suppress(OutOfTime), time_limit(max(seconds, 1e-3)):
-            for tangent in tangents(self.relation):
-                with suppress(ArithmeticError, NoProofError):
-                    if proved := _all_proved(statements(self.kernel, self.relation, self.domain, tangent)):
-                        return Part(self.relation, Status.PROVED, proved, tangent=tangent)
-        return None
+    def run(self, effort: int) -> None:
+        if not self._basis.proved(*self._needed):
+            self._basis = establish(self._posed.kernel, self._needed, math.inf, effort)
+            checkpoint()
+        if missing := [self._basis.conditions[name] for name in self._needed if not self._basis.proved(name)]:
+            note = f"it needs {missing[0].text}, which is {missing[0].status}"
+            self._parts = [replace(part, note=note) for part in self._parts]
+            return
+        for i, part in enumerate(self._parts):
+            if part.status is Status.UNDECIDED and not (effort and self.result.status is Status.REFUTED):
+                self._parts[i] = _decided(part, self._posed.spans, self._basis, effort)
 
-    def _confirm(self, point: Point) -> Witness | None:
-        return confirm(self.kernel, self.relation, self.domain, point)
-
-    def _in_own_variables(self, witness: Point | None, scan: bool) -> Witness | None:
-        """Carry a witness back from t to s = psi(t), and round it; or try a few points directly."""
-        reduced = without_inverses(gap(self.relation)[0], self.domain, self.kernel.parameters)
-        points: list[Point] = []
-        if witness is not None:
-            back = {s: substitute(written_out(e, self.kernel.psi), witness) for s, e in reduced.change}
-            point = {symbol: (dict(witness) | back)[symbol] for symbol in self.domain.symbols}
-            points = [*(point | {s: _rounded(back[s], digits) for s in back} for digits in (1, 3, 12)), point]
-        elif scan and reduced.given:
-            change, box = straighten(self.domain)
-            for at in grid([values_in(span, (2,)) for span in box.values()], 20):
-                values = dict(zip(box, map(rational, at), strict=True))
-                points.append({symbol: substitute(formula, values) for symbol, formula in change.items()})
-        found = next(filter(None, map(self._confirm, points)), None)
-        return found and simplest(found, self._confirm)
+    def cut(self) -> None:
+        self._parts = [
+            replace(p, note=OUT_OF_TIME) if p.status is Status.UNDECIDED else p for p in self._parts
+        ]
 
 
-def _all_proved(needed: list[Statement]) -> tuple[Outcome, ...]:
-    """The proofs of all the statements, or nothing. Samples first rule out most arguments that cannot work."""
-    goals = (goal for statement in needed for goal in goals_of(statement) if goal.signed)
-    if any(violation(goal, 60) is not None for goal in goals):
-        return ()
-    tried = (decide(statement, max(remaining() / 2, 1e-3), effort=1) for statement in needed)
-    proved = tuple(takewhile(lambda outcome: outcome.status is Status.PROVED, tried))
-    return proved if len(proved) == len(needed) else ()
+def _decided(part: Part, spans: tuple[Span, ...], basis: Check, effort: int) -> Part:
+    kernel, proved = basis.kernel.stated, [name for name in basis.conditions if basis.proved(name)]
+    evidence, left = evidence_for(kernel, Proposition(*part.typed.gap, (*kernel.spans, *spans)), effort)
+    if left:
+        return replace(part, outcomes=left, note=left[0].reason)
+    return part.accepting(kernel, spans, evidence, proved)
 
 
-def _rounded(number: sp.Expr, digits: int) -> sp.Expr:
-    value = float(value_at(number, bits=50).mid())
-    return sp.Rational(f"{value:.{digits}g}") if math.isfinite(value) else number
+def evidence_for(
+    kernel: StatedKernel, claim: Proposition, effort: int
+) -> tuple[Evidence, tuple[Outcome, ...]]:
+    """Evidence on one link; and, if it is undecided, the propositions that are left open."""
+    if effort < MAX_EFFORT and (evidence := by_tangent(kernel, claim, effort)):
+        return evidence, ()
+    main, *arguments = (attempt.run(effort) for attempt in _attempts(kernel, claim))
+    inverses = (node for node in nodes(claim.formula) if node.op in INVERSES)
+    for outcome, inverse in zip(arguments, inverses, strict=False):
+        if outcome.counterexample:
+            need = f"{text(inverse.args[0])} is not at least 0, as rho and varrho need"
+            raise _meaningless(need, outcome.counterexample)
+    if not (left := tuple(outcome for outcome in (main, *arguments) if not outcome.proof)):
+        return Evidence("proved", proofs=tuple(filter(None, (o.proof for o in (main, *arguments))))), ()
+    if found := main.counterexample or (
+        directly_refuted(kernel, claim) if arguments and not effort else None
+    ):
+        if found.part and found.part.op in PSI:
+            raise _meaningless(f"{text(found.part.args[0])} is not positive, as psi needs", found)
+        return Evidence("refuted", witness=found.checked), ()
+    return Evidence(), left
+
+
+@lru_cache(maxsize=128)
+def _attempts(kernel: StatedKernel, claim: Proposition) -> list[Attempt]:
+    """For the claim, and for each argument of an inverse that it is at least 0."""
+    try:
+        main, *arguments = propositions_for(kernel, claim, Evidence())
+    except NoProofError as error:
+        raise InputError(f"the claim cannot be evaluated: {error}") from None
+    names = tuple(span.name for span in settled(claim.spans)[1])
+    others = (Attempt(needed, None if needed.given else on_its_own(needed)) for needed in arguments)
+    return [Attempt(main, confirmation(kernel, claim), names=names), *others]
+
+
+def _meaningless(need: str, found: Witness) -> InputError:
+    at = ", ".join(f"{symbol} = {value}" for symbol, value in found.point.items())
+    return InputError(f"the claim has no meaning on its whole range: {need}" + (at and f" at {at}"))

@@ -1,38 +1,22 @@
 """Decide each condition on a kernel, and from them whether it is eligible."""
 
-import time
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from enum import StrEnum
-from functools import lru_cache
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
 
-import sympy as sp
-
-from kernelcheck.kernels.kernel import Kernel, require_kernel, t
-from kernelcheck.prover.decide import MAX_EFFORT, Attempt, Outcome, Status
-from kernelcheck.prover.proofs import Statement
-from kernelcheck.prover.rational import NoProofError
-from kernelcheck.prover.symbolic.balls import value_at
-from kernelcheck.prover.witness import Witness
-from kernelcheck.support.displayed import Displayed
-from kernelcheck.support.time_limits import OutOfTime, remaining, time_limit
-from kernelcheck.theory.eligibility.conditions import (
-    CONDITIONS,
-    LIMITS,
-    REQUIRED,
-    Argument,
-    bounded_argument,
-    direct,
-    proving_argument,
-    statement_at,
-)
-from kernelcheck.theory.eligibility.limit_guesses import bounded_guesses, unbounded_guesses
-from kernelcheck.theory.eligibility.repairs import repair
+from kernelcheck.checker.conditions import CONDITIONS, REQUIRED
+from kernelcheck.checker.verdicts import overall
+from kernelcheck.kernels.kernel import Kernel
+from kernelcheck.prover.decide import MAX_EFFORT, Status, narrowed_down
+from kernelcheck.reading import as_kernel
+from kernelcheck.support.time_limits import OUT_OF_TIME, OutOfTime, time_limit
+from kernelcheck.theory.eligibility.evidence_search import decide_condition
+from kernelcheck.theory.eligibility.results import Check as Check
+from kernelcheck.theory.eligibility.results import Condition as Condition
+from kernelcheck.theory.eligibility.results import Verdict as Verdict
 
 DEFAULT_TIMEOUT = 60.0
-_SECONDS_AFTER_VERDICT = 4.0  # The other conditions still get a short try.
-_ORDER = ("defined", "value-at-one", "slope-at-one", "convex", "c", "a", "b", "d", "e", "coercive", "barrier")
+_ORDER = ("defined", "value-at-one", "slope-at-one", "convex", "c", "a", "b", "e", "coercive", "barrier", "d")
 _NEEDS = {
     "e": ("convex", "slope-at-one", "b", "c"),
     "barrier": ("a", "slope-at-one"),
@@ -40,75 +24,13 @@ _NEEDS = {
 }
 
 
-class Verdict(StrEnum):
-    ELIGIBLE = "eligible"
-    NOT_ELIGIBLE = "not-eligible"
-    UNDECIDED = "undecided"
-
-
-@dataclass(frozen=True)
-class Condition:
-    """What is known of one condition.
-
-    If it is proved, ``outcomes`` has the checked proof of each of the argument's lemmas. So it has for a limit
-    that is refuted, at the parameter values of the witness.
-    """
-
-    name: str
-    status: Status
-    argument: Argument | None = None
-    outcomes: tuple[Outcome, ...] = ()
-    counterexample: Witness | None = None
-    #: Why it is undecided, or how to repair the kernel.
-    note: str = ""
-
-    @property
-    def text(self) -> str:
-        return CONDITIONS[self.name]
-
-    @property
-    def witness(self) -> dict[sp.Symbol, sp.Expr] | None:
-        """The exact point of failure. For a limit, t is the end that is approached."""
-        if self.counterexample is None:
-            return None
-        at = {"value-at-one": 1, "slope-at-one": 1, "barrier": 0, "coercive": sp.oo}
-        return self.counterexample.point | ({t: sp.S(at[self.name])} if self.name in at else {})
-
-    @property
-    def value(self) -> str | None:
-        """The value of the condition's left side at the witness."""
-        value = self.counterexample.value if self.counterexample else None
-        if value is None or value == "0" or self.name != "c":
-            return value
-        return value.removeprefix("-")  # The lemma is about -psi'''.
-
-
-@dataclass(frozen=True)
-class Check(Displayed):
-    """The conditions of one kernel, by name."""
-
-    kernel: Kernel
-    conditions: Mapping[str, Condition]
-
-    @property
-    def verdict(self) -> Verdict:
-        statuses = {self.conditions[name].status for name in REQUIRED}
-        if Status.REFUTED in statuses:
-            return Verdict.NOT_ELIGIBLE
-        return Verdict.ELIGIBLE if statuses == {Status.PROVED} else Verdict.UNDECIDED
-
-    def proved(self, *names: str) -> bool:
-        return all(self.conditions[name].status is Status.PROVED for name in names)
-
-
-def check(kernel: Kernel, timeout: float = DEFAULT_TIMEOUT) -> Check:
+def check(kernel: object, timeout: float = DEFAULT_TIMEOUT, *, where: Iterable[object] = ()) -> Check:
     """Prove or refute every condition, for all t and all admitted parameter values.
 
-    >>> t = sp.Symbol("t")
-    >>> print(check(Kernel((t**2 - 1) / 2 - sp.log(t))).verdict)
+    >>> print(check("(t^2 - 1)/2 - log(t)").verdict)
     eligible
     """
-    return establish(kernel, CONDITIONS, timeout)
+    return _worked(as_kernel(kernel, where), CONDITIONS, timeout, MAX_EFFORT, False, describe=True)
 
 
 def establish(
@@ -119,137 +41,97 @@ def establish(
     until_verdict: bool = False,
 ) -> Check:
     """Work on the named conditions only; with ``until_verdict``, only until one is refuted."""
-    require_kernel(kernel)
-    work, goals = _work_on(kernel), set(names)
-    wanted = {"defined", *goals, *(need for name in goals for need in _NEEDS.get(name, ()))}
-    with suppress(OutOfTime), time_limit(timeout):
-        work.run([name for name in _ORDER if name in wanted], goals & set(REQUIRED), effort, until_verdict)
-    return Check(kernel, dict(work.conditions))
+    return _worked(kernel, names, timeout, effort, until_verdict, describe=False)
 
 
-@lru_cache(maxsize=64)
-def _work_on(kernel: Kernel) -> "_Work":
-    return _Work(kernel)
+def _worked(
+    kernel: Kernel, names: Iterable[str], timeout: float, effort: int, until_verdict: bool, describe: bool
+) -> Check:
+    works = [_Work(part, set(names), until_verdict) for part in _parts(kernel)]
+    try:
+        with time_limit(timeout):
+            for level in range(effort + 1):
+                for work in works[: 1 if level and kernel.lengths else None]:
+                    if not (level and any(other.is_refuted for other in works)):
+                        work.run(level)
+            for work in works if describe else ():
+                work.describe()
+    except OutOfTime:
+        for work in works:
+            work.cut()
+    return _gathered(kernel, [Check(work.kernel, work.conditions) for work in works])
+
+
+def _parts(kernel: Kernel) -> Iterator[Kernel]:
+    """The kernel; or its cases; or, after a sum of any length, short sums in which a condition may be refuted."""
+    yield from kernel.cases or [kernel]
+    for extra in range(3) if kernel.lengths and not kernel.cases else ():
+        yield kernel.at({length: least + extra for length, least in kernel.lengths.items()})
+
+
+def _gathered(kernel: Kernel, parts: Sequence[Check]) -> Check:
+    """A condition fails if it does in one part. It holds if it does in each case, or for the general term."""
+    if len(parts) == 1:
+        return Check(kernel, parts[0].conditions)
+    conditions, covering = {}, parts if kernel.cases else parts[:1]
+    for name in CONDITIONS:
+        failing = (part for part in parts if part.conditions[name].status is Status.REFUTED)
+        status = overall(part.conditions[name].status for part in covering)
+        decisive = next(chain(failing, (part for part in covering if part.conditions[name].status == status)))
+        conditions[name] = _with_values(decisive.conditions[name], decisive.kernel, kernel)
+    return Check(
+        kernel,
+        conditions,
+        tuple(part for part in parts if part in covering or part.verdict == "not-eligible"),
+    )
+
+
+def _with_values(condition: Condition, part: Kernel, whole: Kernel) -> Condition:
+    """A witness in a part also says which values make that part."""
+    if (found := condition.counterexample) is None:
+        return condition
+    values = part.constraints.values.typed.items()
+    fixed = tuple((text, x) for text, x in values if text in whole.constraints.open)
+    point, until = (place and (*fixed, *place) for place in (found.checked.point, found.checked.until))
+    return replace(
+        condition,
+        counterexample=replace(found, checked=replace(found.checked, point=point or fixed, until=until)),
+    )
 
 
 class _Work:
-    """The state of all conditions of one kernel. Later calls go on from where earlier ones stopped."""
+    """The conditions of one kernel with one formula, as the effort rises."""
 
-    def __init__(self, kernel: Kernel) -> None:
-        self.kernel = kernel
-        kernel.psi  # noqa: B018  (raises if a value still needs n)
-        self.conditions = {name: Condition(name, Status.UNDECIDED, note="out of time") for name in CONDITIONS}
-        self._attempts: dict[tuple[Statement, bool, bool], Attempt] = {}
-        self._seconds: dict[tuple[str, int], float] = {}  # The time that each try was allowed.
-        self._described: set[str] = set()
+    def __init__(self, kernel: Kernel, goals: set[str], until_verdict: bool) -> None:
+        self.kernel, self._until_verdict, self._required = kernel, until_verdict, goals & set(REQUIRED)
+        wanted = {"defined", *goals, *(need for name in goals for need in _NEEDS.get(name, ()))}
+        self._names = [name for name in _ORDER if name in wanted]
+        self.conditions = {name: Condition(name, note="not asked for") for name in CONDITIONS}
+        kernel.stated  # noqa: B018  (raises if a value still needs n)
 
-    def _status(self, name: str) -> Status:
-        return self.conditions[name].status
+    @property
+    def is_refuted(self) -> bool:
+        return self._status == "refuted"
 
-    def run(self, names: list[str], required: set[str], max_effort: int, until_verdict: bool) -> None:
-        verdict_at = None
-        for effort in range(max_effort + 1):
-            for name in names:
-                waiting = [n for n in names[names.index(name) :] if self._status(n) is Status.UNDECIDED]
-                if name not in waiting:
-                    continue
-                statuses = {self._status(n) for n in required}
-                # Easy conditions take no time, so at first each may use much of it.
-                seconds = remaining() / (min(len(waiting), 3) if effort < max_effort or waiting[1:] else 1.1)
-                if Status.REFUTED in statuses or statuses == {Status.PROVED}:
-                    if until_verdict:
-                        return
-                    verdict_at = verdict_at or time.monotonic()
-                    left = verdict_at + _SECONDS_AFTER_VERDICT - time.monotonic()
-                    seconds = (
-                        0 if effort == MAX_EFFORT else min(seconds, left / 2 if effort else max(left / 2, 2))
-                    )
-                if seconds > 1.5 * self._seconds.get((name, effort), 0):
-                    self._try(name, effort, seconds)
-        for name in names:
-            self._describe_open(name)
+    @property
+    def _status(self) -> str:
+        return overall(self.conditions[name].status for name in self._required)
 
-    def _try(self, name: str, effort: int, seconds: float) -> None:
-        old = self.conditions[name]
-        try:
-            with time_limit(seconds):
-                new = self.conditions[name] = self._decide(name, effort)
-                if new.status is Status.REFUTED:
-                    self.conditions[name] = replace(new, note=repair(self.kernel, name, new.counterexample))
-        except OutOfTime:
-            if self._status(name) is Status.UNDECIDED:
-                self.conditions[name] = replace(old, note="out of time")
-        except (NoProofError, ArithmeticError) as error:
-            if self._status(name) is Status.UNDECIDED:
-                self.conditions[name] = replace(old, note=f"it has no usable value: {error}")
-        if self._status(name) is Status.PROVED:  # What rests on it deserves another try.
-            rests = {other for other in CONDITIONS if name == "defined" or name in _NEEDS.get(other, ())}
-            self._seconds = {key: allowed for key, allowed in self._seconds.items() if key[0] not in rests}
-        self._seconds[name, effort] = seconds
+    def run(self, effort: int) -> None:
+        """Once the verdict is settled, the other conditions get the least effort, and (b) the next."""
+        for name in (name for name in self._names if self.conditions[name].status is Status.UNDECIDED):
+            spare = effort > (name == "b" and self._status == "proved")
+            if self._status != "undecided" and (self._until_verdict or spare):
+                continue
+            self.conditions[name] = decide_condition(self.kernel, name, effort, self.conditions)
 
-    def _run(self, statement: Statement, effort: int, prove: bool = True, refute: bool = False) -> Outcome:
-        key = statement, prove, refute
-        if key not in self._attempts:
-            self._attempts[key] = Attempt(
-                statement, prove, refute, by_value_only=statement.relation != "defined"
-            )
-        return self._attempts[key].run(effort, remaining())
+    def describe(self) -> None:
+        """Narrow down where each undecided condition is open, if that bears on the verdict."""
+        for name in sorted(self._required) if self._status == "undecided" else ():
+            condition = self.conditions[name]
+            if condition.status is Status.UNDECIDED and condition.outcomes and name != "e":
+                self.conditions[name] = replace(condition, outcomes=(narrowed_down(condition.outcomes[0]),))
 
-    def _decide(self, name: str, effort: int) -> Condition:
-        smooth = name == "defined" or self._status("defined") is Status.PROVED
-        for argument in self._indirect(name) if smooth else ():
-            if all(self._status(premise) is Status.PROVED for premise in argument.premises):
-                outcomes = tuple(self._run(lemma.statement(self.kernel), effort) for lemma in argument.lemmas)
-                if all(outcome.status is Status.PROVED for outcome in outcomes):
-                    return Condition(name, Status.PROVED, argument, outcomes)
-        note = "no proof found" if smooth else "it needs ψ to be defined"
-        if name in LIMITS:
-            return (smooth and self._bounded(name, effort)) or Condition(name, Status.UNDECIDED, note=note)
-        if self._status("defined") is Status.REFUTED and effort > 0:
-            return self.conditions[name]
-        argument = direct(name, self.kernel)
-        outcome = self._run(
-            argument.lemmas[0].statement(self.kernel), effort, smooth and name != "e", refute=True
-        )
-        found = outcome.counterexample
-        if found and not smooth and not has_value_at(self.kernel, found):
-            return Condition(name, Status.UNDECIDED, argument, note=note)
-        note = "" if outcome.status is not Status.UNDECIDED else outcome.reason if smooth else note
-        return Condition(name, outcome.status, argument, (outcome,), found, note)
-
-    def _indirect(self, name: str) -> Iterator[Argument]:
-        general = {
-            "coercive": ["convexity"],
-            "barrier": ["from-a"],
-            "e": ["from-b-and-c", "decreasing-ratio"],
-        }
-        yield from (proving_argument(name, self.kernel, how) for how in general.get(name, ()))
-        if name in LIMITS:
-            yield from (
-                proving_argument(name, self.kernel, *guess) for guess in unbounded_guesses(self.kernel, name)
-            )
-
-    def _bounded(self, name: str, effort: int) -> Condition | None:
-        for point, constants in bounded_guesses(self.kernel, name):
-            argument = bounded_argument(name, constants)
-            outcome = self._run(statement_at(argument.lemmas[0], self.kernel, point), effort)
-            if outcome.status is Status.PROVED:
-                return Condition(name, Status.REFUTED, argument, (outcome,), Witness(point))
-        return None
-
-    def _describe_open(self, name: str) -> None:
-        """Narrow down where an undecided condition is open, if that bears on the verdict."""
-        condition = self.conditions[name]
-        if condition.status is Status.UNDECIDED and condition.outcomes and name not in self._described:
-            attempt = self._attempts.get((condition.outcomes[0].statement, True, True))
-            if attempt and Check(self.kernel, self.conditions).verdict is Verdict.UNDECIDED:
-                self._described.add(name)
-                outcome = attempt.narrow_open_region(min(remaining() / 2, 2))
-                self.conditions[name] = replace(condition, outcomes=(outcome,))
-
-
-def has_value_at(kernel: Kernel, witness: Witness) -> bool:
-    """Whether psi itself is real at a witness. Its derivatives' formulas can be so where it is not."""
-    point = {s: witness.point[s] for s in kernel.parameters} | {t: witness.point.get(t, sp.S.One)}
-    scaled = [point | {t: point[t] * witness.point[s]} for s in witness.point if s not in point]
-    return all(value_at(kernel.psi, at).is_finite() for at in (point, *scaled))
+    def cut(self) -> None:
+        for name in (name for name in self._names if self.conditions[name].status is Status.UNDECIDED):
+            self.conditions[name] = replace(self.conditions[name], note=OUT_OF_TIME)

@@ -1,23 +1,30 @@
 """Suggestions for a kernel that is undefined at an end of a range, or that is not zero or flat at t = 1."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
 
-from kernelcheck.kernels.kernel import Kernel, t
-from kernelcheck.prover.algebra import is_zero
-from kernelcheck.prover.symbolic.balls import value_at
+from kernelcheck.kernels.kernel import PSI, Kernel, t
+from kernelcheck.prover.symbolic.balls import is_zero, value_at
 from kernelcheck.prover.witness import Witness
-from kernelcheck.theory.eligibility.conditions import dpsi, psi, written_out
+from kernelcheck.support.errors import InputError
+from kernelcheck.theory.eligibility.conditions import written_out
+
+psi, dpsi = PSI[:2]
 
 
 def repair(kernel: Kernel, name: str, witness: Witness | None) -> str:
     """What to change so that a refuted condition holds; empty if nothing simple does."""
     if name == "defined" and witness is not None:
         return _open_end(kernel, witness)
-    if name not in ("value-at-one", "slope-at-one"):
-        return ""
+    with suppress(ArithmeticError, InputError):
+        return _at_one(kernel, name) if name in ("value-at-one", "slope-at-one") else ""
+    return ""
+
+
+def _at_one(kernel: Kernel, name: str) -> str:
     at_one = psi(1) if name == "value-at-one" else dpsi(1)
     value = _short(written_out(at_one, kernel.psi))
     plain = f"subtract {value}" if name == "value-at-one" else f"subtract ({value})*(t - 1)"
@@ -56,7 +63,9 @@ def _changes_of_one_term(kernel: Kernel, at_one: sp.Expr, value: sp.Expr) -> Ite
 def _open_end(kernel: Kernel, witness: Witness) -> str:
     for span in kernel.domain:
         low, high = span.ends_at(witness.point)
-        involved = witness.culprit is not None and witness.culprit.has(span.symbol) and witness.until is None
+        involved = (
+            witness.part is not None and span.symbol.name in witness.part.names and witness.until is None
+        )
         if involved and witness.point[span.symbol] in (low, high):
             at_low = witness.point[span.symbol] == low
             opened = replace(span, low_open=True) if at_low else replace(span, high_open=True)

@@ -10,7 +10,7 @@ from flint import arb, ctx
 
 from kernelcheck.kernels.kernel import t
 from kernelcheck.prover.decide import MAX_EFFORT, Outcome, Statement, decide
-from kernelcheck.prover.proofs import Relation
+from kernelcheck.prover.statement import Relation
 from kernelcheck.prover.symbolic.balls import ball_function, value_at
 from kernelcheck.prover.symbolic.domain import Point, Range, constant_sign
 from kernelcheck.prover.symbolic.expressions import substitute

@@ -14,7 +14,7 @@ from kernelcheck.prover.symbolic.balls import ball_function
 from kernelcheck.prover.symbolic.domain import Point
 from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.theory.eligibility.checking import Check
-from kernelcheck.theory.eligibility.conditions import direct, written_out
+from kernelcheck.theory.eligibility.conditions import in_psi, written_out
 from kernelcheck.theory.growth.derivation import Deduction
 from kernelcheck.theory.growth.growth_lemmas import Growth
 
@@ -90,22 +90,22 @@ def profile(growth: Growth, points: int) -> Profile:
 def margin(check: Check, name: str, points: int) -> ConditionMargin:
     """A refuted condition is shown at the parameter values of its counterexample."""
     kernel, condition = check.kernel, check.conditions[name]
-    lemma = direct(name, kernel).lemmas[0]
+    lemma = in_psi(name, kernel)
     at = (
         kernel.domain.example()
-        | {r.symbol: sp.Integer(2) for r in lemma.ranges[:-1]}
+        | {r.symbol: sp.Integer(2) for r in lemma.domain.ranges[:-1]}
         | (condition.witness or {})
     )
     place = float(at.pop(t)) if t in at else math.nan
     place = place if 1e-300 < place < 1e300 else math.nan
-    span = lemma.ranges[-1]
+    span = lemma.domain.ranges[-1]
     low = 1 + min(1e-3, (place - 1) / 2) if span.low == 1 else min(1e-3, place / 30)
     high = 1.0 if span.high == 1 else max(1e3, place * 30)
     grid = np.geomspace(low, high, points)
     if not math.isnan(place):  # A violation may be narrow.
         near = place * np.exp(np.sinh(np.linspace(-6, 6, 41)) / 1000)
         grid = np.unique(np.r_[grid, near[(near >= low) & (near <= high)], place])
-    parts = [written_out(term, kernel.psi) for term in sp.Add.make_args(lemma.formula)]
+    parts = [written_out(term, kernel.psi) for term in sp.Add.make_args(lemma.expr)]
     with ctx.workprec(256):
         terms, values = (
             [ball_function(p, (t, *at)) for p in parts],
@@ -123,7 +123,7 @@ def margin(check: Check, name: str, points: int) -> ConditionMargin:
 
         mark = None if math.isnan(place) else (place, value(place))
         margins = np.array([value(float(x)) for x in grid])
-    return ConditionMargin(name, lemma.formula, condition.status, at, len(parts) > 1, grid, margins, mark)
+    return ConditionMargin(name, lemma.expr, condition.status, at, len(parts) > 1, grid, margins, mark)
 
 
 Margin = ConditionMargin

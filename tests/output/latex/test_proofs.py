@@ -2,10 +2,9 @@ import sympy as sp
 
 from kernelcheck.kernels.kernel import t
 from kernelcheck.output.latex.proofs import proof
-from kernelcheck.prover import proofs as rules
-from kernelcheck.prover.decide import checked, decide
-from kernelcheck.prover.proofs import Statement
+from kernelcheck.prover.decide import decide
 from kernelcheck.prover.readable.narrative import explain
+from kernelcheck.prover.statement import Statement
 from kernelcheck.prover.symbolic.domain import Domain, Range
 
 ABOVE_ONE = Domain((Range(t, sp.S.One, low_open=False),))
@@ -15,20 +14,8 @@ def told(outcome):
     return proof(explain(outcome), outcome.statement.expr, lambda: "FILE")
 
 
-def steps(expr):
-    (found,) = decide(Statement(expr, ">=", ABOVE_ONE)).proof
-    return found
-
-
 def test_a_proof_by_differentiating_names_the_end_and_shows_the_slope():
-    expr = t * sp.log(t) - t + 1
-    guarded = steps(expr)
-    start = rules.Guarded((), (rules.Leaf(0),))
-    (slope,) = decide(Statement(sp.log(t), ">=", Domain((Range(t, sp.S.One),)))).proof
-    analytic = rules.Guarded(guarded.signs, guarded.parts[:-1])
-    monotone = rules.Monotone(t, "low", False, (start, slope, analytic))
-    whole = rules.Guarded(guarded.signs, (*guarded.parts[:-1], monotone))
-    text = told(checked(Statement(expr, ">=", ABOVE_ONE), [whole]))
+    text = told(decide(Statement(t * sp.log(t) - t + 1, ">=", ABOVE_ONE)))
     assert "$F|_{t=1} = 0$" in text
     assert r"F_{1} = \log{t}" in text
     assert "computer-assisted" not in text

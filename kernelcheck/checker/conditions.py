@@ -1,0 +1,130 @@
+"""The conditions on a kernel, and the arguments that establish them."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from kernelcheck.checker.kernel_calls import written_out
+from kernelcheck.checker.statements import PSI, Proposition, Span, StatedKernel
+from kernelcheck.checker.trees import (
+    ONE,
+    ZERO,
+    NoProofError,
+    T,
+    Tree,
+    call,
+    fresh_name,
+    name,
+    number,
+    require,
+)
+
+#: Each condition as it reads. A kernel is eligible when all but (b) hold.
+CONDITIONS = {
+    "defined": "ψ is real and smooth on t > 0",
+    "value-at-one": "ψ(1) = 0",
+    "slope-at-one": "ψ′(1) = 0",
+    "convex": "ψ″ > 0 on t > 0",
+    "barrier": "ψ → ∞ as t → 0",
+    "coercive": "ψ → ∞ as t → ∞",
+    "a": "tψ″ + ψ′ > 0 on t < 1",
+    "b": "tψ″ − ψ′ > 0 on t > 1",
+    "c": "ψ‴ < 0 on t > 0",
+    "d": "2ψ″² − ψ′ψ‴ > 0 on t < 1",
+    "e": "ψ″(t)ψ′(βt) − βψ′(t)ψ″(βt) > 0 on t, β > 1",
+}
+REQUIRED = tuple(condition for condition in CONDITIONS if condition != "b")
+LIMITS = {"barrier": -1, "coercive": 1}  # With the side of t = 1 on which each lies.
+
+ALL_T, BELOW_ONE, ABOVE_ONE = Span("t", ZERO), Span("t", ZERO, ONE), Span("t", ONE)
+psi, dpsi, d2psi, d3psi = (call(op, T) for op in PSI)
+
+
+class Argument(NamedTuple):
+    """The conditions ``premises`` and the ``lemmas`` together settle a condition, for the stated ``reason``.
+
+    A lemma speaks of psi at positive points, and its spans come after those of the kernel.
+    """
+
+    premises: tuple[str, ...]
+    lemmas: tuple[Proposition, ...] = ()
+    reason: str = ""
+
+
+def for_kernel(lemma: Proposition, kernel: StatedKernel) -> Proposition:
+    formula = written_out(lemma.formula, kernel, trusted=True)
+    return Proposition(formula, lemma.relation, (*kernel.spans, *lemma.spans))
+
+
+def inequality(condition: str, kernel: StatedKernel) -> Proposition:
+    """What a condition says, for every one but the two limits."""
+    beta = name(fresh_name("beta", {span.name for span in kernel.spans}))
+    spread = d2psi * call("dpsi", beta * T) - beta * dpsi * call("d2psi", beta * T)
+    return {
+        "defined": Proposition(psi, "smooth", (ALL_T,)),
+        "value-at-one": Proposition(call("psi", ONE), "==", ()),
+        "slope-at-one": Proposition(call("dpsi", ONE), "==", ()),
+        "convex": Proposition(d2psi, ">", (ALL_T,)),
+        "a": Proposition(T * d2psi + dpsi, ">", (BELOW_ONE,)),
+        "b": Proposition(T * d2psi - dpsi, ">", (ABOVE_ONE,)),
+        "c": Proposition(-d3psi, ">", (ALL_T,)),
+        "d": Proposition(d2psi**2 * 2 - dpsi * d3psi, ">", (BELOW_ONE,)),
+        "e": Proposition(spread, ">", (Span(beta.value, ONE), ABOVE_ONE)),
+    }[condition]
+
+
+GENERAL = {
+    ("coercive", "convexity"): Argument(
+        ("defined", "convex", "slope-at-one"),
+        reason="ψ′ increases from ψ′(1) = 0, so ψ lies above a tangent of positive slope",
+    ),
+    ("barrier", "from-a"): Argument(
+        ("defined", "a", "slope-at-one"),
+        reason="tψ′ increases to 0 on t < 1, so ψ′ ≤ −c/t near 0 for some c > 0, and ψ grows like −c log t",
+    ),
+    ("e", "from-b-and-c"): Argument(
+        ("defined", "convex", "slope-at-one", "b", "c"),
+        reason="the left side is 0 at β = 1, and its derivative in β, "
+        "ψ″(βt)(tψ″(t) − ψ′(t)) − βtψ′(t)ψ‴(βt), is positive",
+    ),
+    ("e", "decreasing-ratio"): Argument(
+        ("defined", "convex", "slope-at-one"),
+        (Proposition(T * d2psi**2 - (d2psi + T * d3psi) * dpsi, ">=", (ABOVE_ONE,)),),
+        "tψ″/ψ′ does not increase on t > 1; it is analytic and has a pole at 1, so it decreases strictly",
+    ),
+}
+
+
+def argument_for(
+    condition: str, kernel: StatedKernel, how: str, constants: Sequence[Fraction] = ()
+) -> Argument:
+    """The argument called ``how``. Those for a limit take the t from which they hold, and "steep" also its c."""
+    if (condition, how) in GENERAL:
+        return GENERAL[condition, how]
+    if how == "direct" and condition not in LIMITS:
+        return Argument(() if condition == "defined" else ("defined",), (inequality(condition, kernel),))
+    if condition in LIMITS and constants and min(constants) > 0:
+        side, start = LIMITS[condition], number(constants[0])
+        tail = (Span("t", ZERO, start) if side < 0 else Span("t", start),)
+        if how == "steep":
+            lemma = Proposition(T * dpsi * side - constants[-1], ">=", tail)
+            return Argument(("defined",), (lemma,), "|ψ′| ≥ c/t towards that end")
+        if how == "steepening":
+            lemmas = (
+                Proposition(T * d2psi + dpsi, ">=", tail),
+                Proposition(call("dpsi", start) * side, ">", ()),
+            )
+            return Argument(("defined",), lemmas, "|tψ′| grows towards that end")
+    raise NoProofError(f"there is no argument {how[:30]!r} for {condition}")
+
+
+def argument_against(limit: str, constants: Sequence[Fraction]) -> Argument:
+    """Towards that end psi rises no faster than M t^(-r), whose integral there is finite."""
+    require(len(constants) == 2, f"there is no such argument against {limit}")
+    (size, power), side = constants, LIMITS[limit]
+    require(size >= 0 and side * (power - 1) > 0, "the bound on the slope has no finite integral")
+    bound: Tree = T**-power * size - dpsi * side
+    reason = f"ψ(t) ≤ ψ(1) + {size / abs(power - 1)} for all t {'<' if side < 0 else '>'} 1"
+    return Argument(
+        ("defined",), (Proposition(bound, ">=", (BELOW_ONE if side < 0 else ABOVE_ONE,)),), reason
+    )

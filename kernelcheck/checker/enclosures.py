@@ -1,0 +1,263 @@
+"""The atoms of a formula on one box: the range of each, and the lemmas that expand one.
+
+An expansion is a rational function of earlier atoms and of remainders, which are new variables with known ranges.
+At each point of the box, some values of the remainders make it equal to the atom. So a sign that holds for all
+their values holds for the formula.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+from flint import fmpz_poly
+
+from kernelcheck.checker import intervals as iv
+from kernelcheck.checker.algebra import Algebra, Atom, algebra_of
+from kernelcheck.checker.evaluation import value
+from kernelcheck.checker.functions import CIRCULAR, FUNCTIONS
+from kernelcheck.checker.intervals import HALF, INF, REALS, UNIT, Interval, point, precision
+from kernelcheck.checker.polynomials import Ratio, degrees, homogeneous, ring
+from kernelcheck.checker.signs import value_range
+from kernelcheck.checker.trees import PI, NoProofError, Tree, fresh_name, name, require, substitute
+
+Box = tuple[tuple[str, Interval], ...]
+
+
+class EmptyCaseError(NoProofError):
+    """Two enclosures of one value are disjoint, so no point of the box satisfies the hypotheses."""
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    """How a leaf treats one atom: by one of ``EXPANSIONS``, or as a variable that lies within ``bounds``."""
+
+    atom: Tree
+    lemma: str = "range"
+    bounds: Interval = REALS
+    order: int = 1
+    centre: Fraction = Fraction(0)
+    #: "early" or "late": when its variables go into the coefficients, as intervals.
+    relax: str = ""
+
+
+class BoxModel:
+    """Ranges and expansions of an algebra's atoms. ``known`` has formulas with ranges that hypotheses give them."""
+
+    def __init__(
+        self,
+        algebra: Algebra,
+        box: Box,
+        known: Sequence[tuple[Ratio, Interval]] = (),
+        expansions: Mapping[int, Enclosure] | None = None,
+    ) -> None:
+        self.algebra, self.box, self.expansions = algebra, box, expansions or {}
+        self.known = [*known, *((form * -1, -span) for form, span in known)]
+        self.ring = ring(algebra.ring.nvars() + 2 * len(self.expansions) + 1)
+        self.one = Ratio(self.ring.constant(1))
+        self.ranges: dict[int, Interval] = {}
+        self._forms: dict[int, Ratio] = {}
+
+    def atom_range(self, index: int) -> Interval:
+        if index not in self.ranges:
+            self.ranges[index] = self.narrowed(
+                self.algebra.gen(index), self._range(self.algebra.atoms[index])
+            )
+        return self.ranges[index]
+
+    def range_of(self, ratio: Ratio) -> Interval:
+        """Enclose a function of the atoms."""
+        span = value_range(ratio, {index: self.atom_range(index) for index in ratio.variables})
+        if not self.expansions.keys().isdisjoint(ratio.variables):
+            span &= value_range(self.expanded(ratio), self.ranges)
+        return self.narrowed(ratio, span)
+
+    def narrowed(self, ratio: Ratio, span: Interval) -> Interval:
+        for form, given in self.known:
+            span = span & given if form == ratio else span
+        if span.empty:
+            raise EmptyCaseError("the hypotheses cannot hold")
+        return span
+
+    def _range(self, atom: Atom) -> Interval:
+        if atom.tree is not None and not atom.tree.names:
+            return iv.around(value(atom.tree, iv.ctx.prec // 4))
+        if atom.op == "name" and atom.tree is not None:
+            span = dict(self.box)[atom.tree.value]
+            return span if atom.root == 1 else iv.power_range(span, point(Fraction(1, atom.root)))
+        if atom.op == "integral":
+            return self.range_of(atom.args[1] - atom.args[0]) * self.integrand_range(atom)
+        if atom.op != "^":
+            return _derivative_range(atom.op, 0, self.range_of(atom.args[0] / self.unit(atom)))
+        base, power = map(self.range_of, atom.args)
+        whole = atom.args[1].constant
+        if whole is None or whole.denominator != 1 or base.positive:
+            return iv.power_range(base, power)
+        size = iv.power_range(iv.hull([*base.ends, *(-base).ends]), power).high  # Of a base of either sign.
+        return Interval(0 if base.low >= 0 or whole % 2 == 0 else -size, size)
+
+    def unit(self, atom: Atom) -> Ratio:
+        """Angles are measured in units of pi, so that the range of pi/(2 + 2t) is exact."""
+        return self.algebra.forms[PI] if atom.op in CIRCULAR else self.algebra.one
+
+    def integrand_range(self, atom: Atom) -> Interval:
+        assert atom.tree is not None
+        (body, bound, *_), x = atom.tree.args, fresh_name("x", set(dict(self.box)))
+        path = iv.hull(end for limit in atom.args for end in self.range_of(limit).ends)
+        return enclose(substitute(body, {bound.value: name(x)}), (*self.box, (x, path)))
+
+    def form(self, index: int) -> Ratio:
+        """An atom's expansion, or the atom itself."""
+        if index not in self._forms:
+            atom, how = self.algebra.atoms[index], self.expansions.get(index)
+            self.atom_range(index)
+            if how is not None:
+                require(
+                    atom.op in EXPANSIONS.get(how.lemma, (None, ()))[1],
+                    f"{how.lemma} is no lemma on {atom.op}",
+                )
+                require(1 <= how.order <= 32, "an order is not between 1 and 32")
+            self._forms[index] = (
+                EXPANSIONS[how.lemma][0](self, atom, how) if how else Ratio(self.ring.gen(index))
+            )
+        return self._forms[index]
+
+    def expanded(self, ratio: Ratio) -> Ratio:
+        """A function of the atoms, with their expansions put in."""
+        num, den = (poly.project_to_context(self.ring) for poly in (ratio.num, ratio.den))
+        for index, degree in degrees(num, den).items():
+            form = self.form(index)
+            if index in self.expansions:
+                num, den = (homogeneous(poly, index, form.num, form.den, degree) for poly in (num, den))
+        return Ratio(num, den)
+
+    def remainder(self, span: Interval) -> Ratio:
+        """An unknown in this range. Its variable is at least 0 if the range has one sign."""
+        if span.low == span.high:
+            return self.one * span.low
+        index, side = max(self.algebra.ring.nvars() - 1, *self.ranges) + 1, -1 if span.high <= 0 else 1
+        self.ranges[index] = span * point(side)
+        return Ratio(self.ring.gen(index)) * side
+
+
+@lru_cache(maxsize=8192)
+def enclose(tree: Tree, box: Box) -> Interval:
+    """An interval that holds the formula's value at every point of the box where its guards hold."""
+    with precision(128):
+        return BoxModel(algebra_of(tree), box).range_of(algebra_of(tree).ratio)
+
+
+def _derivative_range(op: str, order: int, x: Interval) -> Interval:
+    """The range of a primitive function, or of its derivative of this order."""
+    function = FUNCTIONS[op].range
+    assert function is not None
+    if order == 0 or op in ("exp", "sin", "cos"):
+        return function(x + point(0 if op == "exp" else order * HALF))
+    if op == "log":
+        return iv.power_range(x, point(-order)) * point((-1) ** (order - 1) * math.factorial(order - 1))
+    square = fmpz_poly([1, 0, 1])
+    top = square if op == "tan" else fmpz_poly([1])
+    for j in range(1, order):  # The derivatives are top(tan x), and top(x)/(1 + x^2)^order.
+        top = top.derivative() * square - (0 if op == "tan" else top * fmpz_poly([0, 2 * j]))
+    if op == "tan":
+        return _horner(top, function(x))
+    return _horner(top, x) * _horner(square**order, x).reciprocal()
+
+
+def _horner(poly: fmpz_poly, x: Interval) -> Interval:
+    result = point(0)
+    for coefficient in reversed(poly.coeffs()):
+        result = result * x + point(int(coefficient))
+    return result
+
+
+def _taylor(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
+    """Taylor's theorem with Lagrange's remainder, about a centre on one side of the argument's range.
+
+    A zero at the centre then appears as an exact factor, such as t in tan(pi t/(2 + 2t)).
+    """
+    unit = model.unit(atom)
+    span = model.range_of(atom.args[0] / unit)
+    side, reach = (1 if how.centre <= span.low else -1), iv.hull([*span.ends, (how.centre, False)])
+    require(side == 1 or how.centre >= span.high, "the centre is inside the range")
+    require(atom.op != "log" or how.centre > 0, "log is expanded about a point that is not positive")
+    require(atom.op != "tan" or iv.tan_pi_range(reach) != REALS, "tan is expanded across a pole")
+    places = enumerate([*[point(how.centre)] * how.order, reach])
+    terms = [
+        _derivative_range(atom.op, j, at) * point(Fraction(side**j, math.factorial(j))) for j, at in places
+    ]
+    require(all(term.bounded for term in terms[:-1]) and terms[-1].low != -INF, "a coefficient has no bound")
+    y = model.expanded((atom.args[0] - unit * how.centre) * side)  # It is at least 0.
+    lower = sum((y**j * term.low for j, term in enumerate(terms[:-1])), model.one * 0)
+    slack = sum((y**j * (term.high - term.low) for j, term in enumerate(terms[:-1])), model.one * 0)
+    if slack.num.is_zero() or not terms[-1].bounded:
+        return lower + slack * model.remainder(UNIT) + y**how.order * model.remainder(terms[-1])
+    last, width = y**how.order, terms[-1].high - terms[-1].low
+    return lower + last * terms[-1].low + (slack + last * width) * model.remainder(UNIT)
+
+
+def _half_argument(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
+    """exp x = (1 + z)/(1 - z) with z = tanh(x/2), and y - y^3/3 <= tanh y <= y. This suits coth and csch."""
+    span = model.range_of(atom.args[0])
+    require(span in Interval(0, 3 * HALF), "the argument is not between 0 and 3/2")
+    z = model.expanded(atom.args[0]) * model.remainder(Interval(HALF - span.high**2 / 24, HALF))
+    return (model.one + z) / (model.one - z)
+
+
+def _outgrowth(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
+    """exp(cx)/x^k is least at x = k/c, for c, x > 0. A power b^x has c = log b."""
+    rate = point(1) if atom.op == "exp" else iv.log_range(model.range_of(atom.args[0]))
+    least = model.range_of(atom.args[-1]).low
+    require(rate.low > 0 and least > 0, "the exponent may be 0 or less")
+    c = min(rate.low, Fraction(100))
+    at = max(min(least, Fraction(100)), how.order / c)
+    bound = iv.exp_range(point(c * at) + iv.log_range(point(at)) * point(-how.order)).low
+    return model.expanded(atom.args[-1]) ** how.order * model.remainder(Interval(bound, INF))
+
+
+def _log_series(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
+    """With w = y/(1 + y) and y >= 0, log(1 + y) is the sum of w^j/j, whose tail is below a geometric series."""
+    start = iv.log_range(point(how.centre))
+    require(start.bounded and how.centre <= model.range_of(atom.args[0]).low, "the centre is above the range")
+    y = model.expanded(atom.args[0]) / how.centre - 1
+    w = y / (y + 1)
+    lower = sum((w**j / j for j in range(1, how.order + 1)), model.one * start.low)
+    return lower + (w**how.order * y / (how.order + 1) + (start.high - start.low)) * model.remainder(UNIT)
+
+
+def _binomial(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
+    """b^r = c^r (1 + y)^r for b >= c > 0, by the binomial series with Lagrange's remainder."""
+    base, power = map(model.range_of, atom.args)
+    require(0 < how.centre <= base.low, "the centre is above the range")
+    y, r = model.expanded(atom.args[0]) / how.centre - 1, model.expanded(atom.args[1])
+    total, term = model.one * 0, model.one
+    for j in range(how.order):
+        total, term = total + term, term * (r - j) * y / (j + 1)
+    reach = Interval(1, INF if base.high == INF else base.high / how.centre)
+    rest = model.remainder(iv.power_range(reach, power + point(-how.order)))
+    return model.remainder(iv.power_range(point(how.centre), power)) * (total + term * rest)
+
+
+def _far_arctangent(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
+    """For x > 0, atan x = pi/2 - atan(1/x), and y - y^3/3 <= atan y <= y."""
+    require(model.range_of(atom.args[0]).positive, "the argument may be 0 or less")
+    y, pi = model.expanded(atom.args[0]) ** -1, model.expanded(model.algebra.forms[PI])
+    return pi / 2 - y + y**3 * model.remainder(Interval(0, Fraction(1, 3)))
+
+
+def _mean_value(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
+    """An integral is the length of its path times a value of its integrand."""
+    return model.expanded(atom.args[1] - atom.args[0]) * model.remainder(model.integrand_range(atom))
+
+
+#: Each lemma, and the atoms that it is for.
+EXPANSIONS: dict[str, tuple[Callable[[BoxModel, Atom, Enclosure], Ratio], tuple[str, ...]]] = {
+    "taylor": (_taylor, ("exp", "log", "atan", *CIRCULAR)),
+    "half-argument": (_half_argument, ("exp",)),
+    "outgrowth": (_outgrowth, ("exp", "^")),
+    "log-series": (_log_series, ("log",)),
+    "binomial": (_binomial, ("^",)),
+    "far-arctangent": (_far_arctangent, ("atan",)),
+    "mean-value": (_mean_value, ("integral",)),
+}

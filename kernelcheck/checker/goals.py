@@ -1,0 +1,119 @@
+"""A proposition on a box with rational or infinite ends, and the guards that are known to hold there."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from kernelcheck.checker.enclosures import Box, enclose
+from kernelcheck.checker.evaluation import value
+from kernelcheck.checker.functions import fraction
+from kernelcheck.checker.guards import Guard, guards
+from kernelcheck.checker.intervals import INF, UNIT, Interval
+from kernelcheck.checker.statements import Hypothesis, Proposition, Span, settled
+from kernelcheck.checker.trees import NoProofError, Tree, fresh_name, name, number, require, substitute
+
+
+@dataclass(frozen=True)
+class Goal:
+    formula: Tree
+    relation: str
+    box: Box
+    given: tuple[Hypothesis, ...] = ()
+    guarded: frozenset[Guard] = frozenset()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(text for text, _ in self.box)
+
+    def span(self, text: str) -> Interval:
+        require(text in self.names, f"{text} is not a variable here")
+        return dict(self.box)[text]
+
+    def about(self, formula: Tree, relation: str | None = None) -> Goal:
+        """Another goal on the same points."""
+        return replace(self, formula=formula, relation=relation or self.relation)
+
+    def narrowed(self, text: str, span: Interval) -> Goal:
+        """This goal on a part of its box."""
+        return replace(self, box=tuple((dict(self.box) | {text: span}).items()))
+
+    def mapped(self, text: str, formula: Tree, *new: tuple[str, Interval]) -> Goal:
+        """This goal with a formula for one variable, whose range gives way to ``new``. Nothing cancels."""
+        box = tuple(item for old in self.box for item in (new if old[0] == text else (old,)))
+        given = tuple((substitute(tree, {text: formula}), span) for tree, span in self.given)
+        return Goal(substitute(self.formula, {text: formula}), self.relation, box, given)
+
+    def secured(self, formulas: Iterable[Tree]) -> tuple[Goal, Guard | None]:
+        """This goal with each guard of the formulas that an enclosure shows, up to the first that none does."""
+        held = set(self.guarded)
+        for guard in (guard for formula in formulas for guard in guards(formula)):
+            if guard not in held and not self._is_evident(guard, held):
+                return replace(self, guarded=frozenset(held)), guard
+            held.add(guard)
+        return replace(self, guarded=frozenset(held)), None
+
+    def along(self, guard: Guard) -> Goal:
+        """This goal with a variable for the place on each of a guard's paths."""
+        require(set(guard.paths).isdisjoint(self.names), "a name is in use for a path")
+        return replace(self, box=(*((path, UNIT) for path in guard.paths), *self.box))
+
+    def _is_evident(self, guard: Guard, held: set[Guard]) -> bool:
+        inner = replace(self, guarded=frozenset(held)).along(guard)
+        require(guard.formula.names <= set(inner.names), "a variable has no range")
+        box = tuple(item for item in inner.box if item[0] in guard.formula.names)
+        return inner.secured([guard.formula])[1] is None and _enclosure_shows(
+            guard.formula, guard.positive, box
+        )
+
+
+@lru_cache(maxsize=16384)
+def _enclosure_shows(formula: Tree, positive: bool, box: Box) -> bool:
+    with suppress(NoProofError):
+        if not box:
+            return bool((ball := value(formula)) > 0 or (not positive and ball < 0))
+        return (span := enclose(formula, box)).positive or (not positive and (-span).positive)
+    return False
+
+
+def gaps(formula: Tree, span: Interval) -> dict[str, tuple[Tree, str]]:
+    """For each finite end, the inequality which says that the formula does not pass it."""
+    found = {}
+    for side, (end, is_open) in zip(("low", "high"), span.ends, strict=True):
+        if not isinstance(end, float):
+            found[side] = formula - end if side == "low" else number(end) - formula, ">" if is_open else ">="
+    return found
+
+
+def straighten(spans: Sequence[Span]) -> tuple[dict[str, Tree], Box]:
+    """Each name as a formula on a box, whose image covers the spans; and that box."""
+    (values, others), change, box = settled(spans), dict[str, Tree](), dict[str, Interval]()
+    for span in others:
+        span = span.at(change)
+        low, high, flags = span.low, span.high, (span.low_open, span.high_open)
+        first, last = fraction(low) if low else -INF, fraction(high) if high else INF
+        new = fresh_name(f"{span.name}_0", {*(s.name for s in spans), *box})
+        if first is not None and last is not None:
+            box[span.name] = Interval(first, last, *flags)
+            require(not box[span.name].empty, f"no value satisfies the range of {span.name}")
+        elif low and high:
+            change[span.name], box[new] = low + (high - low) * name(new), Interval(0, 1, *flags)
+        elif low and not low.names and value(low) > 0:  # A product, so that log(e u) is 1 + log u.
+            change[span.name], box[new] = low * name(new), Interval(1, INF, *flags)
+        elif low:
+            change[span.name], box[new] = low + name(new), Interval(0, INF, *flags)
+        elif high:
+            change[span.name], box[new] = high + name(new), Interval(-INF, 0, *flags)
+    return change | {text: substitute(formula, change) for text, formula in values.items()}, tuple(
+        box.items()
+    )
+
+
+def goal_of(proposition: Proposition) -> Goal:
+    (change, box), names = straighten(proposition.spans), {span.name for span in proposition.spans}
+    for formula in (proposition.formula, *(formula for formula, _ in proposition.given)):
+        require(formula.names <= names, f"{min(formula.names - names, default='')} has no range")
+    given = tuple((substitute(formula, change), span) for formula, span in proposition.given)
+    return Goal(substitute(proposition.formula, change), proposition.relation, box, given)

@@ -1,0 +1,338 @@
+"""The rules of inference, and the check of a proof. These are all the rules, and nothing here searches.
+
+A rule turns a goal into premises, which together imply it. Each premise says that its formula is real, too.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from kernelcheck.checker.algebra import algebra_of, is_zero
+from kernelcheck.checker.enclosures import EmptyCaseError, Enclosure
+from kernelcheck.checker.functions import derivative, exp, whole_exponent
+from kernelcheck.checker.goals import Goal, gaps, goal_of
+from kernelcheck.checker.guards import Guard
+from kernelcheck.checker.intervals import INF, Interval, point, precision
+from kernelcheck.checker.leaves import LeafModel
+from kernelcheck.checker.polynomials import MAX_TERMS
+from kernelcheck.checker.printing import text
+from kernelcheck.checker.statements import Proposition
+from kernelcheck.checker.trees import ONE, NoProofError, Tree, call, name, number, require, substitute
+from kernelcheck.checker.witnesses import SIGNS, sign_of
+
+Side = Literal["low", "high"]
+
+
+class UnguardedError(NoProofError):
+    def __str__(self) -> str:
+        return f"{text(self.args[0].source)[:200]} is not shown to be defined"
+
+
+class Rule:
+    #: The relations of the goals that the rule is for.
+    relations: tuple[str, ...] = (">", ">=")
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        raise NotImplementedError
+
+
+class Proof(NamedTuple):
+    """A rule, and a proof of each of its premises."""
+
+    rule: Rule
+    parts: tuple["Proof", ...] = ()
+
+
+@lru_cache(maxsize=512)
+def check_proposition(proposition: Proposition, proof: Proof) -> None:
+    """Return if the proof is one of the proposition. Raise ``NoProofError`` if not."""
+    waiting = [(goal_of(proposition), proof)]
+    while waiting:
+        goal, (rule, parts) = waiting.pop()
+        needed = premises(goal, rule)
+        require(len(needed) == len(parts), "a box or a step is missing")
+        waiting += zip(needed, parts, strict=True)
+
+
+def premises(goal: Goal, rule: Rule) -> list[Goal]:
+    require(goal.relation in rule.relations, f"the rule {type(rule).__name__} is not for such a goal")
+    needed = rule.premises(goal)
+    require(all(premise.formula.names <= set(premise.names) for premise in needed), "a variable has no range")
+    return needed
+
+
+def _guarded(goal: Goal, *formulas: Tree) -> Goal:
+    """The goal, if every guard of the formulas holds. The algebra may then be used on them."""
+    require(all(formula.names <= set(goal.names) for formula in formulas), "a variable has no range")
+    goal, missing = goal.secured(formulas)
+    if missing:
+        raise UnguardedError(missing)
+    return goal
+
+
+def _identity(goal: Goal, left: Tree, right: Tree) -> Goal:
+    goal = _guarded(goal, left, right)
+    require(is_zero(left - right), "the two sides of an identity differ")
+    return goal
+
+
+def _gap(goal: Goal, index: int, side: Side) -> tuple[Tree, str]:
+    """One inequality of a hypothesis."""
+    require(0 <= index < len(goal.given) and side in gaps(*goal.given[index]), "there is no such hypothesis")
+    return gaps(*goal.given[index])[side]
+
+
+def _end(goal: Goal, variable: str, side: Side) -> Tree:
+    end = getattr(goal.span(variable), side)
+    require(isinstance(end, Fraction), "the end is infinite")
+    return number(end)
+
+
+def _with_end(span: Interval, side: Side, is_open: bool) -> Interval:
+    return replace(span, low_open=is_open) if side == "low" else replace(span, high_open=is_open)
+
+
+@dataclass(frozen=True)
+class Leaf(Rule):
+    """The guards hold, so the formula is analytic. Its sign is that of its coefficients: see ``leaves``."""
+
+    relations = (">", ">=", "==", "smooth")
+    #: Formulas that the algebra reads first: the choice of atoms, and the hypotheses that are used.
+    atoms: tuple[Tree, ...] = ()
+    enclosures: tuple[Enclosure, ...] = ()
+    precision: int = 128
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        _guarded(goal, goal.formula, *self.atoms)
+        require(goal.relation == "smooth" or self.closes(goal), "the formula has the other sign")
+        return []
+
+    def closes(self, goal: Goal, max_terms: int = MAX_TERMS) -> bool:
+        algebra = algebra_of(*self.atoms, goal.formula)
+        if algebra.vanishes or goal.relation == "==":
+            return algebra.vanishes and goal.relation != ">"
+        require(64 <= self.precision <= 8192, "the precision is not between 64 and 8192 bits")
+        with precision(self.precision), suppress(EmptyCaseError):
+            return LeafModel(algebra, goal, self.enclosures).shows(goal.relation == ">", max_terms)
+        return bool(goal.given)
+
+
+@dataclass(frozen=True)
+class Evaluate(Rule):
+    """A ball that holds a constant and excludes zero gives its sign."""
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        require(not goal.formula.names and sign_of(goal.formula) in SIGNS[goal.relation], "no such sign")
+        return []
+
+
+@dataclass(frozen=True)
+class Secure(Rule):
+    """A guard that no single enclosure shows is proved like any other sign, and may then be used."""
+
+    relations = Leaf.relations
+    formula: Tree
+    positive: bool
+    paths: tuple[str, ...] = ()
+    negative: bool = False
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        require(not (self.positive and self.negative), "a guard has the wrong sign")
+        guard = Guard(self.formula, self.positive, self.formula, self.formula, self.paths)
+        shown = goal.along(guard).about(-self.formula if self.negative else self.formula, ">")
+        return [shown, replace(goal, guarded=goal.guarded | {guard})]
+
+
+@dataclass(frozen=True)
+class Split(Rule):
+    """Two cases for a variable: at most ``at``, and at least ``at``."""
+
+    relations = Leaf.relations
+    variable: str
+    at: Fraction
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        span = goal.span(self.variable)
+        require(span.low < self.at < span.high, "a box is split outside itself")
+        goal, halves = goal.secured([goal.formula])[0], (Interval(-INF, self.at), Interval(self.at, INF))
+        return [goal.narrowed(self.variable, span & half) for half in halves]
+
+
+@dataclass(frozen=True)
+class Face(Rule):
+    """Two cases for a variable: at one end, and off that end."""
+
+    relations = Leaf.relations
+    variable: str
+    side: Side
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        end, rest = _end(goal, self.variable, self.side), _with_end(goal.span(self.variable), self.side, True)
+        require(goal.relation != "smooth" or self.variable != goal.names[-1], "one point has no derivatives")
+        return [goal.mapped(self.variable, end), goal.narrowed(self.variable, rest)]
+
+
+@dataclass(frozen=True)
+class Cases(Rule):
+    """Two cases for any formula: below ``at``, and at least ``at``. Each becomes a hypothesis."""
+
+    relations = (">", ">=", "==")
+    formula: Tree
+    at: Fraction
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        require(self.formula.names <= set(goal.names), "a variable has no range")
+        halves = Interval(-INF, self.at, high_open=True), Interval(self.at, INF)
+        return [replace(goal, given=(*goal.given, (self.formula, half))) for half in halves]
+
+
+@dataclass(frozen=True)
+class Vacuous(Rule):
+    """Contradiction: one hypothesis fails wherever the others hold."""
+
+    relations = Cases.relations
+    index: int
+    side: Side
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        gap, relation = _gap(goal, self.index, self.side)
+        others = replace(goal, given=goal.given[: self.index] + goal.given[self.index + 1 :])
+        return [others.about(-gap, ">=" if relation == ">" else ">")]
+
+
+@dataclass(frozen=True)
+class Assume(Rule):
+    """F = (F - wh) + wh, for a hypothesis h >= 0 and a weight w >= 0."""
+
+    index: int
+    side: Side
+    weight: Tree
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        gap, _ = _gap(goal, self.index, self.side)
+        return [goal.about(self.weight, ">="), goal.about(goal.formula - self.weight * gap)]
+
+
+@dataclass(frozen=True)
+class Solve(Rule):
+    """If a hypothesis says h = 0, and x - g = wh, then x = g. The range of x becomes a hypothesis on g."""
+
+    relations = Cases.relations
+    index: int
+    variable: str
+    solution: Tree
+    weight: Tree
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        require(
+            0 <= self.index < len(goal.given) and goal.given[self.index][1] == point(0), "no such equation"
+        )
+        require(self.variable not in self.solution.names, "a solution mentions its variable")
+        _identity(goal, name(self.variable) - self.solution, self.weight * goal.given[self.index][0])
+        others = goal.given[: self.index] + goal.given[self.index + 1 :]
+        given = (*others, (name(self.variable), goal.span(self.variable)))
+        return [replace(goal, given=given).mapped(self.variable, self.solution)]
+
+
+@dataclass(frozen=True)
+class Substitute(Rule):
+    """Change of variable: if u = f(x) lies in ``span``, and g(f(x)) = x, then it suffices to put x = g(u)."""
+
+    relations = Cases.relations
+    variable: str
+    formula: Tree
+    new: str
+    inverse: Tree
+    span: Interval
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        require(self.new not in goal.names and self.variable not in self.formula.names, "a name is in use")
+        require(self.new in self.formula.names and not self.span.empty, "the new variable has no use")
+        goal = _identity(goal, name(self.variable), substitute(self.formula, {self.new: self.inverse}))
+        inside = [goal.about(*gap) for gap in gaps(self.inverse, self.span).values()]
+        return [*inside, goal.mapped(self.variable, self.formula, (self.new, self.span))]
+
+
+@dataclass(frozen=True)
+class Monotone(Rule):
+    """The mean value theorem: F has the sign at one end, is analytic up to it, and grows away from it.
+
+    A strict goal takes its strictness from the slope if ``strict_slope``, and else from the end.
+    """
+
+    relations = Cases.relations
+    variable: str
+    side: Side
+    strict_slope: bool = False
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        x, span, plain = self.variable, goal.span(self.variable), Goal(goal.formula, goal.relation, goal.box)
+        weak = goal.relation if goal.relation == "==" else ">="
+        is_off_end = getattr(span, f"{self.side}_open") and goal.relation == ">"
+        require(is_off_end or not self.strict_slope, "a slope says nothing at the end itself")
+        start = plain.mapped(x, _end(goal, x, self.side))
+        slope = derivative(goal.formula, x) * (1 if self.side == "low" else -1)
+        inside = plain.narrowed(x, Interval(span.low, span.high, True, True))
+        closed = (*(item for item in goal.box if item[0] != x), (x, _with_end(span, self.side, False)))
+        return [
+            Goal(goal.formula, "smooth", closed),
+            start.about(start.formula, weak if self.strict_slope else goal.relation),
+            inside.about(slope, ">" if self.strict_slope else weak),
+        ]
+
+
+@dataclass(frozen=True)
+class Product(Rule):
+    """A product of positive factors is positive, and one of nonnegative factors is nonnegative."""
+
+    factors: tuple[Tree, ...]
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        goal = _identity(goal, goal.formula, call("*", ONE, *self.factors))
+        return [goal.about(factor) for factor in self.factors]
+
+
+@dataclass(frozen=True)
+class Through(Rule):
+    """Transitivity: the formula is at least ``lower``, which has the sign."""
+
+    lower: Tree
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        return [goal.about(goal.formula - self.lower, ">="), goal.about(self.lower)]
+
+
+@dataclass(frozen=True)
+class Compare(Rule):
+    """An increasing function keeps the order of ``left`` and ``right``: a power, or without one exp."""
+
+    left: Tree
+    right: Tree
+    power: Tree | None = None
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        left, right, power = self.left, self.right, self.power
+        goal = _identity(goal, goal.formula, left - right)
+        if power is None:
+            return [goal.about(exp(left) - exp(right))]
+        is_natural = (whole_exponent(left**power) or 0) > 0  # Then left >= |right| follows from left >= 0.
+        signs: Sequence[tuple[Tree, str]] = (
+            [(left, ">=")] if is_natural else [(x, ">") for x in (left, right, power)]
+        )
+        return [*(goal.about(*needed) for needed in signs), goal.about(left**power - right**power)]
+
+
+@dataclass(frozen=True)
+class Antisymmetry(Rule):
+    """F = 0 if F >= 0 and -F >= 0."""
+
+    relations = ("==",)
+
+    def premises(self, goal: Goal) -> list[Goal]:
+        return [goal.about(goal.formula, ">="), goal.about(-goal.formula, ">=")]
+
+
+RULES = {rule.__name__.lower(): rule for rule in Rule.__subclasses__()}

@@ -1,0 +1,292 @@
+"""The leaves to try on a box: how each atom is turned to suit the box, and which lemma encloses it."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from types import MappingProxyType
+
+from kernelcheck.checker import intervals as iv
+from kernelcheck.checker.algebra import Atom
+from kernelcheck.checker.enclosures import BoxModel, Enclosure
+from kernelcheck.checker.functions import log
+from kernelcheck.checker.goals import Goal
+from kernelcheck.checker.intervals import HALF, INF, POSITIVE, REALS, Interval, point
+from kernelcheck.checker.polynomials import Ratio
+from kernelcheck.checker.rules import Leaf
+from kernelcheck.checker.trees import PI, Tree, call
+from kernelcheck.prover.search.atom_tables import AtomTable, base_table, table_for
+
+#: Orders of expansion for: an atom at a zero or a pole; an unbounded exp; an unbounded power or log; any other.
+#: At order -1 a power is measured against the next higher whole power of its base, not the next lower.
+_ORDERS = (
+    *((1, 0, 0, 0), (1, 1, 0, 0), (1, 1, 1, 0), (1, 3, 0, 0), (1, 1, 1, 1), (2, 2, 2, 0), (2, 1, 1, 2)),
+    *((1, 8, -1, 0), (3, 1, 0, 0), (1, 24, -1, 0), (1, 4, 4, 0), (3, 3, 3, 1), (5, 2, 0, 0), (7, 1, 0, 0)),
+)
+_MAX_TAYLOR = 8
+Orders = tuple[int, ...]
+
+
+def plain_model(table: AtomTable, goal: Goal) -> BoxModel:
+    """The ranges of a table's atoms. A hypothesis on a positive formula also bounds its reciprocal."""
+    forms = table.algebra.forms
+    known = [(forms[formula], span) for formula, span in goal.given if formula in forms]
+    known += [
+        (form**-1, span.reciprocal()) for form, span in known if span.positive and not form.num.is_zero()
+    ]
+    return BoxModel(table.algebra, goal.box, known)
+
+
+class BoxAtoms:
+    """The atoms of one goal, with their ranges on its box. Use it at a ``precision`` of 128 bits."""
+
+    def __init__(self, goal: Goal) -> None:
+        secured = goal.secured([goal.formula])[0]
+        usable = (formula for formula, span in goal.given if span.low != span.high)
+        self.goal = goal
+        self.hypotheses = tuple(formula for formula in usable if secured.secured([formula])[1] is None)
+        self.table = base_table(goal)
+        if self.hypotheses:
+            self.table = table_for((*self.table.entries, *self.hypotheses), goal.formula)
+        self.algebra, self.model = self.table.algebra, plain_model(self.table, goal)
+        self._models: dict[AtomTable, BoxModel] = {}
+
+    def orders(self, splits: int) -> list[Orders]:
+        """Orders for the atoms' expansions, cheapest first. More are worth trying as boxes get smaller."""
+        varying = [i for i in self.table.used if self.table.varies(i)]
+        kinds = {i: _behaviour(self.algebra.atoms[i], self.model.atom_range(i)) for i in varying}
+        main = self.goal.box[-1][1]
+        rows = _ORDERS[: min(3 + 2 * splits, len(_ORDERS) if main.low == 0 or main.high == INF else 8)]
+        caps = [3 if atom.op == "log" else 32 for atom in self.algebra.atoms]  # Its expansion is dense.
+        options = (
+            tuple(min(row[kinds[i]], cap) if i in kinds else 0 for i, cap in enumerate(caps)) for row in rows
+        )
+        return [orders for orders in dict.fromkeys(options) if any(orders)]
+
+    @property
+    def names(self) -> set[str]:
+        """The variables that the formula still depends on, or a hypothesis does."""
+        trees = [
+            *(self.table.trees[index] for index in self.table.used),
+            *(tree for tree, _ in self.goal.given),
+        ]
+        return {text for tree in trees for text in tree.names}
+
+    @cached_property
+    def large(self) -> dict[int, int]:
+        """The formula's exponentials that grow without bound (1) or decay (-1) with the main variable."""
+        own = [i for i in self.table.exponentials(self.goal.names[-1]) if i in self.algebra.ratio.variables]
+        spans = {i: self.model.atom_range(i) for i in own if i in self.algebra.logarithms}
+        return {i: 1 if s.high == INF else -1 for i, s in spans.items() if (s.high == INF) != (s.low == 0)}
+
+    def leaf(
+        self, orders: Orders = (), replaced: Mapping[int, Sequence[Tree]] = MappingProxyType({})
+    ) -> Leaf:
+        """The leaf with these orders. ``replaced`` has other entries for some atoms, which are not expanded."""
+        entries: dict[Tree, int] = {}
+        for index in sorted(range(len(self.algebra.atoms)), key=lambda i: self.algebra.atoms[i].root == 1):
+            order = orders[index] if index < len(orders) else 0
+            trees = replaced.get(index) or self._entries(index, order)
+            entries |= {tree: entries.get(tree, 0) for tree in trees}
+            entries |= dict.fromkeys(trees[-1:] if index not in replaced else (), order)
+        atoms = tuple(dict.fromkeys([*entries, *self.hypotheses]))
+        table = table_for(atoms, self.goal.formula)
+        if table not in self._models:
+            self._models[table] = plain_model(table, self.goal)
+        return Leaf(atoms, tuple(_enclosures(table, self._models[table], entries)))
+
+    def _entries(self, index: int, order: int) -> list[Tree]:
+        """The atom, turned so that it grows with an argument that is at least 0, or for a power at least 1."""
+        atom, own, tree = self.algebra.atoms[index], self.table.trees[index], self.table.tree
+        if (
+            index not in self.table.used
+            or not self.table.varies(index)
+            or atom.op in ("integral", "sin", "cos")
+        ):
+            is_idle = (atom.op == "name" and atom.root == 1) or (
+                atom.op == "log" and index not in self.table.used
+            )
+            return [] if is_idle else [own]
+        if atom.op == "^":
+            return self._power_entries(index, order)
+        x, span = atom.args[0], self.model.range_of(atom.args[0] / self.model.unit(atom))
+        if atom.op == "log":
+            return [log(tree(x**-1))] if _is_small(span & POSITIVE) else [own]
+        if atom.op != "tan":
+            return (
+                [call(atom.op, tree(x * -1))] if span.high <= 0 or (span.low == -INF != -span.high) else [own]
+            )
+        if order < 1 or not span.bounded:
+            return [own]
+        k = round(span.low + span.high)  # The nearest zero or pole is at k quarter turns.
+        side = 1 if span.low >= k * HALF else -1
+        return [call("tan", tree((x - self.algebra.forms[PI] * (k * HALF)) * side))]
+
+    def _power_entries(self, index: int, order: int) -> list[Tree]:
+        """b^x as b^k b^(x - k), where the whole part k of the exponent stays exact; a root, against its lead."""
+        (base, x), tree, helpers = self.algebra.atoms[index].args, self.table.tree, []
+        span, is_root = self.model.range_of(base), x.constant is not None and x.constant.denominator > 1
+        if (is_root and order == 0) or not (span.positive or index in self.algebra.logarithms):
+            return [self.table.trees[index]]
+        if is_root and order > 0 and (lead := self._leading(base, x.constant or HALF)):
+            base, helpers = base / lead[0] ** lead[1], [log(tree(lead[0]))]
+            span = self.model.range_of(base)
+        base = base**-1 if _is_small(span & POSITIVE) != (is_root and order < 0) else base
+        if is_root:
+            return [*helpers, tree(base) ** tree(x)]
+        power = self.model.range_of(x)
+        x, power = (x * -1, -power) if power.high <= 0 else (x, power)
+        if power.low == -INF or any(form == self.algebra.gen(index) for form, _ in self.model.known):
+            return [tree(base) ** tree(x)]
+        whole = math.ceil(power.high) if order < 0 and power.bounded else math.floor(power.low)
+        k = max(min(whole, 12 if len(base.num) * len(base.den) <= 2 else 4), -12)
+        return [tree(base) ** tree(x - k)]
+
+    def _leading(self, base: Ratio, power: Fraction) -> tuple[Ratio, int] | None:
+        """A positive atom, and the power of it that the base behaves like at 0 or infinity, if its root is whole."""
+        for index in reversed(base.variables):
+            span = self.model.atom_range(index)
+            if span.positive and (span.low == 0) != (span.high == INF):
+                num, den = (p if span.high == INF else p.term_content() for p in (base.num, base.den))
+                degree = int(num.degrees()[index] - den.degrees()[index])
+                if degree and (degree * power).denominator == 1:
+                    return self.algebra.gen(index), degree
+        return None
+
+
+@lru_cache(maxsize=256)
+def atoms_of(goal: Goal) -> BoxAtoms:
+    return BoxAtoms(goal)
+
+
+def _is_small(span: Interval) -> bool:
+    return span.high <= 1 or (span.low == 0 and span.high != INF)
+
+
+def _behaviour(atom: Atom, span: Interval) -> int:
+    """The atom's column in ``_ORDERS``."""
+    size = span if span.low >= 0 else -span
+    wide = size.low < 0 or size.high >= size.low * Fraction(3, 2)
+    if atom.op == "log":
+        return 2 if not span.bounded else 0 if wide and size.high <= 1 else 3
+    if atom.op == "exp" or (atom.op == "^" and _is_general_power(atom)):
+        if span.low == 0 or not span.bounded:
+            return 1 if atom.op == "exp" else 2
+        gaps = sorted(abs(Fraction(end) - 1) for end in (span.low, span.high))
+        return 0 if atom.op == "exp" and 3 * gaps[0] <= 2 * gaps[1] <= 4 else 3
+    return 0 if wide or atom.op == "atan" or (atom.op == "^" and 1 in (span.low, span.high)) else 3
+
+
+def _is_general_power(atom: Atom) -> bool:
+    """As against a root such as sqrt(1 + t^2), which behaves like a whole power of t."""
+    return atom.args[1].constant is None or len(atom.args[0].num) * len(atom.args[0].den) == 1
+
+
+def _enclosures(table: AtomTable, plain: BoxModel, orders: Mapping[Tree, int]) -> Iterator[Enclosure]:
+    """One for each entry that is an atom in use."""
+    algebra, chosen = table.algebra, dict[int, Enclosure]()
+    entries = {algebra.forms[tree].variables[0]: tree for tree in orders if _is_atom(algebra.forms[tree])}
+    for index in (i for i in table.used if i in entries and algebra.atoms[i].op != "name"):
+        atom, how = algebra.atoms[index], Enclosure(entries[index])
+        if (order := orders[how.atom]) > 0 and atom.op in _LEMMAS:
+            is_nested = any(i in chosen for arg in atom.args for i in arg.variables)
+            model = BoxModel(algebra, plain.box, plain.known, chosen) if is_nested else plain
+            how = _LEMMAS[atom.op](replace(how, order=order), model, atom) or how
+        if how.lemma != "range":
+            chosen = chosen | {index: how}
+        yield how
+
+
+def _is_atom(form: Ratio) -> bool:
+    return bool(form.den.is_one() and form.num.coeffs() == [1] and form.num.total_degree() == 1)
+
+
+def _taylor(how: Enclosure, centre: iv.End) -> Enclosure | None:
+    return replace(how, lemma="taylor", centre=Fraction(centre)) if how.order <= _MAX_TAYLOR else None
+
+
+def _for_exp(how: Enclosure, model: BoxModel, atom: Atom) -> Enclosure | None:
+    span = model.range_of(atom.args[0])
+    if span.low == -INF:
+        return None
+    if span.low > 0 and span.high == INF:
+        return replace(how, lemma="outgrowth")
+    span = _reaching(span, Fraction(0)) if span.high <= 1 else span
+    if how.order == 1 and span.low == 0 < span.high <= 3 * HALF:
+        return replace(how, lemma="half-argument")
+    return _taylor(how, _short(min(span.low, 100)))
+
+
+def _for_log(how: Enclosure, model: BoxModel, atom: Atom) -> Enclosure | None:
+    span = model.range_of(atom.args[0])
+    if span.low <= 0:
+        return None
+    centre = _short((_reaching(span, Fraction(1)) if span.high <= 2 else span).low)
+    is_sparse = how.order == 1 and centre == 1 and span.bounded
+    return replace(how, lemma="taylor" if is_sparse else "log-series", centre=centre)
+
+
+def _for_power(how: Enclosure, model: BoxModel, atom: Atom) -> Enclosure | None:
+    base, power = map(model.range_of, atom.args)
+    if base.low <= 0 or power.low == -INF:
+        return None
+    if power.high == INF and power.low > 0 and base.low > 1:
+        return replace(how, lemma="outgrowth")
+    centre = Fraction(1) if power.high == INF and base.low >= 1 else _short(base.low)
+    most = _MAX_TAYLOR if base.bounded and power.bounded else math.floor(max(power.low, 0)) + 1
+    return replace(how, lemma="binomial", centre=centre, order=min(how.order, most))
+
+
+def _for_sine(how: Enclosure, model: BoxModel, atom: Atom) -> Enclosure | None:
+    """Centre on a zero if an end is one or is near one, else on a peak."""
+    span, phase = model.range_of(atom.args[0] / model.unit(atom)), HALF * (atom.op == "cos")
+    if not span.bounded or span.high - span.low > 1:
+        return None
+    if span.high - span.low < HALF / 2:
+        span = _reaching(span, round(Fraction(span.low) + phase) - phase)
+    return _taylor(
+        how, min(span.low, span.high, key=lambda end: ((end + phase) % 1 != 0, (2 * end) % 1 != 0))
+    )
+
+
+def _for_tangent(how: Enclosure, model: BoxModel, atom: Atom) -> Enclosure | None:
+    span = model.range_of(atom.args[0] / model.unit(atom))
+    span = _reaching(span, Fraction(0)) if span.bounded else REALS
+    if span not in Interval(0, HALF, high_open=True):
+        return None
+    return _taylor(how, span.high if span.low > 0 and span.high == HALF / 2 else span.low)
+
+
+def _for_arctangent(how: Enclosure, model: BoxModel, atom: Atom) -> Enclosure | None:
+    span = model.range_of(atom.args[0])
+    if span.low >= 0 and span.bounded:
+        return _taylor(how, span.low)
+    return replace(how, lemma="far-arctangent") if span.low > 0 else None
+
+
+_LEMMAS = {
+    "exp": _for_exp,
+    "log": _for_log,
+    "^": _for_power,
+    "sin": _for_sine,
+    "cos": _for_sine,
+    "tan": _for_tangent,
+    "atan": _for_arctangent,
+    "integral": lambda how, *_: replace(how, lemma="mean-value"),
+}
+
+
+def _reaching(span: Interval, special: Fraction) -> Interval:
+    """The span, stretched to a zero or pole that is near it against its width: expansions there are sparse."""
+    gap = max(span.low - special, special - span.high)
+    return iv.hull([*span.ends, *point(special).ends]) if 0 < gap <= 2 * (span.high - span.low) else span
+
+
+def _short(end: iv.End) -> Fraction:
+    """A fraction with few digits, at most ``end`` and of its sign."""
+    end = Fraction(end)
+    if end.denominator.bit_length() + end.numerator.bit_length() <= 24:
+        return end
+    unit = Fraction(2) ** (end.numerator.bit_length() - end.denominator.bit_length() - 40)
+    return math.floor(end / unit) * unit
