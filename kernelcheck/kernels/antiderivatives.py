@@ -1,6 +1,6 @@
 """A kernel from psi' or psi'', with psi(1) = 0 and, for the second, psi'(1) = 0.
 
-The search for a closed form is bounded by sizes and is trusted for nothing: see ``is_antiderivative``.
+The search for a closed form is bounded by sizes and is trusted for nothing: the checker confirms what it finds.
 """
 
 from collections.abc import Iterator
@@ -8,15 +8,27 @@ from contextlib import suppress
 
 import sympy as sp
 
-from kernelcheck.checker.trees import ONE, T, Tree, call, fresh_name, name, nodes, substitute
+from kernelcheck.checker.functions import derivative
+from kernelcheck.checker.statements import Proposition, Span
+from kernelcheck.checker.trees import (
+    ONE,
+    ZERO,
+    NoProofError,
+    T,
+    Tree,
+    call,
+    fresh_name,
+    name,
+    nodes,
+    substitute,
+)
+from kernelcheck.kernels.cases import one_case
 from kernelcheck.kernels.copies import parts, sympy_copy, tree_of
 from kernelcheck.kernels.kernel import Kernel, t
 from kernelcheck.kernels.linear_forms import joined
-from kernelcheck.prover.algebra import is_zero
 from kernelcheck.prover.decide import Status, decide
-from kernelcheck.prover.statement import Statement
 from kernelcheck.prover.symbolic import expressions
-from kernelcheck.prover.symbolic.domain import Range
+from kernelcheck.prover.symbolic.balls import is_zero
 from kernelcheck.support.errors import InputError
 
 _MAX_OPERATIONS = 60
@@ -29,12 +41,26 @@ _TANGENTS = {sp.cos: sp.tan, sp.sin: sp.cot, sp.cosh: sp.tanh, sp.sinh: sp.coth}
 
 def solved(integral: Kernel, given: Tree, order: int) -> Kernel:
     """The kernel in closed form, if that is proved to be ``integral`` on its whole range; else ``integral``."""
-    with suppress(InputError, ArithmeticError):
+    with suppress(InputError, ArithmeticError, NoProofError):
         found = Kernel(closed_form(given, order), integral.typed_where, name=integral.name)
-        pairs = zip(found.cases or [found], integral.cases or [integral], strict=True)
-        if all(is_antiderivative(*pair, order) for pair in pairs):
+        family = found
+        if found.needs_size:  # A proof on a parameter's range holds for its value at every n.
+            family = found.reopened(c.left.value for c in found.typed_where if "n" in c.right.names)
+        if all(_has_derivative(case, given, order) for case in family.cases or [family]):
             return found
     return integral
+
+
+def _has_derivative(kernel: Kernel, given: Tree, order: int) -> bool:
+    """Whether it is proved that psi is smooth, has this derivative, and that the lower ones are 0 at t = 1."""
+    psi, spans = kernel.stated.psi, kernel.stated.spans
+    with_t = (*spans, Span("t", ZERO))
+    needed = [Proposition(psi, "smooth", with_t)]
+    for _ in range(order):
+        needed.append(Proposition(substitute(psi, {"t": ONE}), "==", spans))
+        psi = derivative(psi, "t")
+    needed.append(Proposition(psi - one_case(kernel.written_out(given), kernel.constraints), "==", with_t))
+    return all(decide(proposition, refute=False, effort=1).status is Status.PROVED for proposition in needed)
 
 
 def integral_form(given: Tree, order: int) -> Tree:
@@ -182,15 +208,3 @@ def _power_times_logarithm(integrand: sp.Expr, u: sp.Symbol) -> sp.Expr | None:
     return u**a * sp.Add(
         *((-1) ** j * sp.ff(k, j) * sp.log(u) ** (k - j) / a ** (j + 1) for j in range(k + 1))
     )
-
-
-def is_antiderivative(found: Kernel, integral: Kernel, order: int) -> bool:
-    """Whether it is proved that two kernels have the same derivative of this order, and the same start at 1."""
-    domain = found.domain.extended(Range(t, sp.S.Zero))
-    one, other = found.psi, integral.psi
-    needed = [Statement(one, "defined", domain)]
-    for _ in range(order):
-        needed.append(Statement(expressions.substitute(one, {t: sp.S.One}), "==", found.domain))
-        one, other = (expressions.derivative(psi, t) for psi in (one, other))
-    needed.append(Statement(one - other, "==", domain))
-    return all(decide(statement, refute=False, effort=1).status is Status.PROVED for statement in needed)

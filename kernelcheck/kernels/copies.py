@@ -11,7 +11,7 @@ from itertools import chain, product
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.statements import INVERSES, PSI, Comparison
 from kernelcheck.checker.trees import ONE, PI, Tree, call, name, nodes, number
 from kernelcheck.prover.symbolic import sizes
 from kernelcheck.prover.symbolic.balls import value_at
@@ -20,7 +20,7 @@ from kernelcheck.prover.symbolic.known_functions import DEFINITIONS, FUNCTIONS
 from kernelcheck.support.errors import InputError
 
 #: The functions of a claim: psi and its three derivatives, and the two inverses.
-KERNEL_FUNCTIONS = ("psi", "dpsi", "d2psi", "d3psi", "rho", "varrho")
+KERNEL_FUNCTIONS = (*PSI, *INVERSES)
 INTEGRAL_FORM = (
     "If its derivative is elementary, write it as an integral, as in Integral(exp(-x^2), (x, 1, t)), "
     "or give the kernel as psi'(t) = ..."

@@ -38,11 +38,6 @@ PSI = tuple(map(sp.Function, KERNEL_FUNCTIONS[:4]))
 RHO, VARRHO = map(sp.Function, KERNEL_FUNCTIONS[4:])
 
 
-def require_kernel(kernel: object) -> None:
-    if not isinstance(kernel, Kernel):
-        raise InputError(f"expected a Kernel, not {type(kernel).__name__}: see Kernel and read_kernel")
-
-
 class Kernel(Displayed):
     """A function psi(t) on t > 0, with a range or a value for each parameter.
 

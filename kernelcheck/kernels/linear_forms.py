@@ -4,14 +4,11 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import product
 
-import sympy as sp
-
+from kernelcheck.checker.evaluation import value
+from kernelcheck.checker.functions import fraction
 from kernelcheck.checker.printing import text
 from kernelcheck.checker.trees import ONE, ZERO, Tree, call, number
 from kernelcheck.kernels.copies import sympy_copy
-from kernelcheck.prover.symbolic.balls import value_at
-from kernelcheck.prover.symbolic.expressions import MAX_POWER_BITS
-from kernelcheck.prover.symbolic.known_functions import FUNCTIONS
 
 #: The coefficient of each product of factors that are neither numbers nor sums.
 _Terms = dict[tuple[Tree, ...], Fraction]
@@ -49,18 +46,10 @@ def sign_of(tree: Tree) -> int | None:
         return (constant.value > 0) - (constant.value < 0)
     if constant.names:
         return None
-    ball = value_at(_unevaluated(constant), bits=1)
+    ball = value(constant)
     if ball > 0 or ball < 0:
         return 1 if ball > 0 else -1
     return 0 if ball.is_finite() and sympy_copy(constant) == 0 else None
-
-
-def _unevaluated(tree: Tree) -> sp.Expr:
-    args = [_unevaluated(arg) for arg in tree.args]
-    if tree.op == "integral":
-        return sp.Integral(args[0], tuple(args[1:]))
-    function = {"+": sp.Add, "*": sp.Mul, "^": sp.Pow, **FUNCTIONS}.get(tree.op)
-    return function(*args, evaluate=False) if function else sympy_copy(tree)
 
 
 @lru_cache(maxsize=4096)
@@ -78,15 +67,8 @@ def _terms(tree: Tree) -> _Terms:
             total = _merged([(tuple(sorted(a + b, key=text)), x * y) for (a, x), (b, y) in pairs])
         return total
     whole = Tree(tree.op, tuple(map(collected, tree.args)), tree.value)
-    power = _rational_power(*whole.args) if tree.op == "^" else None
-    return {(whole,): Fraction(1)} if power is None else {(): power}
-
-
-def _rational_power(base: Tree, exponent: Tree) -> Fraction | None:
-    if base.op != "number" or exponent.op != "number" or base is ZERO or exponent.value.denominator > 1:
-        return None
-    bits = base.value.numerator.bit_length() + base.value.denominator.bit_length() - 2
-    return base.value**exponent.value if bits * abs(exponent.value) <= MAX_POWER_BITS else None
+    exact = fraction(whole)
+    return {(whole,): Fraction(1)} if exact is None else _terms(number(exact))
 
 
 def _merged(terms: list[tuple[tuple[Tree, ...], Fraction]]) -> _Terms:

@@ -23,7 +23,7 @@ def stated(kernel):
         ("t^q", ["pi*q + 1 > 3"], "q > 2/pi"),
         ("t^q", ["q > 2", "q > exp(atanh(0.9999999))"], "q > exp(atanh(0.9999999))"),
         ("t^q", ["q + 1 < exp(atanh(0.9999999))", "q > 2"], "2 < q < exp(atanh(0.9999999)) - 1"),
-        ("t^q", ["q >= sqrt(8)", "q = 2*sqrt(2)"], "q = 2*2^(1/2)"),
+        ("t^q", ["q >= sqrt(8)", "q = 2*sqrt(2)"], "q = 2*sqrt(2)"),
     ],
 )
 def test_a_kernel_is_stated_as_it_was_typed(psi, where, spans):

@@ -24,7 +24,7 @@ class Helper:
     variables: list[str]
     build: Callable[[], Tree]
     body: Tree | None = None
-    is_used: bool = False
+    is_being_built: bool = False
 
 
 @dataclass

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from kernelcheck.checker import trees
+from kernelcheck.checker.statements import PSI
 from kernelcheck.checker.trees import ONE, Tree, number
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS
 from kernelcheck.prover.symbolic.known_functions import FUNCTIONS
@@ -11,7 +12,6 @@ from kernelcheck.reading.meaning import helper_functions
 from kernelcheck.reading.meaning.builder import Builder
 from kernelcheck.reading.syntax.grammar import Node, core, first, items, kind
 
-_DERIVATIVES = KERNEL_FUNCTIONS[:4]
 _ROOTS = {"sqrt": Fraction(1, 2), "radical": Fraction(1, 2), "cbrt": Fraction(1, 3)}
 WITHOUT_BRACKETS = (*FUNCTIONS, *_ROOTS)
 _TWO_ARGUMENTS = ("Rational", "Pow", "nthroot")
@@ -76,7 +76,7 @@ def scripted(builder: Builder, node: Node, args: list[Tree]) -> Tree:
     is_helper = token.is_helper or (bool(lowered) and key in builder.helpers)
     if name == "psi" and not is_helper:
         name, powers = _derivative_of_psi(builder, node, primes, powers)
-    elif primes:
+    elif primes and not is_helper:
         raise builder.error(primes[0], "a prime belongs to psi, in a claim")
     if powers and builder.raised(node, trees.T, powers) is trees.T**-1:
         shown = builder.text(token).lstrip("\\")
@@ -85,7 +85,7 @@ def scripted(builder: Builder, node: Node, args: list[Tree]) -> Tree:
         )
         raise builder.ambiguous(node, node, f"{inverse}(...) for the inverse function", f"1/{shown}(...)")
     if is_helper:
-        return builder.raised(node, helper_functions.called(builder, node, key, args), powers)
+        return builder.raised(node, helper_functions.called(builder, node, key, args, len(primes)), powers)
     if lowered and name == "log" and len(lowered) == len(args) == 1:
         args.append(builder.value(lowered[0].children[1]))
     elif lowered and name not in KERNEL_FUNCTIONS:
@@ -103,9 +103,9 @@ def _derivative_of_psi(
     order, written = len(primes), builder.text(powers[0]).strip("^{}") if powers else ""
     if not primes and written in ("(1)", "(2)", "(3)"):
         order, powers = int(written[1]), powers[1:]
-    if order >= len(_DERIVATIVES):
+    if order >= len(PSI):
         raise builder.error(node, "a claim may use psi and its first three derivatives")
-    return _DERIVATIVES[order], powers
+    return PSI[order], powers
 
 
 def _limits(builder: Builder, sign: Node, scripts: list[Node], example: str) -> tuple[Node, Node]:

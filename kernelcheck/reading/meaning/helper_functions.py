@@ -2,9 +2,13 @@
 
 from dataclasses import replace
 
+from kernelcheck.checker.functions import derivative
 from kernelcheck.checker.trees import T, Tree, substitute
+from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, parts
 from kernelcheck.reading.meaning.builder import Builder, Helper
 from kernelcheck.reading.syntax.grammar import Node, atom_of, core, first, items, kind, tokens
+
+_MAX_PRIMES = 3
 
 
 def key_of(name: Node, subscripts: list[Node]) -> str:
@@ -32,15 +36,17 @@ def define(builder: Builder, node: Node, names: set[str]) -> bool:
     variables = [atom_of(core(item)) for item in items(group)]
     if any(kind(variable) != "NAME" for variable in variables):
         return False
-    inside = replace(builder, bound=[variable.value for variable in variables])
-    helper = Helper(builder.text(node), list(inside.bound), lambda: inside.value(body))
+    bound = [variable.value for variable in variables]
+    helper = Helper(
+        builder.text(node), bound, lambda: replace(builder, bound=list(bound), depth=0).value(body)
+    )
     if builder.helpers.setdefault(key, helper).definition != helper.definition:
         raise builder.error(left, f"{key} is defined twice")
     return True
 
 
-def called(builder: Builder, node: Node, key: str, args: list[Tree] | None = None) -> Tree:
-    """A helper function's body at these arguments. Without any, it is taken at t."""
+def called(builder: Builder, node: Node, key: str, args: list[Tree] | None = None, primes: int = 0) -> Tree:
+    """A helper function, or a derivative of it, at these arguments. Without any, it is taken at t."""
     helper = builder.helpers.get(key)
     if helper is None:
         raise builder.error(node, f"{key} is not defined")
@@ -49,9 +55,15 @@ def called(builder: Builder, node: Node, key: str, args: list[Tree] | None = Non
     args = args or [T]
     if len(args) != len(helper.variables):
         raise builder.error(node, f"{key} takes the arguments ({', '.join(helper.variables)})")
-    if helper.body is None:
-        if helper.is_used:
-            raise builder.error(node, f"{key} is defined by itself")
-        helper.is_used = True
-        helper.body = helper.build()
-    return builder.checked(node, substitute(helper.body, dict(zip(helper.variables, args, strict=True))))
+    if helper.is_being_built:
+        raise builder.error(node, f"{key} is defined by itself")
+    try:
+        helper.is_being_built = True
+        body = helper.body = helper.body or helper.build()
+    finally:
+        helper.is_being_built = False
+    if primes > _MAX_PRIMES or (primes and parts(body, "sum", "cases", *KERNEL_FUNCTIONS)):
+        raise builder.error(node, f"cannot take this derivative of {key}: write it out")
+    for _ in range(primes):
+        body = derivative(body, helper.variables[0])
+    return builder.checked(node, substitute(body, dict(zip(helper.variables, args, strict=True))))

@@ -3,8 +3,8 @@
 import re
 from itertools import pairwise
 
+from kernelcheck.checker.statements import PSI
 from kernelcheck.checker.trees import T, Tree
-from kernelcheck.kernels.copies import KERNEL_FUNCTIONS
 from kernelcheck.reading.meaning import calls, neighbours
 from kernelcheck.reading.meaning.builder import Builder
 from kernelcheck.reading.meaning.neighbours import Unit, is_constant, is_operator
@@ -81,9 +81,7 @@ def _function(builder: Builder, node: Node, rest: list[Node]) -> Unit:
         group, *powers = rest.pop().children
         value = calls.scripted(builder, node, calls.arguments(builder, name, group))
         return Unit(builder.raised(following, value, powers), node, following)
-    if name.is_helper or (
-        name.value in KERNEL_FUNCTIONS[:4] and (following is None or is_operator(following))
-    ):
+    if name.is_helper or (name.value in PSI and (following is None or is_operator(following))):
         return Unit(calls.scripted(builder, node, [T]), node, node)
     if following is None or name.value not in calls.WITHOUT_BRACKETS:
         raise builder.error(node, f"{builder.text(node)} needs an argument in brackets")

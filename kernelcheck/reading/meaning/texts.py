@@ -10,14 +10,12 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from kernelcheck.checker.statements import Comparison
-from kernelcheck.checker.trees import T, Tree, nodes, substitute
+from kernelcheck.checker.trees import T, Tree, substitute
 from kernelcheck.kernels.comparisons import on_sides
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, relation_copy, sympy_copy
 from kernelcheck.kernels.given_values import Values
-from kernelcheck.prover.symbolic.domain import Domain
 from kernelcheck.reading.meaning import case_lists, helper_functions, relations
 from kernelcheck.reading.meaning.builder import Builder, Helper
-from kernelcheck.reading.meaning.singularities import erased, needs_of_tree
 from kernelcheck.reading.meaning.terms import TreeBuilder
 from kernelcheck.reading.syntax import headings
 from kernelcheck.reading.syntax.comments import without_comments
@@ -48,20 +46,9 @@ class Reading(Generic[_Said]):
 
     said: _Said
     where: tuple[Comparison, ...]
-    builder: Builder
+    helpers: Mapping[str, Helper]
     #: 1 or 2 if a formula was given as psi'(t) or psi''(t).
     order: int = 0
-
-    @within_limits
-    def refuse_erased(self, domain: Domain | None, values: Values | None = None) -> None:
-        """Refuse a text in which SymPy has cancelled a part that may have no value in ``domain``."""
-        trees = [self.said] if isinstance(self.said, Tree) else [c.left - c.right for c in self.said]
-        needs = {need: part for tree in trees for part in nodes(tree) for need in needs_of_tree(part)}
-        said = [sympy_copy(self.said)] if isinstance(self.said, Tree) else map(relation_copy, self.said)
-        need = erased(needs, [*said, *map(relation_copy, self.where)], domain, values or Values())
-        if need is not None:
-            message = f"{shortened(str(need.expr))} cancels out here, but it may not be {need.condition}"
-            raise InputError(f"{message}: write the formula without it")
 
 
 def _source(text: object) -> Source:
@@ -102,7 +89,7 @@ def read_formula(text: str, known: KnownNames, variables: Sequence[str] | None =
     formula, rest = _formula_and_rest(builder, children)
     where = relations.ranges(builder, rest)
     if unused := [
-        key for key, helper in builder.helpers.items() if not (helper.is_used or key in known.helpers)
+        key for key, helper in builder.helpers.items() if not (helper.body or key in known.helpers)
     ]:
         raise InputError(
             f"{unused[0]} is defined, but the formula does not use it: put the kernel's formula first"
@@ -111,7 +98,7 @@ def read_formula(text: str, known: KnownNames, variables: Sequence[str] | None =
     if heading.variable != "t" and variables is None and "t" not in formula.names:
         renamed = partial(substitute, values={heading.variable: T})
         formula, where = renamed(formula), [on_sides(comparison, renamed) for comparison in where]
-    return Reading(builder.checked(children[0], formula), tuple(where), builder, heading.order)
+    return Reading(builder.checked(children[0], formula), tuple(where), builder.helpers, heading.order)
 
 
 def _formula_and_rest(builder: Builder, children: list[Node]) -> tuple[Tree, list[Node]]:
@@ -157,7 +144,6 @@ def read_expression(text: str, variables: Sequence[str] | None = None) -> sp.Exp
         raise InputError(f"{shortened(text)}: a formula is expected here, not a relation for its derivative")
     if reading.where:
         raise InputError(f"{shortened(text)}: a formula without ranges is expected here")
-    reading.refuse_erased(None)
     return sympy_copy(reading.said)
 
 
@@ -208,7 +194,7 @@ def read_statement(text: str, known: KnownNames) -> Reading[tuple[Comparison, ..
     source = _source(text)
     builder, children = _parsed(source, spell(source), known, in_claim=True)
     claimed, where = relations.claim(builder, children[::2])
-    return Reading(tuple(claimed), tuple(where), builder)
+    return Reading(tuple(claimed), tuple(where), builder.helpers)
 
 
 @within_limits
@@ -221,5 +207,4 @@ def read_claim(text: str) -> tuple[Relational, ...]:
     reading = read_statement(text, KnownNames())
     if reading.where:
         raise InputError(f"give the range {relation_copy(reading.where[0])} apart from the claim")
-    reading.refuse_erased(None)
     return tuple(map(relation_copy, reading.said))

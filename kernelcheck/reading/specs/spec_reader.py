@@ -1,21 +1,19 @@
 """From the texts of a spec and a user's ranges to a kernel, a spec, or a kernel with a claim."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 
 import sympy as sp
 from sympy.core.relational import Relational
 
 from kernelcheck.checker.statements import Comparison
-from kernelcheck.checker.trees import ZERO, T, Tree, name
+from kernelcheck.checker.trees import Tree, name
 from kernelcheck.kernels.any_length import open_limits
 from kernelcheck.kernels.comparisons import ascending, names_of
-from kernelcheck.kernels.constraints import Constraints
 from kernelcheck.kernels.copies import parts, relation_copy, sympy_copy
-from kernelcheck.kernels.kernel import Kernel, t
+from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.kernels.sums import apply_to_lists, entries_in, list_names
-from kernelcheck.prover.symbolic.domain import Domain, Range
 from kernelcheck.prover.symbolic.expressions import TooLargeError, UndefinedError
 from kernelcheck.prover.symbolic.sizes import check_sizes
 from kernelcheck.reading.meaning.texts import (
@@ -35,7 +33,6 @@ from kernelcheck.reading.syntax.source import MAX_SECONDS, MAX_SECONDS_WITH_SUMS
 from kernelcheck.support.errors import InputError
 
 _BOUND_NAMES = ("n", "theta", "tau", "eps", "kappa")
-_POSITIVE = [Comparison(name(text), ">", ZERO) for text in _BOUND_NAMES]
 
 
 class SpecReader:
@@ -43,7 +40,6 @@ class SpecReader:
 
     def __init__(self, text: SpecText, where: Sequence[str], comparisons: Sequence[Comparison]) -> None:
         self.text = text
-        self.readings: list[tuple[str, Reading]] = []
         plain = [key for key in text.define if "(" not in key]
         with self.part("where"):
             names = names_in([*text.where, *text.defaults], plain)
@@ -57,7 +53,7 @@ class SpecReader:
             definitions[self._defined_name(key)] = self._reading(text.define[key], f"define.{key}").said
         with self._as_a_name():
             self.psi = self._reading(text.psi, "psi")
-        self.formula, self.known = self.psi.said, replace(self.known, helpers=self.psi.builder.helpers)
+        self.formula, self.known = self.psi.said, replace(self.known, helpers=self.psi.helpers)
         with self.part("where"):
             self.own = [*apply_to_lists(self.formula, self.psi.where), *self._ranges(text.where)]
         # A name to which the user gives a range is the user's own, unless psi is written with it.
@@ -71,15 +67,14 @@ class SpecReader:
 
     def spec(self) -> Spec:
         text, kernel = self.text, self.kernel()
-        claims = tuple(self._claim(claim, kernel) for claim in text.claims)
-        return Spec(kernel, text.source, text.note, self._recommended(), claims, self._bound(kernel))
+        claims = tuple(map(self._claim, text.claims))
+        return Spec(kernel, text.source, text.note, self._recommended(), claims, self._bound())
 
     def kernel_and_claim(self, claim: str) -> tuple[Kernel, Claim]:
         reading = read_statement(claim, self.known_to_user)
         given = [*self.given, *apply_to_lists(self.formula, reading.where)]
         kernel = self.kernel([c for c in given if self._is_about_parameters(c)])
         ranges = [c for c in given if not self._is_about_parameters(c)]
-        _refuse_erased(reading, kernel, ranges)
         return kernel, Spec(kernel, stated_claims=(Claim.as_typed("", claim, reading.said, ranges),)).claims[
             0
         ]
@@ -123,7 +118,6 @@ class SpecReader:
                 raise InputError(
                     "only a kernel can be given by a derivative, and only by its first or second"
                 )
-        self.readings.append((part, reading))
         return reading
 
     def _ranges(self, texts: Sequence[str]) -> list[Comparison]:
@@ -169,19 +163,15 @@ class SpecReader:
                 ) from None
         if kernel.is_single and (kernel.values or parts(self.formula, "sum")):
             _check_sizes(kernel)
-        for part, reading in self.readings:
-            with self.part(part):
-                _refuse_erased(reading, kernel, _POSITIVE * (part != "psi"))
         return kernel
 
-    def _claim(self, text: ClaimText, kernel: Kernel) -> Claim:
+    def _claim(self, text: ClaimText) -> Claim:
         with self.part(text.label):
             known = with_helpers(
                 text.where, replace(self.known, names=names_in(text.where, self.known.names))
             )
             reading = read_statement(text.statement, known)
             where = (*reading.where, *read_comparisons(text.where, known))
-            _refuse_erased(reading, kernel, where)
         return Claim.as_typed(text.label, text.statement, reading.said, where, text.note)
 
     def _recommended(self) -> tuple[Relational, ...]:
@@ -195,7 +185,7 @@ class SpecReader:
                     raise InputError(f"{relation} is not a value for a parameter, such as q = log(n)/2")
         return relations
 
-    def _bound(self, kernel: Kernel) -> PaperBound | None:
+    def _bound(self) -> PaperBound | None:
         if self.text.bound is None:
             return None
         total = self._reading(self.text.bound.total, "bound").said
@@ -203,7 +193,6 @@ class SpecReader:
         with self.part("bound"):
             if unknown := sorted(total.names - known):
                 raise InputError(f"{unknown[0]} is neither a parameter nor one of {', '.join(_BOUND_NAMES)}")
-            _refuse_erased(self.readings[-1][1], kernel, _POSITIVE)
         return PaperBound(sympy_copy(total), self.text.bound.label, self.text.bound.note)
 
 
@@ -214,18 +203,3 @@ def _check_sizes(kernel: Kernel) -> None:
         raise InputError(f"with the values put in, {error}") from None
     except UndefinedError as error:
         raise InputError(f"with the values put in, {shortened(str(error))} has no real value") from None
-
-
-def _refuse_erased(reading: Reading, kernel: Kernel, where: Sequence[Comparison]) -> None:
-    """Check for cancelled singularities on t > 0 and the kernel's ranges, narrowed by ``where``."""
-    if parts(kernel.typed, "cases") or (not kernel.needs_size and kernel.lengths):
-        return
-    if kernel.needs_size:
-        reading.refuse_erased(None)
-        return
-    domain: Domain = kernel.domain.extended(Range(t, sp.S.Zero))
-    with suppress(InputError):  # The wider domain is safe, and the prover reports ranges that it cannot use.
-        domain = Constraints.solving(
-            [Comparison(T, ">", ZERO), *(c for c in where if c.relation != "==")], kernel.constraints
-        ).domain
-    reading.refuse_erased(domain, kernel.constraints.values)

@@ -38,9 +38,10 @@ def within_limits(read: Callable[_P, _R], limit: float = MAX_SECONDS) -> Callabl
             except OutOfTime:
                 if remaining() <= 0:
                     raise
-                if time.thread_time() - started >= limit:
+                if (used := time.thread_time() - started) >= limit:
                     raise InputError(f"the input is past the size limit of {limit:g} s to read") from None
-                seconds *= 2  # The machine was busy, which is not the input's fault.
+                # The machine was busy, which is not the input's fault.
+                seconds *= 1.5 * limit / max(used, limit / 10)
 
     return limited
 

@@ -1,9 +1,8 @@
 """From a claim and its ranges, as text or in SymPy, to comparisons of trees over spans."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -15,7 +14,7 @@ from kernelcheck.kernels.comparisons import assumed, flatten, listed, names_of, 
 from kernelcheck.kernels.constraints import Constraints, mentioned
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, comparison_of, parts, relation_between, relation_copy
 from kernelcheck.kernels.given_values import Values
-from kernelcheck.kernels.kernel import PSI, Kernel, require_kernel
+from kernelcheck.kernels.kernel import PSI, Kernel
 from kernelcheck.kernels.sums import write_out
 from kernelcheck.prover.symbolic.domain import Domain
 from kernelcheck.prover.symbolic.expressions import fresh_symbol, integral_parts, substitute
@@ -37,13 +36,9 @@ class PosedClaim:
     relations: tuple[Relational, ...]
     domain: Domain
 
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.kernel, list(self.relations), self.domain))
-
 
 def understand(kernel: Kernel, claim: object, where: Iterable[object] = ()) -> PosedClaim:
     """Read a claim: text, a spec's ``Claim`` with its ranges, SymPy relations or comparisons of trees."""
-    require_kernel(kernel)
     own = {span.name for span in kernel.constraints.spans or ()}
     texts = [item for item in listed(where) if isinstance(item, str)]
     scope = KnownNames(names_in(texts, own))
@@ -131,7 +126,6 @@ def _claimed(claim: object, scope: KnownNames) -> tuple[list[Comparison], list[o
     """The comparisons of a claim, and the ranges that come with it."""
     if isinstance(claim, str):
         reading = read_statement(claim, scope)
-        reading.refuse_erased(None)
         return list(reading.said), list(reading.where)
     if isinstance(claim, Claim):
         claimed, following = _claimed(claim.typed or claim.relations, scope)

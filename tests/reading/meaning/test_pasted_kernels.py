@@ -38,6 +38,7 @@ h = @(t) 1./t; % helper<n>f = @(x) x.^2 + h(x);                          => t**2
 q = 2; psi = @(t) t.^q                                                   => t**2
 h[t_] := 1/t; psi[t_] := t^2 + Tan[h[t]]                                 => t**2 + tan(1/t)
 t^2 + h_{p,q}(t). Here h_{p,q}(t) = t^{-pq}, p = 1, q = 2                => t**2 + t**-2
+t^2 + h(t) - h'(1)*t + h''(2t), h(x) = 1/x                               => t**2 + 1/t + t + 1/(4*t**3)
 t^2 + h(t, 2), h(x, a) = x^(-a)                                          => t**2 + t**-2
 t^2 + exp(u), u = 1/t - 1                                                => t**2 + exp(1/t - 1)
 f(x) = x^2 + exp(u), u = 1/x - 1                                         => t**2 + exp(1/t - 1)
@@ -93,6 +94,7 @@ dpsi = @(t) t - 2./(t + t.^2)                                   => (t**2-1)/2 - 
 diff(psi(t), t) = t - pi*sec(pi/(2+2t))^2/(1+t)^2               => (t**2-1)/2 + 2*(tan(pi/(2+2*t)) - 1)
 psi''(t) = 1 + 2/t^3*exp(1/t - 1) + exp(1/t - 1)/t^4            => (t**2-1)/2 + exp(1/t-1) - 1
 f'(x) = x - exp(1/x - 1)                                        => (t**2-1)/2 - Integral(exp(1/x-1), (x,1,t))
+psi'(t) = t*(t - 2)/(t - 2) - 1                                 => Integral(x - 1, (x,1,t))
 psi'(t) = t - t^(-q), q >= 1                                    => Integral(x - x**-q, (x,1,t))
 psi'(t) = t - Sum(t^(-p_i), (i, 1, 2))/2, p = [2, 3]            => (t**2-1)/2 + (1/t-1)/2 + (t**-2-1)/4
 psi'(t) = t - h(t), h(t) = 1/t; psi(1) = 0                      => (t**2-1)/2 - log(t)

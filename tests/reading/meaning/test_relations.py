@@ -1,6 +1,7 @@
 import pytest
 import sympy as sp
 
+from kernelcheck import prove
 from kernelcheck.reading import read_claim, read_kernel, read_kernel_and_claim, read_ranges
 from kernelcheck.support.errors import InputError
 
@@ -76,7 +77,6 @@ def test_a_claim_is_read_as_unevaluated_relations(typed, means):
         ("psi''''(t) > 0", "first three"),
         ("psi^-1(s) > 1", "varrho"),
         (r"\psi_a(t) \ge \psi_b(t)", "another"),
-        ("psi(t)/psi(t) > 0", "cancels out"),
         ("rho s > 0", "brackets"),
     ],
 )
@@ -93,10 +93,10 @@ def test_ranges_are_shared_out_between_the_kernel_and_the_claim():
     assert (str(claim.relations), str(claim.where)) == ("(rho(s) >= 3*beta,)", "(s >= 0,)")
 
 
-def test_a_claim_may_not_cancel_a_denominator_that_its_range_lets_vanish():
-    assert read_kernel_and_claim("logarithmic", "varrho(s) >= s/s", ["s > 0"])[1].relations[0].rhs == 1
-    with pytest.raises(InputError, match="cancels out"):
-        read_kernel_and_claim("logarithmic", "varrho(s) >= s/s", ["s >= 0"])
+@pytest.mark.parametrize(("where", "is_proved"), [("s > 0", True), ("s >= 0", False)])
+def test_a_claim_keeps_a_denominator_that_cancels(where, is_proved):
+    result = prove(*read_kernel_and_claim("logarithmic", "varrho(s) >= s/s", [where]))
+    assert (result.status == "proved") == is_proved
 
 
 def test_a_variable_with_a_range_is_not_taken_for_a_specs_abbreviation():

@@ -6,6 +6,7 @@ import sympy as sp
 
 from kernelcheck.reading import read_expression, read_kernel
 from kernelcheck.support.errors import InputError
+from kernelcheck.theory.eligibility.checking import establish
 
 CASES = Path(__file__).parents[2] / "cases"
 TYPED = json.loads((CASES / "typed.json").read_text(encoding="utf-8"))
@@ -221,16 +222,16 @@ def test_an_error_shows_no_control_character():
         "(t-2)^0",
     ],
 )
-def test_a_singularity_that_sympy_would_erase_is_refused(typed):
-    with pytest.raises(InputError, match="cancels out"):
-        read_kernel(f"t^2 + {typed}")
+def test_a_singularity_that_sympy_would_erase_is_found_by_the_checker(typed):
+    assert establish(read_kernel(f"t^2 + {typed}"), ["defined"], 60).conditions["defined"].status == "refuted"
 
 
-def test_a_cancelled_denominator_is_accepted_only_where_the_range_keeps_it_from_zero():
-    assert same(read_kernel("q + t*(q-1)/(q-1)", ["q > 1"]).psi, "q + t")
-    for where in ("q >= 1", "q = 1"):
-        with pytest.raises(InputError, match=r"cancels out|no real value at q = 1"):
-            read_kernel("q + t*(q-1)/(q-1)", [where])
+def test_a_cancelled_denominator_is_harmless_only_where_the_range_keeps_it_from_zero():
+    for where, status in (("q > 1", "proved"), ("q >= 1", "refuted")):
+        kernel = read_kernel("q + t*(q-1)/(q-1)", [where])
+        assert establish(kernel, ["defined"], 60).conditions["defined"].status == status
+    with pytest.raises(InputError, match=r"1/\(q - 1\) has no real value at q = 1"):
+        read_kernel("q + t*(q-1)/(q-1)", ["q = 1"])
 
 
 @pytest.mark.parametrize(
