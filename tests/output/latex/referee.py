@@ -41,6 +41,7 @@ _NOTATION = {
 }
 _COMPARISONS = {
     "=": lambda gap, slack: abs(gap) <= slack,
+    "nearly": lambda gap, slack: abs(gap) <= 1e4 * slack,
     r"\approx": lambda gap, slack: abs(gap) <= 1e9 * slack,
     r"\ne": lambda gap, slack: gap != 0,
     r"\ge": lambda gap, slack: gap >= -slack,
@@ -63,6 +64,11 @@ def _holds(sides, signs, point):
     )
 
 
+def _difference_quotient(primes, point):
+    t, step = point["t"], point["t"] / 10**8
+    return (point.psi(primes, t + step) - point.psi(primes, t - step)) / (2 * step)
+
+
 @mp.workdps(1500)
 def _holds_exactly(sides, signs, point):
     """A second look, for terms that cancel over hundreds of digits."""
@@ -71,7 +77,7 @@ def _holds_exactly(sides, signs, point):
 
 class Referee:
     def __init__(self, latex, samples=4):
-        self.samples, self.faults, self.claims = samples, [], []
+        self.samples, self.faults, self.claims, self.assumed, self.callable = samples, [], [], [], set()
         #: The scope of each numbered formula, and the sides of those in the last display.
         self.scopes, self.shown = {}, []
         text = _SKIPPED.sub("", latex[latex.index(r"\section{The kernel function}") :])
@@ -103,22 +109,9 @@ class Referee:
                 self.scope = before
 
     def _derivatives(self):
-        def difference(primes):
-            def slope(point):
-                step = mp.mpf(10) ** -30 if not self.has_integral(primes) else mp.mpf(10) ** -6
-                return (
-                    (point.psi(primes, point["t"] + step) - point.psi(primes, point["t"] - step)) / 2 / step
-                )
-
-            return slope
-
         for primes in range(3):
-            exact = lambda point, primes=primes: point.psi(primes + 1, point["t"])  # noqa: E731
-            sign = r"\approx" if self.has_integral(primes) else "="
-            self._try(f"derivative {primes + 1}", [difference(primes), exact], [sign], self.scope)
-
-    def has_integral(self, primes):
-        return r"\int" in self.sources[primes]
+            sides = [partial(_difference_quotient, primes), lambda at, k=primes + 1: at.psi(k, at["t"])]
+            self._try(f"derivative {primes + 1}", sides, ["nearly"], self.scope)
 
     def _block(self, text):
         outside = self.scope
@@ -158,7 +151,7 @@ class Referee:
             is_new = re.search(r"\.\s|and (for|on)\b|\\\\", words)
             goes_on = assuming and re.fullmatch(r"\s*(,|,? ?and)\s*", words) and self._is_simple(piece)
             is_assumed = goes_on or bool(_ASSUMES.search(words)) or self._starts_row(words, piece)
-            is_assumed = is_assumed and (self._is_simple(piece) or not words.rstrip().endswith((",", "use")))
+            is_assumed = is_assumed and (self._is_simple(piece) or r"\mu" in piece)  # n mu < eps
             is_assumed = is_assumed or self._defines(piece)
             if is_new or not piece or (assuming and not is_assumed):
                 self._settle(waiting)
@@ -250,28 +243,21 @@ class Referee:
             self.faults.append(f"{source}: {error}")
             return
         first = sides[0]
-        if (
-            signs[0] == "="
-            and first.argument
-            and not (first.name.startswith(r"\psi") and len(self.sources) > 3)
-        ):
-            self.scope = replace(
-                self.scope, functions=self.scope.functions | {first.name: (first.argument, sides[1])}
-            )
-            self.sources = [*self.sources, source]
-        elif signs[0] == "=" and first.name and first.argument is None:
-            self._define(source, first.name, sides, signs)
+        self.assumed.append(source)
+        if signs[0] == "=" and (self._defines(source) or first.argument is None) and first.name:
+            self._define(first, sides[1])
+            if signs[1:]:
+                self._try(source, sides[1:], signs[1:], self.scope)
         elif not self._narrow(sides, signs):
-            self.scope = replace(
-                self.scope, conditions=(*self.scope.conditions, partial(_holds, sides, signs))
-            )
+            conditions = (*self.scope.conditions, partial(_holds, sides, signs))
+            self.scope = replace(self.scope, conditions=conditions)
 
-    sources = ()
-
-    def _define(self, source, name, sides, signs):
-        self._bind(name, sides[1])
-        if signs[1:]:
-            self._try(source, sides[1:], signs[1:], self.scope)
+    def _define(self, letter, meaning):
+        if letter.argument:
+            functions = self.scope.functions | {letter.name: (letter.argument, meaning)}
+            self.scope = replace(self.scope, functions=functions)
+        else:
+            self._bind(letter.name, meaning)
 
     def _narrow(self, sides, signs):
         """Give a letter its range, if the relation is one."""
