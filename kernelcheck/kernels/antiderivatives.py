@@ -1,19 +1,12 @@
-"""A kernel from psi' or psi'', with psi(1) = 0 and, for the second, psi'(1) = 0.
+"""Integrals from 1 to t in closed form. The search is bounded by sizes, and is trusted for nothing."""
 
-The search for a closed form is bounded by sizes and is trusted for nothing: the checker confirms what it finds.
-"""
-
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 
 import sympy as sp
 
-from kernelcheck.checker.functions import derivative
-from kernelcheck.checker.statements import Proposition, Span
+from kernelcheck.checker.statements import Proposition
 from kernelcheck.checker.trees import (
     ONE,
-    ZERO,
-    NoProofError,
     T,
     Tree,
     call,
@@ -22,15 +15,12 @@ from kernelcheck.checker.trees import (
     nodes,
     substitute,
 )
-from kernelcheck.kernels.cases import one_case
 from kernelcheck.kernels.copies import parts, sympy_copy, tree_of
-from kernelcheck.kernels.kernel import Kernel, t
 from kernelcheck.kernels.linear_forms import joined
-from kernelcheck.prover.decide import Status, decide
 from kernelcheck.prover.symbolic import expressions
 from kernelcheck.prover.symbolic.balls import is_zero
-from kernelcheck.support.errors import InputError
 
+t = sp.Symbol("t")
 _MAX_OPERATIONS = 60
 _MAX_INNER_OPERATIONS = 12
 _MAX_DEGREE = 6
@@ -39,28 +29,14 @@ _RECIPROCALS = {sp.sec: sp.cos, sp.csc: sp.sin, sp.sech: sp.cosh, sp.csch: sp.si
 _TANGENTS = {sp.cos: sp.tan, sp.sin: sp.cot, sp.cosh: sp.tanh, sp.sinh: sp.coth}
 
 
-def solved(integral: Kernel, given: Tree, order: int) -> Kernel:
-    """The kernel in closed form, if that is proved to be ``integral`` on its whole range; else ``integral``."""
-    with suppress(InputError, ArithmeticError, NoProofError):
-        found = Kernel(closed_form(given, order), integral.typed_where, name=integral.name)
-        family = found
-        if found.needs_size:  # A proof on a parameter's range holds for its value at every n.
-            family = found.reopened(c.left.value for c in found.typed_where if "n" in c.right.names)
-        if all(_has_derivative(case, given, order) for case in family.cases or [family]):
-            return found
-    return integral
+def all_proved(propositions: Iterable[Proposition]) -> bool:
+    """Whether the checker accepts a quick proof of each. This is what confirms a guess."""
+    from kernelcheck.prover.decide import (
+        Status,
+        decide,
+    )  # Slow to import, and few kernels need it to be read.
 
-
-def _has_derivative(kernel: Kernel, given: Tree, order: int) -> bool:
-    """Whether it is proved that psi is smooth, has this derivative, and that the lower ones are 0 at t = 1."""
-    psi, spans = kernel.stated.psi, kernel.stated.spans
-    with_t = (*spans, Span("t", ZERO))
-    needed = [Proposition(psi, "smooth", with_t)]
-    for _ in range(order):
-        needed.append(Proposition(substitute(psi, {"t": ONE}), "==", spans))
-        psi = derivative(psi, "t")
-    needed.append(Proposition(psi - one_case(kernel.written_out(given), kernel.constraints), "==", with_t))
-    return all(decide(proposition, refute=False, effort=1).status is Status.PROVED for proposition in needed)
+    return all(decide(needed, refute=False, effort=1).status is Status.PROVED for needed in propositions)
 
 
 def integral_form(given: Tree, order: int) -> Tree:
@@ -90,7 +66,7 @@ def closed_form(given: Tree, order: int) -> Tree:
 def _by_terms(given: sp.Expr, order: int) -> Tree:
     """Integrate together the terms whose functions have the same arguments, or else each by itself."""
     groups: dict[frozenset[sp.Expr], list[sp.Expr]] = {}
-    for term in _terms(given):
+    for term in terms_in_t(given):
         arguments = frozenset(f.args[0] for f in term.atoms(sp.Function) if f.has(t))
         groups.setdefault(arguments, []).append(term)
     found, left = sp.S.Zero, sp.S.Zero
@@ -109,15 +85,15 @@ def _by_terms(given: sp.Expr, order: int) -> Tree:
     return joined("+", trees)
 
 
-def _terms(expr: sp.Expr) -> list[sp.Expr]:
+def terms_in_t(expr: sp.Expr) -> list[sp.Expr]:
     """The terms of a formula, with its products multiplied out over the sums that hold t."""
     if expr.is_Add:
-        return list(sp.Add.make_args(sp.Add(*(term for arg in expr.args for term in _terms(arg)))))
+        return list(sp.Add.make_args(sp.Add(*(term for arg in expr.args for term in terms_in_t(arg)))))
     bracket = next((f for f in sp.Mul.make_args(expr) if f.is_Add and f.has(t)), None)
     if bracket is None or sp.count_ops(expr) > _MAX_OPERATIONS:
         return [expr]
     others = [factor for factor in expr.args if factor != bracket]
-    return _terms(sp.Add(*(sp.Mul(term, *others) for term in bracket.args)))
+    return terms_in_t(sp.Add(*(sp.Mul(term, *others) for term in bracket.args)))
 
 
 def _by_chain_rule(given: sp.Expr, inner: sp.Expr) -> sp.Expr | None:
@@ -131,7 +107,9 @@ def _by_chain_rule(given: sp.Expr, inner: sp.Expr) -> sp.Expr | None:
     if bend == 0 or not at_fixed_u.is_rational_function(t):
         return None
     g = sp.factor(
-        sp.Add(*(sp.cancel(expressions.derivative(term / slope**2, t) / bend) for term in _terms(at_fixed_u)))
+        sp.Add(
+            *(sp.cancel(expressions.derivative(term / slope**2, t) / bend) for term in terms_in_t(at_fixed_u))
+        )
     )
     found = g.xreplace({u: inner}) * slope
     if g.has(t) or not is_zero(expressions.derivative(found, t) - given):

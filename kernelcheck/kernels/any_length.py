@@ -36,7 +36,7 @@ def in_general(
     others = [on_sides(c, put) for c in comparisons if c not in sums]
     for comparison in others:
         _refuse_if_not_alike(comparison, min(lengths))
-    psi, single = with_sums_written(put(formula), others, lengths)
+    psi, single = with_sums_written(_with_one_index(put(formula)), others, lengths)
     found = Constraints.solving(single)
     found = Constraints.solving([*single, *(_whole_start(text, found) for text in sorted(lengths))])
     for _, _, first, last in (total.args for total in parts(psi, "sum")):
@@ -48,6 +48,24 @@ def in_general(
                 f"a sum starts at a whole number and has at least one term, but this one runs {runs}"
             )
     return psi, found
+
+
+def _with_one_index(formula: Tree) -> Tree:
+    """Sums between the same limits get the same index, unless one depends on the other's."""
+    indices: dict[tuple[Tree, ...], Tree] = {}
+
+    def renamed(node: Tree) -> Tree:
+        if node.op != "sum":
+            return node
+        term, index, *limits = node.args
+        common = indices.setdefault(tuple(limits), index)
+        return (
+            node
+            if common.value in term.names
+            else call("sum", substitute(term, {index.value: common}), common, *limits)
+        )
+
+    return rewritten(formula, renamed)
 
 
 def _refuse_if_not_alike(comparison: Comparison, length: str) -> None:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from copy import copy
 from functools import cached_property
 
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.checker.statements import Comparison, StatedKernel
-from kernelcheck.checker.trees import Tree
+from kernelcheck.checker.statements import Comparison, Span, StatedKernel
+from kernelcheck.checker.trees import ZERO, Tree
 from kernelcheck.kernels.any_length import in_general, least_lengths, open_limits, with_lists
 from kernelcheck.kernels.cases import SeveralCasesError, one_case, refuse_cases_on_t, sides_of
 from kernelcheck.kernels.comparisons import (
@@ -22,6 +23,7 @@ from kernelcheck.kernels.comparisons import (
 from kernelcheck.kernels.constraints import Constraints, mentioned, span_of
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, parts, relation_copy, sympy_copy, tree_of
 from kernelcheck.kernels.given_values import Values
+from kernelcheck.kernels.singular_limits import notes_on, regular_forms, with_forms
 from kernelcheck.kernels.sums import apply_to_lists, plain_values, with_sums_written, write_out
 from kernelcheck.kernels.tidy_derivatives import tidy_derivative
 from kernelcheck.prover.symbolic.domain import Domain
@@ -49,8 +51,7 @@ class Kernel(Displayed):
     dropped. Decimals are exact. Proofs are about ``stated``; the SymPy attributes are simplified copies.
     """
 
-    #: What the reader has to tell the user about how it took the input.
-    notes: tuple[str, ...] = ()
+    _notes: tuple[str, ...] = ()
 
     def __init__(self, psi: sp.Expr | Tree, where: Iterable[object] = (), *, name: str | None = None) -> None:
         if not isinstance(psi, sp.Expr | Tree):
@@ -104,7 +105,7 @@ class Kernel(Displayed):
         kernel.typed_where = tuple(
             apply_to_lists(kernel.typed, (c for span in stated.spans for c in saying(span)))
         )
-        kernel.__dict__.update(stated=stated, _settled=(stated.psi, constraints))
+        kernel.__dict__.update(stated=stated, _regular_forms={}, _settled=(stated.psi, constraints))
         return kernel
 
     @cached_property
@@ -137,7 +138,24 @@ class Kernel(Displayed):
     @cached_property
     def stated(self) -> StatedKernel:
         """What proofs are about: psi as typed, with its sums written out, and a span for every parameter."""
-        return StatedKernel(one_case(self._settled[0], self.constraints), self.constraints.spans or ())
+        return StatedKernel(
+            with_forms(one_case(*self._settled), self._regular_forms), self.constraints.spans or ()
+        )
+
+    @cached_property
+    def _regular_forms(self) -> dict[Tree, Tree]:
+        spans = (*(self.constraints.spans or ()), Span("t", ZERO))
+        return regular_forms([one_case(*self._settled)], self.constraints, spans)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a user should know about how the input was taken."""
+        return self._notes + (notes_on(self._regular_forms) if self.is_single else ())
+
+    def noted(self, *notes: str) -> "Kernel":
+        kernel = copy(self)
+        kernel._notes += notes
+        return kernel
 
     @cached_property
     def cases(self) -> tuple["Kernel", ...]:
@@ -232,7 +250,7 @@ class Kernel(Displayed):
 
     def _on(self, where: list[object]) -> "Kernel":
         kernel = Kernel(self.typed, where, name=self.name)
-        kernel.notes = self.notes
+        kernel._notes = self._notes
         return kernel
 
     def at(self, values: Mapping[sp.Symbol, object] | Mapping[str, object]) -> "Kernel":

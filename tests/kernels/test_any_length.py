@@ -35,8 +35,8 @@ def test_the_limit_of_a_sum_is_a_whole_number(where, least):
 
 def test_an_abbreviation_for_a_sum_is_put_in():
     kernel = read_kernel(r"\sum_{i=1}^m t^{p_i}/a, \quad a = \sum_{j=1}^m p_j", ["p_i > 0", "m >= 2"])
-    assert text(kernel.stated.psi) == "Sum(t^p_i/Sum(p_j, (j, 1, m)), (i, 1, m))"
-    assert spans(kernel) == "p_i > 0, p_j > 0, m >= 2"
+    assert text(kernel.stated.psi) == "Sum(t^p_j/Sum(p_j, (j, 1, m)), (j, 1, m))"
+    assert spans(kernel) == "p_j > 0, m >= 2"
 
 
 @pytest.mark.parametrize(

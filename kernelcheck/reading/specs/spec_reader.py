@@ -9,6 +9,7 @@ from sympy.core.relational import Relational
 
 from kernelcheck.checker.statements import Comparison
 from kernelcheck.checker.trees import Tree, name
+from kernelcheck.kernels.antiderivatives import integral_form
 from kernelcheck.kernels.any_length import open_limits
 from kernelcheck.kernels.comparisons import ascending, names_of
 from kernelcheck.kernels.copies import parts, relation_copy, sympy_copy
@@ -26,6 +27,7 @@ from kernelcheck.reading.meaning.texts import (
     with_helpers,
 )
 from kernelcheck.reading.specs.catalogue import unknown_name
+from kernelcheck.reading.specs.from_derivative import in_closed_form
 from kernelcheck.reading.specs.reader_notes import cut_ranges, hint_for_call
 from kernelcheck.reading.specs.spec import Claim, PaperBound, Spec
 from kernelcheck.reading.specs.spec_files import ClaimText, SpecText
@@ -128,17 +130,13 @@ class SpecReader:
         limit = MAX_SECONDS_WITH_SUMS if parts(self.formula, "sum") else MAX_SECONDS
         where = [*self.own, *given, *self._defaults(given)]
         if self.psi.order:
-            # The prover is needed for this alone, and is slow to import.
-            from kernelcheck.kernels.antiderivatives import integral_form, solved
-
             integral = within_limits(self._kernel, limit)(integral_form(self.formula, self.psi.order), where)
-            kernel = solved(integral, self.formula, self.psi.order)
+            kernel = in_closed_form(integral, self.formula, self.psi.order)
             start = "psi(1) = 0" if self.psi.order == 1 else "psi(1) = psi'(1) = 0"
-            kernel.notes = (f"psi was found from its derivative, with {start}",)
+            kernel = kernel.noted(f"psi was found from its derivative, with {start}")
         else:
             kernel = within_limits(self._kernel, limit)(self.formula, where)
-        kernel.notes += tuple(cut_ranges(given, self.own, self.text.name or "the formula"))
-        return kernel
+        return kernel.noted(*cut_ranges(given, self.own, self.text.name or "the formula"))
 
     def _defaults(self, given: Sequence[Comparison]) -> list[Comparison]:
         """The spec's values for parameters that have none, unless the user asks for sums of any length."""

@@ -15,6 +15,7 @@ from kernelcheck.kernels.constraints import Constraints, mentioned
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, comparison_of, parts, relation_between, relation_copy
 from kernelcheck.kernels.given_values import Values
 from kernelcheck.kernels.kernel import PSI, Kernel
+from kernelcheck.kernels.singular_limits import notes_on, regular_forms, with_forms
 from kernelcheck.kernels.sums import write_out
 from kernelcheck.prover.symbolic.domain import Domain
 from kernelcheck.prover.symbolic.expressions import fresh_symbol, integral_parts, substitute
@@ -60,6 +61,11 @@ def understand(kernel: Kernel, claim: object, where: Iterable[object] = ()) -> P
     copies = (
         relation_between(_apart(a, domain, taken), mark, _apart(b, domain, taken)) for a, mark, b in sides
     )
+    if forms := regular_forms([c.gap[0] for c in claimed], constraints, constraints.spans or ()):
+        kernel, claimed = (
+            kernel.noted(*notes_on(forms)),
+            [on_sides(c, partial(with_forms, forms=forms)) for c in claimed],
+        )
     return PosedClaim(kernel, tuple(claimed), spans, tuple(copies), domain)
 
 

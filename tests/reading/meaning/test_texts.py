@@ -219,7 +219,6 @@ def test_an_error_shows_no_control_character():
         "1/(1/(t-2))",
         "0*log(t-2)",
         "tan(t) - tan(t)",
-        "(t-2)^0",
     ],
 )
 def test_a_singularity_that_sympy_would_erase_is_found_by_the_checker(typed):
