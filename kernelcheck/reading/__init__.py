@@ -1,6 +1,12 @@
 """Text, LaTeX and spec files to kernels and claims. Nothing that is read is ever run as Python."""
 
-from kernelcheck.reading.arguments import as_kernel, as_spec, read_kernel, read_kernel_and_claim, read_spec
+from kernelcheck.reading.kernel_arguments import (
+    as_kernel,
+    as_spec,
+    read_kernel,
+    read_kernel_and_claim,
+    read_spec,
+)
 from kernelcheck.reading.meaning.texts import read_claim, read_expression, read_ranges
 from kernelcheck.reading.specs.spec import Claim, PaperBound, Spec
 

@@ -22,7 +22,7 @@ from kernelcheck.reading.syntax.comments import without_comments
 from kernelcheck.reading.syntax.grammar import Node, core, first, kind, parse
 from kernelcheck.reading.syntax.respelling import Spelled, spell
 from kernelcheck.reading.syntax.source import MAX_LENGTH, Source, shortened, within_limits
-from kernelcheck.reading.syntax.stream import Piece
+from kernelcheck.reading.syntax.stream import Token
 from kernelcheck.reading.syntax.tokens import tokenize
 from kernelcheck.reading.syntax.words import Words
 from kernelcheck.support.errors import InputError
@@ -69,7 +69,7 @@ def _parsed(
         spelled, start or int(in_claim), KERNEL_FUNCTIONS * in_claim
     )
     words = Words(names, in_claim, {*defined, *(key.partition("_")[0] for key in known.helpers)})
-    children = [Piece("COMMA", ","), *parse(source, tokenize(source, spelled, words, start)).children]
+    children = [Token("COMMA", ","), *parse(source, tokenize(source, spelled, words, start)).children]
     builder = TreeBuilder(source, definitions=known.definitions, helpers=dict(known.helpers), declared=names)
     pairs = zip(children[::2], children[1::2], strict=True)
     kept = [pair for pair in pairs if not helper_functions.define(builder, pair[1], defined)]

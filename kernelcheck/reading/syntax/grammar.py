@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from kernelcheck.reading.syntax.source import MAX_NESTING, TOO_DEEP, Source
-from kernelcheck.reading.syntax.stream import Piece
+from kernelcheck.reading.syntax.stream import Token
 from kernelcheck.support.errors import InputError
 
 #: A branch, or a token.
@@ -24,7 +24,7 @@ class Branch(NamedTuple):
     children: list[Node]
 
 
-def parse(source: Source, pieces: list[Piece]) -> Branch:
+def parse(source: Source, pieces: list[Token]) -> Branch:
     if not pieces:
         raise InputError("the formula is empty")
     parser = _Descent(source, pieces)
@@ -37,7 +37,7 @@ def parse(source: Source, pieces: list[Piece]) -> Branch:
 class _Descent:
     """Recursive descent. Each method's docstring is its rule, with tokens in capitals."""
 
-    def __init__(self, source: Source, pieces: list[Piece]) -> None:
+    def __init__(self, source: Source, pieces: list[Token]) -> None:
         self.source, self.pieces, self.at, self.depth = source, pieces, 0, 0
 
     def items(self) -> Branch:
@@ -98,7 +98,7 @@ class _Descent:
         self.depth -= 1
         return compound
 
-    def compound(self, opening: Piece) -> Branch:
+    def compound(self, opening: Token) -> Branch:
         """OPEN items CLOSE -> group | CALL group -> call | FRAC atom atom -> fraction
         | ROOT (DEGREE sum CLOSE)? atom -> root | INT script* sum DIFFERENTIAL -> integral
         """
@@ -117,13 +117,13 @@ class _Descent:
     def _sees(self, *types: str) -> bool:
         return self.at < len(self.pieces) and self.pieces[self.at].type in types
 
-    def _take(self, *types: str) -> Piece:
+    def _take(self, *types: str) -> Token:
         if types and not self._sees(*types):
             raise self.unexpected()
         self.at += 1
         return self.pieces[self.at - 1]
 
-    def _optional(self, token: str) -> list[Piece]:
+    def _optional(self, token: str) -> list[Token]:
         return [self._take()] if self._sees(token) else []
 
     def _each_after(self, token: str, rule: Callable[[], Node]) -> list[Node]:
@@ -154,13 +154,13 @@ def kind(node: Node) -> str:
     return str(node.type)
 
 
-def tokens(node: Node) -> list[Piece]:
+def tokens(node: Node) -> list[Token]:
     return (
         [token for child in node.children for token in tokens(child)] if isinstance(node, Branch) else [node]
     )
 
 
-def first(node: Node) -> Piece:
+def first(node: Node) -> Token:
     while isinstance(node, Branch):
         node = node.children[0]
     return node

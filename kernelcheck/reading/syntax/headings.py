@@ -32,7 +32,7 @@ _SEPARATOR = rf"(?:^|(?<!\\)[,;&]|[.\n]|\\\\|\\q?quad|\b(?i:{'|'.join(CONNECTIVE
 _AT_ONE = rf"(?:{_NAME}\s*{_PRIMES}{_SUBSCRIPT}{_PRIMES}[(\[]\s*1\s*[)\]]\s*==?\s*)+"
 
 
-class Heading(NamedTuple):
+class FormulaHeading(NamedTuple):
     """A formula starts at ``end``. It is in ``variable``, and is the derivative of this ``order``."""
 
     end: int = 0
@@ -40,16 +40,16 @@ class Heading(NamedTuple):
     order: int = 0
 
 
-def heading_of(spelled: Spelled) -> Heading:
-    text, heading = spelled.spaced[:300], Heading()
+def heading_of(spelled: Spelled) -> FormulaHeading:
+    text, heading = spelled.spaced[:300], FormulaHeading()
     if "=" in text:
         heading = _left_side(text)
     if re.search("@|->|↦|→|mapsto|lambda", text) and (handle := re.compile(_HANDLE).match(text, heading.end)):
-        heading = Heading(handle.end(), _variables(handle).partition(",")[0].strip(), heading.order)
+        heading = FormulaHeading(handle.end(), _variables(handle).partition(",")[0].strip(), heading.order)
     return heading._replace(variable=_plain_name(heading.variable))
 
 
-def _left_side(text: str) -> Heading:
+def _left_side(text: str) -> FormulaHeading:
     if match := re.match(_HEADING, text):
         marks = match["primes"] + match["later_primes"]
         order = marks.count("'") + marks.count("prime") + sum(map(int, re.findall(r"\d", marks)))
@@ -57,10 +57,10 @@ def _left_side(text: str) -> Heading:
             letters, words = named[1] or "", named[2] or ""
             order += int(letters[1]) if letters[1:].isdigit() else len(letters)
             order += words.count("prime") + words.count("double")
-        return Heading(match.end(), match["variable"] or "t", order)
+        return FormulaHeading(match.end(), match["variable"] or "t", order)
     if match := re.match(_DERIVATIVE, text):
-        return Heading(match.end(), match["variable"] or match["by"], int(match[1] or match[4] or 1))
-    return Heading()
+        return FormulaHeading(match.end(), match["variable"] or match["by"], int(match[1] or match[4] or 1))
+    return FormulaHeading()
 
 
 def _variables(handle: re.Match[str]) -> str:

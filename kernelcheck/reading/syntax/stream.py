@@ -12,7 +12,7 @@ _CLOSES = {"(": ")", "[": "]", "{": "}", "{{": "}}"}
 _ENDS_OPERAND = ("NUMBER", "NAME", "CLOSE", "DIFFERENTIAL", "PRIME")
 
 
-class Piece(str):
+class Token(str):
     """A token: its text, its type in capitals, its place in the source, and the space that stood before it."""
 
     type: str
@@ -22,7 +22,7 @@ class Piece(str):
     #: Whether a FUNCTION or CALL is one that the user has defined, and whether a COMMA starts a row of cases.
     is_helper = starts_row = False
 
-    def __new__(cls, kind: str, text: str, start: int = 0, end: int = 0) -> "Piece":
+    def __new__(cls, kind: str, text: str, start: int = 0, end: int = 0) -> "Token":
         piece = super().__new__(cls, text)
         piece.type, piece.start, piece.end = kind, start, end
         return piece
@@ -34,7 +34,7 @@ class Piece(str):
 
 @dataclass
 class _Open:
-    piece: Piece
+    piece: Token
     is_interval: bool
     has_cases: bool
     #: How many arguments of a LaTeX command are still to come after this bracket closes.
@@ -42,19 +42,19 @@ class _Open:
     #: How many integrals were open before it.
     integrals: int
     #: The dx of \frac{dx}{x}, which waits for the end of the fraction.
-    differential: Piece | None = None
+    differential: Token | None = None
 
 
 class Stream:
     def __init__(self, source: Source, text: str, places: list[int], start: int) -> None:
         self.source, self.text, self.places, self.at = source, text, places, start
-        self.pieces: list[Piece] = []
+        self.pieces: list[Token] = []
         self.open: list[_Open] = []
         self.gap = ""
         self.integrals = 0
         # TeX takes a single character for an argument without braces: \frac12.
         self.arguments = 0
-        self.differential: Piece | None = None
+        self.differential: Token | None = None
 
     def _after(self, *types: str) -> bool:
         return bool(self.pieces) and self.pieces[-1].type in types
@@ -63,16 +63,16 @@ class Stream:
         """Whether this is a list of cases, in which commas, & and words such as "if" stand together."""
         return any(opened.has_cases for opened in self.open)
 
-    def _emit(self, kind: str, value: str, length: int) -> Piece:
+    def _emit(self, kind: str, value: str, length: int) -> Token:
         is_idle = not self.pieces or self._after("COMMA") or (self._in_cases() and self._after("OPEN"))
         if kind == "COMMA" and is_idle and (value == "and" or self._in_cases()):
             self.at += length
-            return self.pieces[-1] if self.pieces else Piece(kind, value)
+            return self.pieces[-1] if self.pieces else Token(kind, value)
         if "quad" in self.gap and self._after(*_ENDS_OPERAND) and self._may_start_range(kind):
             self.gap = ""
             self._emit("COMMA", "and", 0)
         first, last = self.places[self.at], self.places[self.at + max(length, 1) - 1]
-        piece = Piece(kind, value, first, last + 1)
+        piece = Token(kind, value, first, last + 1)
         piece.gap, self.gap = self.gap, ""
         self.pieces.append(piece)
         self.at += length
@@ -90,7 +90,7 @@ class Stream:
     def _error(self, message: str, length: int = 1) -> InputError:
         return self.source.error(message, *self._span(length))
 
-    def _error_at(self, piece: Piece, message: str) -> InputError:
+    def _error_at(self, piece: Token, message: str) -> InputError:
         return self.source.error(message, piece.start, piece.end)
 
     def _open(self, text: str) -> None:
@@ -141,4 +141,4 @@ class Stream:
     def _hold_differential(self, numerator: _Open) -> None:
         held = self.differential = self.pieces.pop()
         if self.pieces[-1] is numerator.piece:
-            self.pieces.append(Piece("NUMBER", "1", held.start, held.end))
+            self.pieces.append(Token("NUMBER", "1", held.start, held.end))

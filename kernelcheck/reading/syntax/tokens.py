@@ -4,7 +4,7 @@ import re
 
 from kernelcheck.reading.syntax.respelling import JOINT, Spelled
 from kernelcheck.reading.syntax.source import Source
-from kernelcheck.reading.syntax.stream import DECIMAL_COMMA, Piece, Stream
+from kernelcheck.reading.syntax.stream import DECIMAL_COMMA, Stream, Token
 from kernelcheck.reading.syntax.vocabulary import (
     COMMANDS,
     CONNECTIVES,
@@ -40,7 +40,7 @@ _HINTS = {
 }
 
 
-def tokenize(source: Source, spelled: Spelled, words: Words, start: int = 0) -> list[Piece]:
+def tokenize(source: Source, spelled: Spelled, words: Words, start: int = 0) -> list[Token]:
     return _Tokenizer(source, spelled, words, start).run()
 
 
@@ -51,7 +51,7 @@ class _Tokenizer(Stream):
         super().__init__(source, spelled.text[: len(text) + text.endswith("\\")], spelled.places, start)
         self.words = words
 
-    def run(self) -> list[Piece]:
+    def run(self) -> list[Token]:
         while self._skip_space():
             self._next()
         if self.open:
@@ -112,7 +112,7 @@ class _Tokenizer(Stream):
 
     def _emit_separator(self) -> None:
         """MATLAB's integral(@(x) f, a, b) becomes integral(x, f, a, b)."""
-        self.pieces.append(Piece("COMMA", "@", self.pieces[-1].start, self.pieces[-1].end))
+        self.pieces.append(Token("COMMA", "@", self.pieces[-1].start, self.pieces[-1].end))
 
     def _single_character(self, text: str) -> bool:
         if text[0] == ".":
