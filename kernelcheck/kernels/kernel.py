@@ -189,11 +189,16 @@ class Kernel(Displayed):
         return write_out(tree, self.constraints.values, self.lengths)
 
     @cached_property
+    def typed_case(self) -> Tree:
+        """``typed``, without the other cases if one applies to the whole range. This is the formula to show."""
+        with suppress(InputError):
+            return one_case(self.typed, self.constraints)
+        return self.typed
+
+    @cached_property
     def formula(self) -> sp.Expr:
         """The formula before values are put in and sums are written out."""
-        with suppress(InputError):
-            return sympy_copy(one_case(self.typed, self.constraints))
-        return sympy_copy(self.typed)
+        return sympy_copy(self.typed_case)
 
     @cached_property
     def where(self) -> tuple[Relational, ...]:

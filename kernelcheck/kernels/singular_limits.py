@@ -37,7 +37,7 @@ _MAX_ROOT = 12
 
 def regular_forms(trees: Sequence[Tree], constraints: Constraints, spans: Sequence[Span]) -> dict[Tree, Tree]:
     """The equal form of each such integral for which there is one, on ``spans``."""
-    found = {}
+    found: dict[Tree, Tree] = {}
     for integral in (part for tree in trees for part in _outer_integrals(tree)):
         with suppress(InputError, ArithmeticError, NoProofError):
             body, x, low, high = integral.args

@@ -74,7 +74,7 @@ def _is_small(group: sp.Expr) -> bool:
 def _term_count(expr: sp.Expr) -> int:
     """How many terms there are, at most, once numerators and denominators are multiplied out."""
     if expr.is_Add or expr.is_Mul:
-        return (sum if expr.is_Add else math.prod)(map(_term_count, expr.args))  # type: ignore[operator]
+        return (sum if expr.is_Add else math.prod)(map(_term_count, expr.args))
     if expr.is_Pow and 0 < abs(power := _whole_part(expr.exp)) <= _MAX_POWER:
         return math.comb(_term_count(expr.base) + abs(power) - 1, abs(power))
     return 1

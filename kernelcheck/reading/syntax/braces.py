@@ -44,7 +44,8 @@ def idle_braces(text: str) -> set[int]:
 
 
 def _partners(text: str) -> dict[int, int]:
-    partners, waiting = {}, []
+    partners: dict[int, int] = {}
+    waiting = []
     for match in re.finditer(r"\\.|[{}]", text):
         if match[0] == "{":
             waiting.append(match.start())
