@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import reduce
 
 import sympy as sp
-from flint import ctx
 
+from kernelcheck.checker.intervals import precision
 from kernelcheck.prover.symbolic.balls import ball_function
 from kernelcheck.prover.symbolic.domain import Point
 from kernelcheck.prover.symbolic.known_functions import DEFINITIONS
@@ -52,7 +52,7 @@ class _Series:
 
 def leading_term(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, point: Point) -> Term | None:
     """The leading term at ``end``, which is 0 or oo, in X = 1/variable or X = variable."""
-    with ctx.workprec(400):
+    with precision(400):
         for length in _LENGTHS:
             try:
                 series = _Expansion(variable, end, point, length).of(expr)
@@ -68,7 +68,7 @@ def leading_term(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, point: Point)
 def limit(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, point: Point) -> sp.Expr | None:
     """The limit that the leading term suggests, if it is finite and not zero."""
     term = leading_term(expr, variable, end, point)
-    with ctx.workprec(400):
+    with precision(400):
         return term.coefficient.expr if term and compare(term.scale, CONSTANT) == 0 else None
 
 

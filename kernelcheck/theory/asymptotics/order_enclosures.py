@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from functools import cmp_to_key, reduce
 
 import sympy as sp
-from flint import arb, ctx
+from flint import arb
 
+from kernelcheck.checker.intervals import precision
 from kernelcheck.kernels.kernel import n
 from kernelcheck.prover.symbolic.balls import value_at
 from kernelcheck.prover.symbolic.domain import constant_sign
@@ -46,7 +47,7 @@ def enclose(expr: sp.Expr, start: int) -> OrderEnclosure | None:
     (3.0, 3.46, sqrt(n))
     """
     try:
-        with ctx.workprec(96):
+        with precision(96):
             return _Arithmetic(start).of(expr)
     except ArithmeticError:
         return None

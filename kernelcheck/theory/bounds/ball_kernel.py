@@ -1,20 +1,23 @@
 """A kernel at given values in ball arithmetic, with certified sides of varrho and rho.
 
-Every method works at the caller's ``ctx.workprec``, and takes convexity and (c) for granted.
+Every method works at the caller's ``precision``, and takes convexity and (c) for granted.
 """
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import pairwise
 
 import sympy as sp
 from flint import arb
 
-from kernelcheck.kernels.kernel import Kernel, t
+from kernelcheck.checker.evaluation import evaluator
+from kernelcheck.checker.kernel_calls import kernel_derivative
+from kernelcheck.checker.trees import T, Tree, call, fresh_name, name, nodes, substitute
+from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.prover.symbolic.balls import ball_function
 from kernelcheck.prover.symbolic.domain import Point
 
-_START, _END = sp.Dummy("start"), sp.Dummy("end")
 _LOG_RANGE = 700.0
 _QUADRATURE_ENDS = 100
 
@@ -33,22 +36,27 @@ def finite(value: arb) -> arb:
     return value
 
 
+@lru_cache(maxsize=256)
+def _has_integral(tree: Tree) -> bool:
+    return any(node.op == "integral" for node in nodes(tree))
+
+
 class BallKernel:
-    """psi and its derivatives as functions of one ball."""
+    """psi as it was typed, and the checker's derivatives of it, as functions of one ball."""
 
     def __init__(self, kernel: Kernel, point: Point) -> None:
-        symbols, values = tuple(point), [ball(value) for value in point.values()]
+        names, values = tuple(symbol.name for symbol in point), [ball(value) for value in point.values()]
 
-        def compiled(expr: sp.Expr, *variables: sp.Symbol) -> Callable[..., arb]:
-            function = ball_function(expr, (*variables, *symbols))
+        def compiled(tree: Tree, *variables: str) -> Callable[..., arb]:
+            function = evaluator(tree, (*variables, *names))
             return lambda *x: function(*x, *values)
 
-        first = kernel.derivatives[0]
-        self.dpsi, self.d2psi, self.d3psi = (compiled(d, t) for d in kernel.derivatives)
-        self.psi = compiled(kernel.psi, t)
-        if kernel.psi.has(sp.Integral) and not first.has(sp.Integral):
-            x = sp.Dummy("x")
-            self._rise = compiled(sp.Integral(first.xreplace({t: x}), (x, _START, _END)), _START, _END)
+        psi, first, second, third = (kernel_derivative(kernel.stated, order) for order in range(4))
+        self.psi, self.dpsi, self.d2psi, self.d3psi = (compiled(d, "t") for d in (psi, first, second, third))
+        if _has_integral(psi) and not _has_integral(first):
+            start, x = (name(fresh_name(stem, set(names))) for stem in ("start", "x"))
+            rise = call("integral", substitute(first, {"t": x}), x, start, T)
+            self._rise = compiled(rise, start.value, "t")
             self._known = [(arb(1), arb(0))]
             self.psi = self._psi_by_quadrature
 

@@ -69,7 +69,7 @@ class Bound(Displayed):
         """Whether the kernel is eligible at these values, and if that is not proved, the condition at fault."""
         known = self._hypotheses
         if self.status == "proved" and "d" not in known.at_point.conditions | known.refuted:
-            known = known.with_d(self._time, MAX_EFFORT)
+            known = known.with_d(self._time, MAX_EFFORT, on_range=True)
         status, open_ = known.at_fault(NEEDED | {"d"} if self.status == "proved" else NEEDED)
         return (status, open_[0]) if open_ else (self.status, None)
 
@@ -147,13 +147,13 @@ class Bound(Displayed):
         names = [name for name in self.values if name.name != "n"]
         return self.least(names) if names and self.total is not None else None
 
-    def at(self, values: Point, setting: Setting | None = None) -> "Bound | None":
+    def at(self, values: Point, setting: Setting | None = None, many: bool = False) -> "Bound | None":
         """The bound at other values, under the same timeout; None if they are not admitted."""
         point = {**self.values, **values}
         if not self.kernel.domain.admits(point):
             return None
         try:
-            return _bound(self._given, setting or self.setting, point, self._paper, self._time)
+            return _bound(self._given, setting or self.setting, point, self._paper, self._time, many)
         except InputError as too_extreme:
             nothing: dict[str, Any] = dict.fromkeys(
                 ("psi0", "inner", "outer", "total", "tail", "paper_total")
@@ -207,12 +207,15 @@ def bound(
     return replace(result, reason="; ".join(filter(None, [result.reason, part])))
 
 
-def _bound(given: Kernel, setting: Setting, point: Point, paper: sp.Expr | None, time: Countdown) -> Bound:
+def _bound(
+    given: Kernel, setting: Setting, point: Point, paper: sp.Expr | None, time: Countdown, many: bool = False
+) -> Bound:
+    """With ``many`` points to come, it pays to prove (d) on the whole range."""
     kernel = given.for_size(setting.n)
     family = None if point else family_of(given, setting.n, point)
     known = hypotheses(kernel, point, time, family[0] if family else None)
     status, reason = known.lacking(NEEDED)
-    known = known.with_d(time, effort=0) if status == "proved" else known
+    known = known.with_d(time, 0, on_range=many) if status == "proved" else known
     tail, remarks = None, [known.caveat]
     if status == "proved" and "d" not in known.at_point.conditions:
         tail = time.run("the least decrease", lambda: find_tail(known, setting))

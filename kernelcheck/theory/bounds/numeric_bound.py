@@ -14,8 +14,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeVar
 
-from flint import arb, ctx
+from flint import arb
 
+from kernelcheck.checker.intervals import precision
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.prover.symbolic.domain import Point
 from kernelcheck.support.errors import InputError
@@ -75,7 +76,7 @@ def estimate(kernel: Kernel, point: Point, setting: Setting) -> float:
 
 def fails_at_samples(kernel: Kernel, point: Point) -> bool:
     """Whether one of a few samples violates convexity, (a), (c) or (e). It is quicker than a refutation."""
-    with ctx.workprec(256):
+    with precision(256):
         curve, last = BallKernel(kernel, point), arb("inf")
         for x in (1 + arb(2) ** (arb(k) / 2) for k in (*range(-12, 16), *range(16, 120, 8))):
             if any(curve.d2psi(y) < 0 or curve.d3psi(y) > 0 for y in (x, 1 / x)):
@@ -89,7 +90,7 @@ def fails_at_samples(kernel: Kernel, point: Point) -> bool:
 
 def outer_iterations(setting: Setting) -> int:
     """The least k with n (1 - theta)^k < eps, in exact arithmetic and in doubles alike."""
-    with ctx.workprec(1024):
+    with precision(1024):
         theta, unit = ball(setting.theta), arb(2) ** -52
         rate, distance = -(1 - theta).log(), (setting.n / ball(setting.eps)).log()
         # In doubles, theta, 1 - theta and each product are rounded; so are n mu and eps.
@@ -102,13 +103,13 @@ def outer_iterations(setting: Setting) -> int:
 def _with_enough_precision(
     compute: Callable[[BallKernel], _Result], kernel: Kernel, point: Point, setting: Setting
 ) -> _Result:
-    with ctx.workprec(64):
+    with precision(64):
         # psi(1 + y) is of order y^2 and comes from terms of order 1, so it loses log(n/tau) bits.
         lost = max(0.0, float((setting.n / ball(setting.tau)).log())) / math.log(2)
         if _is_slight(setting):  # Psi0 - tau is of order theta.
             lost -= float(ball(setting.theta).log()) / math.log(2)
     for factor in (1, 3, 9):
-        with ctx.workprec(factor * (72 + int(1.5 * lost))):
+        with precision(factor * (72 + int(1.5 * lost))):
             try:
                 return compute(BallKernel(kernel, point))
             except ImpreciseError:

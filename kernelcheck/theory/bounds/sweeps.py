@@ -68,7 +68,7 @@ def sweep(
     grid = tuple(w.values(points) for w in windows)
     cells, bounds = list(product(*grid)), []
     for cell in cells:
-        bounds.append(first.at(dict(zip(names, cell, strict=True))))
+        bounds.append(first.at(dict(zip(names, cell, strict=True)), many=True))
         if progress:
             progress(len(bounds), len(cells))
     least = min([least, *bounds], key=_total)

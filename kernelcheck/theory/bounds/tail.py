@@ -11,13 +11,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import sympy as sp
-from flint import arb, ctx
+from flint import arb
 
-from kernelcheck.kernels.kernel import t
+from kernelcheck.checker.intervals import precision
+from kernelcheck.kernels.kernel import PSI, t
 from kernelcheck.prover.decide import MAX_EFFORT, Outcome
 from kernelcheck.prover.symbolic.balls import ball_function
 from kernelcheck.prover.symbolic.domain import Range
-from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.theory.bounds.ball_kernel import BallKernel, ball, finite
 from kernelcheck.theory.growth.fitting import prove
 from kernelcheck.theory.growth.hypotheses import Hypotheses
@@ -52,7 +52,7 @@ def _by_lemmas(wall: LeftSide, scope: Scope, enough: sp.Expr) -> Tail | None:
     """At z = -psi'(t)/2, g is at least z^2/4 over the bound on psi''(rho(z)), and that increases with z."""
     point, tail = dict(scope.values), None
     least = wall.z**2 / (4 * wall.constant * (wall.offset + 2 * wall.z) * wall.factor)
-    with ctx.workprec(_OCTAVES):
+    with precision(_OCTAVES):
         curve, bound = BallKernel(scope.kernel, point), ball_function(least, (wall.z, *point))
         values, aim = [ball(value) for value in point.values()], ball(enough)
         for octave in range(1, _OCTAVES // 3):
@@ -69,8 +69,8 @@ def _by_lemmas(wall: LeftSide, scope: Scope, enough: sp.Expr) -> Tail | None:
 def _by_prover(scope: Scope) -> Tail | None:
     """Prove (d) below the last sample that violates it."""
     point = dict(scope.values)
-    first, second, third = (substitute(d, point) for d in scope.kernel.derivatives)
-    with ctx.workprec(4 * _OCTAVES):
+    first, second, third = (derivative(t) for derivative in PSI[1:])
+    with precision(4 * _OCTAVES):
         curve = BallKernel(scope.kernel, point)
         samples = ((k / 4, arb(2) ** (arb(-k) / 4)) for k in range(1, 4 * _OCTAVES))
         failing = [k for k, x in samples if 2 * curve.d2psi(x) ** 2 < curve.dpsi(x) * curve.d3psi(x)]

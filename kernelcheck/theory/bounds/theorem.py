@@ -40,7 +40,10 @@ def most_general_formula(known: Hypotheses, time: Countdown) -> Formula | None:
 def theorem(known: Hypotheses, proved: Formula | None, time: Countdown) -> Theorem:
     """The orders at fixed parameter values."""
     # Without a formula, the least decrease comes from (d), or from a tail, which is for the point alone.
-    widest = known.scopes[0] if "d" in known.family.conditions else known.at_point
+    widest = known.at_point
+    if not (proved and proved.scope.domain.ranges) and known.scopes[1:]:
+        family = known.with_d(time, 0, on_range=True).family
+        widest = family if "d" in family.conditions else widest
     fallback = Theorem(orders.any_kernel(widest), orders.small_update(widest, None))
     return time.run("the orders", lambda: _theorem(known, proved, widest)) or fallback
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from kernelcheck.support.time_limits import OutOfTime, remaining, require_timeout, time_limit
+from kernelcheck.support.time_limits import OutOfTime, checkpoint, require_timeout, time_limit
 
 _Result = TypeVar("_Result")
 
@@ -31,16 +31,10 @@ class Countdown:
                 with time_limit(self._left):
                     return work()
         except OutOfTime:
-            require_time()  # If an enclosing limit has passed, its owner has to hear of it.
+            checkpoint()  # If an enclosing limit has passed, its owner has to hear of it.
         except ArithmeticError:
             return None
         finally:
             self._left -= time.monotonic() - started
         self.cut.append(part)
         return None
-
-
-def require_time() -> None:
-    """Raise if the time is up. The prover answers "undecided" then, and no cache may keep that answer."""
-    if remaining() <= 0:
-        raise OutOfTime

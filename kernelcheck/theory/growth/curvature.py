@@ -1,4 +1,4 @@
-"""The constant of the quadratic bounds: a positive lower bound of psi'', the infimum wherever possible."""
+"""The constants of the quadratic bounds: psi''(1), and a positive lower bound of psi'', its infimum if possible."""
 
 from functools import lru_cache
 
@@ -12,10 +12,20 @@ from kernelcheck.theory.growth.scope import Scope
 from kernelcheck.theory.growth.shapes import shape_at
 
 
+def greatest_curvature(scope: Scope) -> sp.Expr | None:
+    """psi''(1), which by (c) bounds psi'' on t >= 1; None without (c), or if the checker does not confirm it."""
+    if "c" not in scope.conditions:
+        return None
+    is_confirmed = (
+        scope.guessed or prove(scope, scope.curvature - PSI[2](1), ">=", ABOVE_ONE).status == "proved"
+    )
+    return scope.curvature if is_confirmed else None
+
+
 @lru_cache(maxsize=256)
 def least_curvature(scope: Scope) -> tuple[sp.Expr, tuple[Deduction, ...]] | None:
     """The constant m, and the steps that end in psi'' >= m on t > 0."""
-    first, second = scope.derivatives
+    first, second = PSI[1](t), PSI[2](t)
     falling, far = "c" in scope.conditions, shape_at(scope, sp.oo)
 
     def step(m: sp.Expr, reason: str, uses: tuple[str, ...], outcome: Outcome | None) -> Deduction:

@@ -42,6 +42,3 @@ def gt(large: object, small: object) -> Relational:
 
 def eq(left: object, right: object) -> Relational:
     return sp.Eq(left, right, evaluate=False)
-
-
-Step = Deduction

@@ -6,16 +6,18 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import sympy as sp
-from flint import arb, ctx
+from flint import arb
 
+from kernelcheck.checker.intervals import precision
 from kernelcheck.kernels.kernel import t
-from kernelcheck.prover.decide import MAX_EFFORT, Outcome, Statement, decide
-from kernelcheck.prover.statement import Relation
+from kernelcheck.prover.decide import MAX_EFFORT, Outcome, decide
+from kernelcheck.prover.statement import Relation, Statement
 from kernelcheck.prover.symbolic.balls import ball_function, value_at
 from kernelcheck.prover.symbolic.domain import Point, Range, constant_sign
 from kernelcheck.prover.symbolic.expressions import substitute
+from kernelcheck.support.time_limits import checkpoint
 from kernelcheck.theory.asymptotics.leading_terms import limit
-from kernelcheck.theory.growth.countdown import require_time
+from kernelcheck.theory.eligibility.conditions import on_kernel
 from kernelcheck.theory.growth.scope import Scope, neat
 
 BELOW_ONE = Range(t, sp.S.Zero, sp.S.One, True, False)
@@ -47,10 +49,12 @@ def fit(
 ) -> Fit | None:
     """Find K > 0 with f <= K w (``UPPER``) or f >= K w (``LOWER``) on ``span``, where f and w are positive.
 
-    ``best`` prefers the exact limit of f/w to a rounded number. ``near`` is f/w at 1, if that is 0/0.
+    Both may call psi' and psi''. ``best`` prefers the exact limit of f/w to a rounded number.
+    ``near`` is f/w at 1, if that is 0/0.
     """
-    extremes = [_extreme(f / w, side, span, point) for point in scope.samples]
-    guesses = [k for k in _guesses(scope, f / w, side, span, best, near, extremes) if holds(scope, k, ">")]
+    ratio = scope.written_out(f / w)
+    extremes = [_extreme(ratio, side, span, point) for point in scope.samples]
+    guesses = [k for k in _guesses(scope, ratio, side, span, best, near, extremes) if holds(scope, k, ">")]
     if scope.guessed:
         return Fit(guesses[0], None) if guesses else None
     # A looser constant comes before more effort, unless the best one is wanted. A search that has to cover
@@ -70,9 +74,10 @@ def fit(
 def prove(
     scope: Scope, expr: sp.Expr, relation: Relation, span: Range, effort: int = 1, refute: bool = False
 ) -> Outcome:
+    """Decide a statement in psi's derivatives, which the checker takes of the kernel as it was typed."""
     statement = Statement(expr, relation, scope.domain.extended(span))
-    outcome = decide(statement, refute=refute, effort=effort)
-    require_time()
+    outcome = decide(on_kernel(statement, scope.kernel, dict(scope.values)), refute=refute, effort=effort)
+    checkpoint()  # An answer that the timeout cut short must not stay in the cache.
     return outcome
 
 
@@ -104,7 +109,7 @@ def _guesses(
 
     def looseness(constant: sp.Expr) -> float:
         """The logarithm of the most that it wastes at a sample; infinite if one contradicts it."""
-        with ctx.workprec(200):
+        with precision(200):
             pairs = zip(scope.samples, extremes, strict=True)
             excesses = [side * (_at(constant, point)(arb(1)) / extreme).log() for point, extreme in pairs]
         return (
@@ -121,7 +126,7 @@ def _guesses(
     simple = [end for end in ends if best or (plain and sp.count_ops(end) <= 3)]
     yield from [end for end in simple if looseness(end) < math.inf][:1]
     for margin in (1.02 if best else 1.1, 2):
-        with ctx.workprec(64):
+        with precision(64):
             value = (extremes[0] * arb(margin) ** side).mid()
         if 1e-300 < value < 1e300:
             yield rounded(value, side, digits=2)
@@ -146,13 +151,13 @@ def power(base: sp.Expr, exponent: sp.Expr, side: int) -> sp.Expr:
     """base^exponent for a positive base, or a bound on one side of it where SymPy would take a high root."""
     if not (base.is_number and exponent.is_Rational and exponent.q > 12) or base == 1:
         return base**exponent
-    with ctx.workprec(96):
+    with precision(96):
         return rounded(ball_function(base, ())() ** ball_function(exponent, ())(), side, digits=3)
 
 
 def rounded(value: arb, side: int, digits: int) -> sp.Rational:
     """A short number above (``UPPER``) or below a positive one."""
-    with ctx.workprec(96):
+    with precision(96):
         place = math.floor(float(value.log()) / math.log(10)) + 1 - digits
         if abs(place) > 10**4:
             raise OverflowError
@@ -168,7 +173,7 @@ def _at(expr: sp.Expr, point: Point) -> Callable[[arb], arb]:
 
 def _extreme(ratio: sp.Expr, side: int, span: Range, point: Point) -> arb:
     """The largest or least sampled value."""
-    with ctx.workprec(256):
+    with precision(256):
         function, above = _at(ratio, point), [1 + arb(y) for y in _DISTANCES]
         places = [arb(1), *(above if span.high > 1 else ()), *(1 / x for x in above if span.low < 1)]
         values = [v.mid() for v in map(function, places) if v.is_finite() and v.rel_accuracy_bits() > 100]

@@ -11,10 +11,10 @@ from kernelcheck.prover.decide import MAX_EFFORT, Status
 from kernelcheck.prover.symbolic.domain import Domain, Point
 from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.support.errors import InputError
-from kernelcheck.support.time_limits import remaining
+from kernelcheck.support.time_limits import checkpoint, remaining
 from kernelcheck.theory.eligibility.checking import establish
 from kernelcheck.theory.eligibility.conditions import CONDITIONS
-from kernelcheck.theory.growth.countdown import Countdown, require_time
+from kernelcheck.theory.growth.countdown import Countdown
 from kernelcheck.theory.growth.scope import Scope
 from kernelcheck.theory.growth.setting import RESERVED, read_value
 
@@ -92,21 +92,19 @@ class Hypotheses:
         names = ", ".join(_named(name) for name in CONDITIONS if name in gained)
         return f"{names}: proved at the picked values, but not on the whole range" if names else ""
 
-    def with_d(self, time: Countdown, effort: int) -> "Hypotheses":
-        """With (d) decided too, if this effort does it. A bound can do without it."""
+    def with_d(self, time: Countdown, effort: int, on_range: bool) -> "Hypotheses":
+        """With (d) decided at the point, if this effort does it; and first ``on_range``, which can be far harder."""
         kernel, point = self.family.kernel, dict(self.at_point.values)
 
         def status(what: Kernel) -> Status | None:
             return time.run("condition (d)", lambda: _condition_d(what, effort))
 
-        found = status(kernel)
-        if found == "undecided" and status(without_values(kernel)) == "proved":
-            found = Status.PROVED
-        family = _with_d(self.family) if found == "proved" else self.family
-        if found != "proved" and point:
-            found = status(kernel.at(point))
-        at_point = _with_d(self.at_point) if found == "proved" else self.at_point
-        return Hypotheses(family, at_point, self.refuted | {"d"} if found == "refuted" else self.refuted)
+        if (on_range or not point) and status(kernel) == "proved":
+            return Hypotheses(_with_d(self.family), _with_d(self.at_point), self.refuted)
+        found = Status.PROVED if "d" in self.at_point.conditions else status(kernel.at(point))
+        if found == "proved":
+            return replace(self, at_point=_with_d(self.at_point))
+        return replace(self, refuted=self.refuted | {"d"}) if found == "refuted" else self
 
     def at_fault(self, needed: frozenset[str]) -> tuple[Status, list[str]]:
         """Whether the ``needed`` conditions hold at the point, and if not, which ones do not."""
@@ -178,18 +176,18 @@ class _Decided:
 
 @lru_cache(maxsize=256)
 def _decided(kernel: Kernel, effort: int) -> _Decided:
-    require_time()
+    checkpoint()
     found = establish(kernel, NEEDED, remaining(), effort).conditions
     proved = frozenset(name for name in NEEDED if found[name].status == "proved")
     refuted = frozenset(name for name in NEEDED if found[name].status == "refuted")
-    require_time()
+    checkpoint()
     return _Decided(proved, refuted)
 
 
 @lru_cache(maxsize=256)
 def _condition_d(kernel: Kernel, effort: int) -> Status:
     status = establish(kernel, ["d"], remaining(), effort).conditions["d"].status
-    require_time()
+    checkpoint()
     return status
 
 

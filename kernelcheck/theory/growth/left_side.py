@@ -66,17 +66,17 @@ def _stiff_offset(scope: Scope, q: sp.Expr) -> sp.Expr:
     """For a power barrier: about psi''(1)/q, for then t psi''/(offset - psi') is near q at both ends."""
     offset, stiffness = _offset(scope), neat(scope.curvature / q)
     ratios = [value_at(stiffness / offset, point).mid() for point in scope.samples]
-    if max(ratios) > 8 and float(max(ratios)) > 8 * float(min(ratios)):
+    if float(max(ratios)) > 8 * max(1.0, float(min(ratios))) and holds(scope, stiffness, ">"):
         return stiffness
     return offset * rounded(min(ratios), LOWER, digits=1) if min(ratios) > 2 else offset
 
 
 def _power(scope: Scope, shape: Shape) -> LeftSide | None:
-    (first, second), z, q = scope.derivatives, scope.symbol("z"), shape.power
+    z, q = scope.symbol("z"), shape.power
     if not holds(scope, q - 1, ">="):
         return None
     offset, lower = _stiff_offset(scope, q), power_bound(scope, q, LOWER)
-    upper = lower and fit(scope, second, UPPER, (offset - first) / t, BELOW_ONE)
+    upper = lower and fit(scope, d2psi, UPPER, (offset - dpsi) / t, BELOW_ONE)
     if not (lower and upper):
         return None
     base = 1 + neat(2 * q / lower[0]) * z
@@ -87,7 +87,7 @@ def _power(scope: Scope, shape: Shape) -> LeftSide | None:
 
 def _exponential(scope: Scope, shape: Shape) -> LeftSide | None:
     """Barriers like exp(a u) with u = t^(-r). The lower bound integrates to u <= 1 + log(1 + spread z)/a."""
-    (first, second), z, offset = scope.derivatives, scope.symbol("z"), _offset(scope)
+    second, z, offset = scope.derivatives[1], scope.symbol("z"), _offset(scope)
     exponent = shape.levels[1]
     r, b = exponent.power, exponent.coefficient
     if not (holds(scope, r, ">") and holds(scope, b, ">")):
@@ -95,15 +95,15 @@ def _exponential(scope: Scope, shape: Shape) -> LeftSide | None:
     slope = t ** sp.expand(-r - 1)
     own = next((e for e, g in _exponentials(second) if not sp.expand(g - b * t**-r).has(t)), None)
     # With the kernel's own exponential the rate a is kept whole. Otherwise compare psi'' with -psi'.
-    if own is not None and (lower := fit(scope, second, LOWER, slope * own, BELOW_ONE)):
+    if own is not None and (lower := fit(scope, d2psi, LOWER, slope * own, BELOW_ONE)):
         weight, a, spread = slope * own, b, neat(2 * r * b / lower.constant)
-    elif lower := fit(scope, second, LOWER, slope * (offset - first), BELOW_ONE):
+    elif lower := fit(scope, d2psi, LOWER, slope * (offset - dpsi), BELOW_ONE):
         weight, a, spread = slope * (offset - dpsi), neat(lower.constant / r), 2 / offset
     else:
         return None
     # A logarithm in the exponent is paid for with a power of t.
     j = sp.expand(r + (1 if exponent.log_power == 0 else 2))
-    if not (upper := fit(scope, second, UPPER, t**-j * (offset - first), BELOW_ONE)):
+    if not (upper := fit(scope, d2psi, UPPER, t**-j * (offset - dpsi), BELOW_ONE)):
         return None
     k, rise = neat(j / r), sp.log(1 + spread * z) / a
     rho, factor = (1 + rise) ** (-1 / r), (_start(scope, a, k) + rise) ** k
@@ -113,7 +113,7 @@ def _exponential(scope: Scope, shape: Shape) -> LeftSide | None:
 
 def _nested(scope: Scope, shape: Shape) -> LeftSide | None:
     """Barriers like exp(a u) with u = exp(g - g(1)), where g - g(1) >= b (t^(-r) - 1)."""
-    (first, second), z, offset = scope.derivatives, scope.symbol("z"), _offset(scope)
+    second, z, offset = scope.derivatives[1], scope.symbol("z"), _offset(scope)
     r, leads = (
         shape.levels[2].power,
         ((e, g, leading_term(g, t, sp.S.Zero, scope.samples[0])) for e, g in _exponentials(second)),
@@ -123,8 +123,8 @@ def _nested(scope: Scope, shape: Shape) -> LeftSide | None:
         return None
     fall, slope = -derivative(g, t), t ** sp.expand(-r - 1)
     steep = fit(scope, fall, LOWER, slope, BELOW_ONE)
-    lower = steep and fit(scope, second, LOWER, u * fall * (offset - first), BELOW_ONE)
-    upper = lower and fit(scope, second, UPPER, u * slope * (offset - first), BELOW_ONE)
+    lower = steep and fit(scope, d2psi, LOWER, u * fall * (offset - dpsi), BELOW_ONE)
+    upper = lower and fit(scope, d2psi, UPPER, u * slope * (offset - dpsi), BELOW_ONE)
     if not (steep and lower and upper):
         return None
     a, b, k = lower.constant, neat(steep.constant / r), neat((r + 1) / r)

@@ -28,7 +28,7 @@ def power_bound(scope: Scope, q: sp.Expr, side: int) -> tuple[sp.Expr, tuple[Ded
     label = "barrier, by a power" if side == UPPER else "barrier, from below"
     if by_base := _by_base(scope, q, side, key):
         (constant, steps), reason, outcome = by_base, "put in the bound on the base", None
-    elif found := fit(scope, scope.derivatives[1], side, weight, BELOW_ONE):
+    elif found := fit(scope, PSI[2](t), side, weight, BELOW_ONE):
         constant, steps, reason, outcome = found.constant, (), "proved", found.outcome
     else:
         return None
@@ -42,7 +42,7 @@ def _by_base(scope: Scope, q: sp.Expr, side: int, key: str) -> tuple[sp.Expr, tu
     base, high, degree = own  # base^high is of order t^(-q - 1), and base of order t^(-degree).
     start, base_side = substitute(base, {t: sp.S.One}), side if degree > 0 else -side
     weight = base**high / start**high
-    outer = fit(scope, scope.derivatives[1], side, weight, BELOW_ONE)
+    outer = fit(scope, PSI[2](t), side, weight, BELOW_ONE)
     inner = outer and fit(scope.without_parameters, base / start, base_side, t**-degree, BELOW_ONE)
     if not (outer and inner):
         return None

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
-from flint import arb, ctx
+from flint import arb
 
+from kernelcheck.checker.intervals import precision
 from kernelcheck.kernels.kernel import PSI, t
 from kernelcheck.kernels.numeric import Array, numeric, numpy_function
 from kernelcheck.prover.decide import Status
@@ -106,7 +107,7 @@ def margin(check: Check, name: str, points: int) -> ConditionMargin:
         near = place * np.exp(np.sinh(np.linspace(-6, 6, 41)) / 1000)
         grid = np.unique(np.r_[grid, near[(near >= low) & (near <= high)], place])
     parts = [written_out(term, kernel.psi) for term in sp.Add.make_args(lemma.expr)]
-    with ctx.workprec(256):
+    with precision(256):
         terms, values = (
             [ball_function(p, (t, *at)) for p in parts],
             [ball_function(v, ())() for v in at.values()],
@@ -124,6 +125,3 @@ def margin(check: Check, name: str, points: int) -> ConditionMargin:
         mark = None if math.isnan(place) else (place, value(place))
         margins = np.array([value(float(x)) for x in grid])
     return ConditionMargin(name, lemma.expr, condition.status, at, len(parts) > 1, grid, margins, mark)
-
-
-Margin = ConditionMargin

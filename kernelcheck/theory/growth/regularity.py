@@ -14,7 +14,7 @@ from kernelcheck.kernels.kernel import PSI, t
 from kernelcheck.prover.decide import Outcome, Status
 from kernelcheck.prover.symbolic.domain import Point, constant_sign
 from kernelcheck.prover.symbolic.expressions import substitute
-from kernelcheck.theory.growth.curvature import least_curvature
+from kernelcheck.theory.growth.curvature import greatest_curvature, least_curvature
 from kernelcheck.theory.growth.derivation import Deduction, ge, gt, le
 from kernelcheck.theory.growth.fitting import ABOVE_ONE, BELOW_ONE, LOWER, UPPER, Fit, fit, holds, prove
 from kernelcheck.theory.growth.left_side import LeftSide
@@ -75,7 +75,7 @@ def regularity(
 
 def _exponentially_convex(scope: Scope) -> Outcome | None:
     """The prover's answer on t <= 1, or None if (a) gives it. On t > 1 both terms are positive."""
-    first, second = scope.derivatives
+    first, second = PSI[1](t), PSI[2](t)
     return None if "a" in scope.conditions else prove(scope, t * second + first, ">=", BELOW_ONE, refute=True)
 
 
@@ -122,9 +122,9 @@ def _growth_bound(scope: Scope, weight: sp.Expr, side: int) -> tuple[sp.Expr, tu
     word, compare = ("upper", le) if side == UPPER else ("lower", ge)
     if weight == 1 and side == LOWER:
         return least_curvature(scope)
-    if weight == 1 and "c" in scope.conditions:
-        found, reason, uses = Fit(scope.curvature, None), "the second derivative decreases", ["c"]
-    elif fitted := fit(scope, scope.derivatives[1], side, weight, ABOVE_ONE):
+    if weight == 1 and (most := greatest_curvature(scope)) is not None:
+        found, reason, uses = Fit(most, None), "the second derivative decreases", ["c"]
+    elif fitted := fit(scope, PSI[2](t), side, weight, ABOVE_ONE):
         found, reason, uses = fitted, "proved", []
     else:
         return None

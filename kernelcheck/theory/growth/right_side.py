@@ -7,7 +7,7 @@ from functools import lru_cache
 import sympy as sp
 
 from kernelcheck.kernels.kernel import PSI, VARRHO, n, t
-from kernelcheck.theory.growth.curvature import least_curvature
+from kernelcheck.theory.growth.curvature import greatest_curvature, least_curvature
 from kernelcheck.theory.growth.derivation import Deduction, ge, gt, le
 from kernelcheck.theory.growth.fitting import ABOVE_ONE, LOWER, UPPER, Fit, fit, holds, power
 from kernelcheck.theory.growth.scope import Scope, neat
@@ -74,9 +74,9 @@ def right_side(scope: Scope) -> RightSide | None:
         large = neat(g / (P + 1)) * n * (reach ** (P + 1) / (1 - theta) ** ((P + 1) / 2) - 1)
         if envelope.quadratic and P == 1:
             large = neat(g / 2) / (1 - theta) * (theta * n + excess + 2 * sp.sqrt(excess * n))
-        if "c" in known:
+        if (most := greatest_curvature(scope)) is not None:
             offset = sp.sqrt(excess) if envelope.quadratic else sp.sqrt(n) * (reach - 1)
-            small = (theta * sp.sqrt(n) + offset) ** 2 / (1 - theta) * scope.curvature / 2
+            small = (theta * sp.sqrt(n) + offset) ** 2 / (1 - theta) * most / 2
     steps = (*_envelope_steps(scope, envelope), *_method_steps(scope, envelope, proximity, large, small))
     best = envelope.quadratic and P == 1 and c == g
     return RightSide(scope, (p, P), c if envelope.quadratic else None, best, proximity, large, small, steps)
@@ -94,13 +94,13 @@ def _envelope(scope: Scope, shape: Shape) -> _SlopeBounds | None:
         p, lower = sp.S.One, least_curvature(scope)
     else:
         lower = _least_slope(scope, p) if holds(scope, p, ">=") else None
-    upper = fit(scope, scope.derivatives[0], UPPER, t**P, ABOVE_ONE, shape.is_power) if lower else None
+    upper = fit(scope, dpsi, UPPER, t**P, ABOVE_ONE, shape.is_power) if lower else None
     return _SlopeBounds(*lower, p, upper, P, quadratic) if lower and upper else None
 
 
 def _least_slope(scope: Scope, p: sp.Expr) -> tuple[sp.Expr, tuple[Deduction, ...]] | None:
     weight = t**p - 1 / t
-    found = fit(scope, scope.derivatives[0], LOWER, weight, ABOVE_ONE, near=neat(scope.curvature / (p + 1)))
+    found = fit(scope, dpsi, LOWER, weight, ABOVE_ONE, near=neat(scope.curvature / (p + 1)))
     if found is None:
         return None
     relation = ge(dpsi, found.constant * weight)
@@ -141,13 +141,13 @@ def _envelope_steps(scope: Scope, envelope: _SlopeBounds) -> Iterator[Deduction]
         "psi-upper", "upper bound", le(psi, _times(neat(g / (P + 1)), t ** (P + 1) - 1)), above, scope,
         "integrate the greatest slope from 1", ("slope-upper",),
     )  # fmt: skip
-    if "c" in scope.conditions:
+    if (most := greatest_curvature(scope)) is not None:
         yield Deduction(
-            "psi-taylor", "quadratic upper bound", le(psi, (t - 1) ** 2 * scope.curvature / 2), above, scope,
+            "psi-taylor", "quadratic upper bound", le(psi, (t - 1) ** 2 * most / 2), above, scope,
             "Taylor's theorem at 1, as the second derivative decreases", ("c",),
         )  # fmt: skip
         yield Deduction(
-            "varrho-taylor", "inverse, from below near 1", ge(varrho, 1 + sp.sqrt(2 * s / scope.curvature)),
+            "varrho-taylor", "inverse, from below near 1", ge(varrho, 1 + sp.sqrt(2 * s / most)),
             levels, scope, "invert the quadratic upper bound", ("psi-taylor",),
         )  # fmt: skip
     yield Deduction(
@@ -196,6 +196,3 @@ def _method_steps(
 def _times(factor: sp.Expr, rest: sp.Expr) -> sp.Expr:
     """A product in which a number is not spread over a sum."""
     return rest if factor == 1 else sp.Mul(factor, rest, evaluate=not factor.is_Number)
-
-
-Rising = RightSide

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 import sympy as sp
 
 from kernelcheck.kernels.constraints import domain_of
-from kernelcheck.kernels.kernel import Kernel, t
+from kernelcheck.kernels.kernel import PSI, Kernel, t
 from kernelcheck.prover.symbolic.domain import Domain, Point, Range
 from kernelcheck.prover.symbolic.expressions import fresh_symbol, substitute
 
@@ -50,9 +50,13 @@ class Scope:
         first, second, _ = self.kernel.derivatives
         return substitute(first, dict(self.values)), substitute(second, dict(self.values))
 
+    def written_out(self, expr: sp.Expr) -> sp.Expr:
+        """A formula in psi'(t) and psi''(t) with SymPy's derivatives put in. It serves guesses, and no proof."""
+        return expr.xreplace({PSI[1](t): self.derivatives[0], PSI[2](t): self.derivatives[1]})
+
     @cached_property
     def curvature(self) -> sp.Expr:
-        """psi''(1)."""
+        """psi''(1), as SymPy has it."""
         return neat(substitute(self.derivatives[1], {t: sp.S.One}))
 
     @property
