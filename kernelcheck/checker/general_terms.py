@@ -28,7 +28,12 @@ def general_term(kernel: StatedKernel, share: Tree | None) -> tuple[StatedKernel
         dict[str, Tree](),
     )
     while total := next((node for node in nodes(psi) if node.op == "sum"), None):
-        term, x = total.args[0], fresh_name("S", {*(span.name for span in spans), *terms, *psi.names})
+        term, x = (
+            total.args[0],
+            fresh_name(
+                "U" if "t" in total.names else "S", {*(span.name for span in spans), *terms, *psi.names}
+            ),
+        )
         require(
             total.args[1:] == (index, low, high) and term.names.isdisjoint(terms), "the sums are not alike"
         )

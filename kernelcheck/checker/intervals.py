@@ -15,12 +15,12 @@ from flint import arb, ctx, fmpq
 End = Fraction | float
 INF, HALF = math.inf, Fraction(1, 2)
 #: Arb has one precision for all threads. Whoever sets it holds this lock.
-ARB_LOCK = RLock()
+_precision_lock = RLock()
 
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
-    with ARB_LOCK, ctx.workprec(bits):
+    with _precision_lock, ctx.workprec(bits):
         yield
 
 

@@ -1,7 +1,7 @@
 """Decide a statement: proved or refuted by the checker, or undecided."""
 
 import math
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
@@ -195,7 +195,7 @@ def decide(
     """Prove or refute a statement. The effort, from 0 to ``MAX_EFFORT``, bounds the work."""
     asked = statement if isinstance(statement, Statement) else None
     proposition = statement.proposition if isinstance(statement, Statement) else statement
-    with suppress(OutOfTime), time_limit(timeout):
+    with suppress(OutOfTime), nullcontext() if timeout == math.inf else time_limit(timeout):
         return replace(
             Attempt(proposition, on_its_own(proposition) if refute else None).run(effort), asked=asked
         )

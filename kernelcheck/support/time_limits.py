@@ -13,7 +13,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-from kernelcheck.checker.intervals import ARB_LOCK
 from kernelcheck.support.errors import InputError
 
 #: The note of whatever a timeout cut short.
@@ -22,6 +21,8 @@ _GRACE, _RETRY = (
     0.05,
     0.02,
 )  # Seconds before work that passes no checkpoint is interrupted, and between tries.
+#: Held by the thread whose timed work is running.
+TURN = threading.RLock()
 _state = threading.local()
 
 
@@ -49,7 +50,7 @@ def time_limit(seconds: float) -> Iterator[None]:
     """Raise ``OutOfTime`` inside the block after ``seconds``, or when an enclosing limit passes."""
     checkpoint()
     require_timeout(seconds)
-    with ARB_LOCK:
+    with TURN:
         outer, owner = getattr(_state, "deadline", math.inf), sys._getframe(2)
         watchdog = _Watchdog(seconds, owner) if seconds < min(remaining(), 1e8) else None
         _state.deadline = min(outer, time.monotonic() + seconds)
@@ -91,7 +92,6 @@ class _Watchdog:
     def stop(self) -> None:
         with self._lock:
             self._done.set()
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self._target), None)
 
 
 _DELICATE = ("_integrate", "precision", "time_limit", "__del__", "remove")

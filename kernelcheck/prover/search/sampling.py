@@ -96,9 +96,18 @@ def samples(goal: Goal, most: int) -> Iterator[Sample]:
 
 
 def applies(goal: Goal, at: Sample) -> bool:
-    """Whether the hypotheses certainly hold at a point."""
-    with precision(128):
-        return all(around(ball(formula, goal.names, at)) in span for formula, span in goal.given)
+    """Whether the hypotheses seem to hold at a point. A value that cannot be told from an end is taken to be it."""
+
+    def holds(formula: Tree, span: Interval) -> bool:
+        value = ball(formula, goal.names, at)
+        with precision(128):
+            near = around(value)
+        for end, is_open in span.ends:
+            if near.low <= end <= near.high and value.rad() < 1e-9:
+                return not is_open
+        return near in span
+
+    return all(holds(*given) for given in goal.given)
 
 
 def violation(goal: Goal, most: int = 40) -> Sample | None:

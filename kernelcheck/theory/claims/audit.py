@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import sympy as sp
 
 from kernelcheck.checker.conditions import CONDITIONS
-from kernelcheck.checker.intervals import ARB_LOCK
 from kernelcheck.prover.decide import MAX_EFFORT, Status
 from kernelcheck.reading import Claim, Spec, as_spec
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
-from kernelcheck.support.time_limits import require_timeout
+from kernelcheck.support.time_limits import TURN, require_timeout
 from kernelcheck.theory.claims.proving import ClaimResult, decide_claim
 from kernelcheck.theory.eligibility.checking import DEFAULT_TIMEOUT, Check, Verdict, check, establish
 
@@ -65,7 +64,7 @@ def audit(spec: object, timeout: float = DEFAULT_TIMEOUT, *, where: Iterable[obj
     spec = as_spec(spec, where)
     require_timeout(timeout)
     # The effort rises for all together, so that one hard claim does not take the time of the easy ones.
-    with ARB_LOCK:
+    with TURN:
         deadline = time.monotonic() + timeout
 
         def left() -> float:
