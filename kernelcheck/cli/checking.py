@@ -72,8 +72,7 @@ def verify(
         if as_json:
             show(VerificationView(certificate.Verification(None, str(error))), as_json)
         raise
-    status = Exit.PROVED if result.valid else Exit.REFUTED
-    end_with(VerificationView(result), as_json, status)
+    end_with(VerificationView(result), as_json, Exit.PROVED if result.valid else Exit.REFUTED)
 
 
 def prove(
@@ -156,13 +155,7 @@ def region(
     from kernelcheck.reading import read_expression, read_kernel
 
     read = read_kernel(kernel, where or ())
-    if param is None and len(read.parameters) != 1:
-        names = ", ".join(map(str, read.parameters))
-        raise InputError(
-            f"name one of the parameters with --param: {names}"
-            if names
-            else "this kernel has no open parameter: use check"
-        )
+    symbol = None if param is None else read_expression(param)
 
     from kernelcheck.output.terminal import console, plain_text
     from kernelcheck.output.views.region_view import RegionView
@@ -171,7 +164,7 @@ def region(
     with console(stderr=True).status("Cutting up the range") as status:
         result = regions.region(
             read,
-            read.parameters[0] if param is None else read_expression(param),
+            symbol,
             resolution=resolution,
             timeout=timeout,
             progress=lambda piece: status.update(f"{plain_text(piece.span)}: {piece.status}"),

@@ -1,7 +1,8 @@
 """What a view is made of. A view decides what is said, and the terminal, Markdown and JSON only render it.
 
 A phrase is a string, a formula, one of the classes below, or a tuple or list of phrases, which run together.
-A formula is a SymPy object, a ``Range`` or a formula tree. Strings are never markup. None, False and ""
+A formula is a SymPy object, a ``Range``, or the checker's tree, span or comparison.
+Strings are never markup. None, False and ""
 say nothing, so an optional part is ``condition and phrase``.
 """
 

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 
 import sympy as sp
 
+from kernelcheck.checker.statements import Comparison, Span
 from kernelcheck.checker.trees import Tree
 from kernelcheck.output.blocks import Gap, Heading, LineBreak, Math, Phrase, Table, Tone, Toned, is_silent
-from kernelcheck.output.latex.formulas import tex
+from kernelcheck.output.latex.formulas import name_tex, tex
 from kernelcheck.output.latex.text import GREEK
-from kernelcheck.output.latex.typed import typed_tex
+from kernelcheck.output.latex.typed import comparison_tex, typed_tex
 from kernelcheck.output.latex.values import number_tex, range_tex, value_tex
 from kernelcheck.prover.symbolic.domain import Range
 from kernelcheck.reading.syntax.source import printable
@@ -68,10 +69,29 @@ def _source(part: object) -> str:
             return range_tex(part)
         case Tree():
             return typed_tex(part)
+        case Span():
+            return _span_tex(part)
+        case Comparison():
+            return comparison_tex(part)
         case sp.Rational():
             return value_tex(part)
     assert isinstance(part, sp.Basic)
     return tex(part, _ROOM, {x: number_tex(float(x), 6) for x in part.atoms(sp.Float)})
+
+
+def _span_tex(span: Span) -> str:
+    name, low, high = (
+        name_tex(span.name),
+        span.low and typed_tex(span.low),
+        span.high and typed_tex(span.high),
+    )
+    below, above = ("<" if is_open else r"\le" for is_open in (span.low_open, span.high_open))
+    if high is None:
+        sign = ">" if span.low_open else r"\ge"
+        return f"{name} {sign} {low}" if low else rf"{name} \in \mathbb{{R}}"
+    if low is None:
+        return f"{name} {above} {high}"
+    return f"{name} = {low}" if span.low is span.high else f"{low} {below} {name} {above} {high}"
 
 
 def _entities(text: str) -> str:

@@ -12,6 +12,7 @@ from kernelcheck.ipm.solver import Run, solve
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.plots import constants, functions, regions, runs
 from kernelcheck.output.plots.style import Chart
+from kernelcheck.output.views.evidence import cut_short
 from kernelcheck.reading import Spec, as_spec, read_expression
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory.bounds.sweeps import Progress, over_sizes, sweep
@@ -116,12 +117,14 @@ def _psi(request: Request) -> Chart:
     points, kernels = request.points(400), [request.sized(spec.kernel) for spec in request.family()]
     if len(kernels) > 1:
         return functions.overlay_chart(kernels, points)
-    return functions.profile_chart(profile(growth(kernels[0], timeout=request.timeout), points))
+    lemmas = growth(kernels[0], timeout=request.timeout)
+    return replace(functions.profile_chart(profile(lemmas, points)), notes=lemmas.notes)
 
 
 def _margins(request: Request) -> Chart:
     points, checked = request.points(300), check(request.kernel, request.timeout)
-    return functions.margins_chart([margin(checked, name, points) for name in MARGINS])
+    chart = functions.margins_chart([margin(checked, name, points) for name in MARGINS])
+    return replace(chart, notes=cut_short(checked.timed_out))
 
 
 def _region(request: Request) -> Chart:

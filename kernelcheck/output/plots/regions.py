@@ -8,6 +8,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from kernelcheck.output.plots.style import INK, RED, Chart, name_label
 from kernelcheck.output.views.check_view import label
+from kernelcheck.output.views.evidence import cut_short
 from kernelcheck.prover.symbolic.domain import Range
 from kernelcheck.theory.eligibility.region import Region
 from kernelcheck.theory.eligibility.region_map import RegionMap
@@ -41,7 +42,9 @@ def _end_names(name: object) -> list[str]:
 def region_chart(region: Region) -> Chart:
     rows = [[*_ends(piece.span), piece.status, piece.condition] for piece in region.intervals]
     header = [*_end_names(region.param), "status", "condition"]
-    return Chart({"region": partial(_intervals, region)}, header, rows, height=0.55)
+    return Chart(
+        {"region": partial(_intervals, region)}, header, rows, height=0.55, notes=cut_short(region.timed_out)
+    )
 
 
 def _intervals(region: Region, ax: Axes) -> None:
@@ -80,7 +83,12 @@ def map_chart(region: RegionMap) -> Chart:
         ]
         for cell in region.cells
     ]
-    return Chart({"region": partial(_cells, region)}, [*header, "status", "condition"], rows)
+    return Chart(
+        {"region": partial(_cells, region)},
+        [*header, "status", "condition"],
+        rows,
+        notes=cut_short(region.timed_out),
+    )
 
 
 def _cells(region: RegionMap, ax: Axes) -> None:

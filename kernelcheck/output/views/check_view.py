@@ -5,12 +5,21 @@ import re
 from kernelcheck.output.blocks import Blocks, Data, Gap, Math, Phrase, Table, View, headline, status
 from kernelcheck.output.formula_text import formula
 from kernelcheck.output.terminal import plain_text
-from kernelcheck.output.views.evidence import evidence_data, failure, how_proved, left_open
+from kernelcheck.output.views.evidence import (
+    cut_short,
+    evidence_data,
+    failure,
+    footnotes,
+    how_proved,
+    left_open,
+)
 from kernelcheck.output.views.kernel_views import kernel_data, kernel_line, point
 from kernelcheck.prover.decide import Status
 from kernelcheck.prover.witness import Witness
 from kernelcheck.theory.eligibility.checking import Check, Condition, Verdict
 from kernelcheck.theory.eligibility.conditions import LIMITS, REQUIRED
+
+_EVERY_LENGTH = "What is proved holds for every whole number {} >= {}."
 
 
 def label(name: str) -> str:
@@ -40,15 +49,14 @@ class CheckView(View[Check]):
             return label(name), _statement(condition.text), status(condition.status), how
 
         yield Table(row(*item) for item in self.result.conditions.items())
-        for note in self._notes():
-            yield from (Gap(), note)
+        yield from footnotes(self._notes())
 
     def _notes(self) -> list[str]:
-        if [name for name in REQUIRED if not self.result.proved(name)] == ["d"]:
-            return [
-                "The iteration bound holds all the same, as its proof does not need (d). `bound` derives it."
-            ]
-        return []
+        check = self.result
+        notes = [_EVERY_LENGTH.format(name, least) for name, least in check.kernel.lengths.items()]
+        if [name for name in REQUIRED if not check.proved(name)] == ["d"]:
+            notes.append("The iteration bound holds all the same: its proof does not need (d).")
+        return notes + cut_short(check.timed_out)
 
     def data(self) -> Data:
         conditions = {
@@ -61,8 +69,12 @@ class CheckView(View[Check]):
             | evidence_data(c.counterexample, c.outcomes)
             for name, c in self.result.conditions.items()
         }
-        found = {"verdict": self.result.verdict, "conditions": conditions, "notes": self._notes()}
-        return kernel_data(self.result.kernel) | found
+        return kernel_data(self.result.kernel) | {
+            "verdict": self.result.verdict,
+            "conditions": conditions,
+            "timed_out": self.result.timed_out,
+            "notes": self._notes(),
+        }
 
 
 def _statement(text: str) -> Phrase:

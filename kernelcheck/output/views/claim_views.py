@@ -10,7 +10,6 @@ from kernelcheck.output.blocks import (
     Gap,
     Heading,
     LineBreak,
-    Math,
     Phrase,
     Table,
     View,
@@ -19,7 +18,14 @@ from kernelcheck.output.blocks import (
 )
 from kernelcheck.output.terminal import plain_text
 from kernelcheck.output.views.check_view import CheckView
-from kernelcheck.output.views.evidence import evidence_data, failure, how_proved, left_open
+from kernelcheck.output.views.evidence import (
+    cut_short,
+    evidence_data,
+    failure,
+    footnotes,
+    how_proved,
+    left_open,
+)
 from kernelcheck.output.views.kernel_views import kernel_data, kernel_line, ranges, stated
 from kernelcheck.prover.decide import Status
 from kernelcheck.theory.certificates.replay import Verification
@@ -31,10 +37,16 @@ from kernelcheck.theory.eligibility.checking import Check
 
 class ClaimView(View[ClaimResult]):
     def blocks(self) -> Blocks:
-        yield headline(self.result.status), ranges(list(self.result.domain), " for ")
+        yield headline(self.result.status), ranges(self._ranges(), " for ")
         yield kernel_line(self.result.kernel)
         yield Gap()
-        yield Table((_as_typed(part), status(part.status), _detail(part)) for part in self.result.parts)
+        yield Table((part.typed, status(part.status), _detail(part)) for part in self.result.parts)
+        yield from footnotes(cut_short(self.result.timed_out))
+
+    def _ranges(self) -> list[Phrase]:
+        """The range of each open parameter, and the range or value of each of the claim's own variables."""
+        typed = {span.name: span for span in self.result.spans}
+        return [*(span for span in self.result.domain if span.symbol.name not in typed), *typed.values()]
 
     def detail(self) -> Phrase:
         """How the claim was decided. Of a chain that is not proved, it names the link."""
@@ -42,7 +54,7 @@ class ClaimView(View[ClaimResult]):
         if len(self.result.parts) == 1 or part.status is Status.PROVED:
             return _detail(part)
         return (
-            _as_typed(part),
+            part.typed,
             " fails: " if part.status is Status.REFUTED else " is undecided: ",
             _detail(part),
         )
@@ -53,18 +65,16 @@ class ClaimView(View[ClaimResult]):
     def outcome_data(self) -> Data:
         claim, found = self.result, self.result.counterexample
         return {
-            "claim": [plain_text(_as_typed(part)) for part in claim.parts],
+            "claim": [plain_text(part.typed) for part in claim.parts],
             "ranges": list(claim.domain),
+            "typed_ranges": list(map(plain_text, claim.spans)),
             "status": claim.status,
+            "timed_out": claim.timed_out,
             "witness": claim.witness,
             "value": found and found.value,
             "detail": plain_text(self.detail()),
             **evidence_data(found, [outcome for part in claim.parts for outcome in part.outcomes]),
         }
-
-
-def _as_typed(part: Part) -> Phrase:
-    return Math(part.typed.left, f" {part.typed.relation.replace('==', '=')} ", part.typed.right)
 
 
 def _detail(part: Part) -> Phrase:
@@ -90,6 +100,7 @@ class AuditView(View[Audit]):
         yield from check.conditions()
         yield audit.claims and Heading("Claims")
         yield Table((f.label, status(f.status), (stated(f.claim), _objection(f))) for f in audit.claims)
+        yield from footnotes(cut_short(audit.timed_out and not audit.check.timed_out))
 
     def data(self) -> Data:
         def entry(f: Finding) -> Data:
@@ -101,6 +112,7 @@ class AuditView(View[Audit]):
         audit = self.result
         return kernel_data(audit.check.kernel) | {
             "status": audit.status,
+            "timed_out": audit.timed_out,
             "source": audit.spec.source,
             "check": CheckView(audit.check).data(),
             "claims": list(map(entry, audit.claims)),
@@ -117,19 +129,19 @@ def _objection(finding: Finding) -> Phrase:
 
 class VerificationView(View[Verification]):
     def blocks(self) -> Blocks:
-        if (replayed := self._replayed()) is None:
-            yield headline("rejected"), f": {self.result.fault}"
-        else:
+        if self.result.valid:
             yield headline("valid"), ": every proof and witness below was checked afresh"
-            yield Gap()
-            yield from replayed.blocks()
+        else:
+            yield headline("rejected"), f": {self.result.fault}"
+        for view in self._replayed():
+            yield from (Gap(), *view.blocks())
 
     def data(self) -> Data:
-        if (replayed := self._replayed()) is None:
+        if not self.result.valid:
             return {"valid": False, "fault": self.result.fault}
-        return {"valid": True} | replayed.data()
+        first, *others = (view.data() for view in self._replayed())
+        return {"valid": True} | first | {"others": others}
 
-    def _replayed(self) -> CheckView | ClaimView | None:
-        if (result := self.result.result) is None:
-            return None
-        return CheckView(result) if isinstance(result, Check) else ClaimView(result)
+    def _replayed(self) -> list[CheckView | ClaimView]:
+        results = (result for result in (self.result.result, *self.result.others) if result is not None)
+        return [CheckView(result) if isinstance(result, Check) else ClaimView(result) for result in results]

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import sympy as sp
 
 from kernelcheck.checker.rules import Compare, Monotone
-from kernelcheck.output.blocks import Data, Phrase, joined
+from kernelcheck.output.blocks import Blocks, Data, Gap, Phrase, joined
 from kernelcheck.output.views.kernel_views import point
 from kernelcheck.prover.decide import Outcome, Status
 from kernelcheck.prover.readable.narrative import is_enclosing, rules_of
@@ -56,6 +56,15 @@ def left_open(note: str, outcomes: Sequence[Outcome]) -> Phrase:
                 f". Evidence only: {outcome.evidence}",
             )
     return note
+
+
+def cut_short(timed_out: bool) -> list[str]:
+    return ["The timeout cut the search short: a longer one may decide more."] if timed_out else []
+
+
+def footnotes(notes: Sequence[str]) -> Blocks:
+    yield notes and Gap()
+    yield from notes
 
 
 def evidence_data(found: Witness | None, outcomes: Sequence[Outcome]) -> Data:

@@ -1,7 +1,7 @@
 """Kernels and specs, and the phrases for formulas, points and ranges that all views share."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import sympy as sp
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
@@ -25,35 +25,25 @@ def point(values: Mapping[sp.Symbol, sp.Expr]) -> Phrase:
     )
 
 
-def ranges(phrases: list[Phrase], lead: str = "   for ") -> Phrase:
+def ranges(phrases: Iterable[Phrase], lead: str = "   for ") -> Phrase:
     return (listed := joined(phrases)) and (lead, listed)
 
 
 def stated(claim: Claim) -> Phrase:
-    return joined(claim.relations, " and "), ranges(list(claim.where))
-
-
-def _as_read(kernel: Kernel) -> tuple[sp.Expr, list[Phrase], Mapping[sp.Symbol, sp.Expr]]:
-    """The formula, its ranges and its values. A value that mentions n cannot be put in, and counts as a range."""
-    if kernel.needs_size:
-        return kernel.formula, list(kernel.where), {}
-    return kernel.psi if kernel.is_single else kernel.formula, list(kernel.domain), kernel.values
+    return joined(claim.typed, " and "), ranges(claim.typed_where)
 
 
 def kernel_line(kernel: Kernel) -> Phrase:
     """The kernel as it was typed, which is what proofs are about, with the reader's notes."""
-    _, where, values = _as_read(kernel)
+    where = kernel.typed_where if kernel.needs_size else kernel.constraints.spans or ()
     notes = [(LineBreak(), note) for note in remarks(f"note: {note}" for note in kernel.notes)]
-    return (
-        kernel.name and f"{kernel.name}: ",
-        Math("ψ(t) = ", kernel.typed),
-        ranges([*where, point(values)]),
-        notes,
-    )
+    return kernel.name and f"{kernel.name}: ", Math("ψ(t) = ", kernel.typed), ranges(where), notes
 
 
 def kernel_data(kernel: Kernel) -> Data:
-    psi, where, values = _as_read(kernel)
+    """A value that mentions n cannot be put in, and stays among the ranges."""
+    where, values = (kernel.where, {}) if kernel.needs_size else (list(kernel.domain), kernel.values)
+    psi = kernel.psi if kernel.is_single else kernel.formula
     return {
         "psi": psi,
         "typed": formula(kernel.typed),

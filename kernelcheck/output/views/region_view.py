@@ -2,6 +2,7 @@
 
 from kernelcheck.output.blocks import Blocks, Data, Gap, Phrase, Table, Tone, Toned, View, status
 from kernelcheck.output.views.check_view import label
+from kernelcheck.output.views.evidence import cut_short, footnotes
 from kernelcheck.output.views.kernel_views import kernel_data, kernel_line, point
 from kernelcheck.prover.decide import Status
 from kernelcheck.prover.symbolic.domain import Range
@@ -15,6 +16,7 @@ class RegionView(View[Region]):
         yield kernel_line(region.kernel)
         yield Gap()
         yield Table((p.span, _decimal_ends(p.span), status(p.status), _detail(p)) for p in region.intervals)
+        yield from footnotes(cut_short(region.timed_out))
 
     def data(self) -> Data:
         def entry(piece: Piece) -> Data:
@@ -23,6 +25,7 @@ class RegionView(View[Region]):
 
         return kernel_data(self.result.kernel) | {
             "param": self.result.param,
+            "timed_out": self.result.timed_out,
             "intervals": list(map(entry, self.result.intervals)),
             "pieces": [entry(piece) | {"witness": piece.witness} for piece in self.result.pieces],
         }
