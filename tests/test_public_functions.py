@@ -23,7 +23,9 @@ CALLS = {
     ),
     "export": lambda k: bool(kernelcheck.export(k, "a.v")) and Path("a.v").read_text().count("Theorem"),
     "growth": lambda k: kernelcheck.growth(k).kernel.psi,
-    "plot": lambda k, **more: kernelcheck.plot("run", k, ax=Figure().add_subplot(), eps=1, **more).dataLim.y1,
+    "plot": lambda k, **more: (
+        kernelcheck.plot("run", k, ax=Figure().add_subplot(), problem="centred-2", **more).dataLim.y1
+    ),
     "prove": lambda k: kernelcheck.prove(k, "psi(t) >= 0").kernel.psi,
     "rank": lambda k, **more: kernelcheck.rank([k], n=2, alone=True, jobs=1, **more).rows[0].total,
     "report": lambda k, **more: (
@@ -71,7 +73,7 @@ def test_region_takes_them_too_and_finds_the_only_parameter():
 
 @pytest.mark.parametrize("name", CALLS)
 def test_what_is_no_kernel_is_refused_under_the_arguments_name(name):
-    with pytest.raises(InputError, match=r"\b(kernel|spec) must be .* not int"):
+    with pytest.raises(InputError, match=r"\b(kernels?|spec) must be .* not int"):
         CALLS[name](3)
 
 

@@ -7,7 +7,8 @@ from sympy.printing.str import StrPrinter
 
 from kernelcheck.checker import printing
 from kernelcheck.checker.statements import Comparison, Span
-from kernelcheck.checker.trees import Tree, name, rewritten
+from kernelcheck.checker.trees import Tree
+from kernelcheck.kernels.typed_text import typed_text
 from kernelcheck.output.latex.ordering import factor_rank, terms_of
 from kernelcheck.prover.symbolic.balls import value_at
 
@@ -55,31 +56,13 @@ def formula(expr: object, greek: bool = False) -> str:
     """A formula as a user would type it, or with the Greek letters of the field."""
     match expr:
         case Tree():
-            return printing.text(rewritten(expr, _spelt_out))
+            return typed_text(expr)
         case Span():
             return printing.span_text(expr)
         case Comparison(left, relation, right):
             return f"{formula(left)} {relation.replace('==', '=')} {formula(right)}"
     text = _Printer(_GREEK if greek else _PRIMED).doprint(expr) if isinstance(expr, sp.Basic) else str(expr)
     return text.replace("**", "^")
-
-
-def _spelt_out(node: Tree) -> Tree:
-    """The entry of a list and a formula by cases, which the checker's printer does not know, as their text."""
-    if node.op == "entry":
-        return name(f"{printing.text(node.args[0])}_{_index(node.args[1])}")
-    if node.op != "cases":
-        return node
-    cases = []
-    for value, condition in zip(node.args[::2], node.args[1::2], strict=True):
-        tests = [f"{printing.text(x.args[0])} {x.op} {printing.text(x.args[1])}" for x in condition.args]
-        test = " & ".join(f"({text})" for text in tests) if len(tests) > 1 else "".join(tests) or "True"
-        cases.append(f"({printing.text(value)}, {test})")
-    return name(f"Piecewise({', '.join(cases)})")
-
-
-def _index(tree: Tree) -> str:
-    return f"{{{printing.text(tree)}}}" if tree.args else printing.text(tree)
 
 
 def _is_long(constant: sp.Expr) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby, product
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -52,7 +53,8 @@ def stretches(sweep: Sweep) -> list[Stretch]:
             own = tuple(place for _, place in group)
             axes = zip(sweep.windows, sweep.grid, zip(*own, strict=True), strict=True)
             extent = {w.span.symbol: (values[min(ks)], values[max(ks)]) for w, values, ks in axes}
-            found.append(Stretch(*fault, own, extent))
+            verdict, condition, has_bound = fault
+            found.append(Stretch(verdict, condition, has_bound, own, extent))
     return found
 
 
@@ -71,7 +73,7 @@ def cell_edges(sweep: Sweep) -> list[np.ndarray]:
 
 def shade(ax: Axes, found: Sequence[Stretch], edges: Sequence[np.ndarray]) -> list[Patch]:
     """Hatch the cells of each stretch. Returns a legend's entry for each fault."""
-    looks = {}
+    looks: dict[str, dict[str, Any]] = {}
     for stretch in found:
         colour = "#d9918b" if stretch.status is Status.REFUTED else "0.7"
         hatch = _HATCHES[len(looks) % len(_HATCHES)]

@@ -37,7 +37,7 @@ def kernel_line(kernel: Kernel) -> Phrase:
     """The kernel as it was typed, which is what proofs are about, with the reader's notes."""
     where = kernel.typed_where if kernel.needs_size else kernel.constraints.spans or ()
     notes = [(LineBreak(), note) for note in remarks(f"note: {note}" for note in kernel.notes)]
-    return kernel.name and f"{kernel.name}: ", Math("ψ(t) = ", kernel.typed), ranges(where), notes
+    return kernel.name and f"{kernel.name}: ", Math("ψ(t) = ", kernel.typed_case), ranges(where), notes
 
 
 def kernel_data(kernel: Kernel) -> Data:
@@ -46,7 +46,7 @@ def kernel_data(kernel: Kernel) -> Data:
     psi = kernel.psi if kernel.is_single else kernel.formula
     return {
         "psi": psi,
-        "typed": formula(kernel.typed),
+        "typed": formula(kernel.typed_case),
         "where": where,
         "values": values,
         "kernel_notes": kernel.notes,
