@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from kernelcheck.output.comparison_profile import performance_profile as performance_profile
     from kernelcheck.output.comparison_tables import comparison_csv as comparison_csv
     from kernelcheck.output.comparison_tables import comparison_latex as comparison_latex
+    from kernelcheck.output.coq.exporting import export as export
     from kernelcheck.output.plotting import plot as plot
     from kernelcheck.output.ranking_tables import ranking_csv as ranking_csv
     from kernelcheck.output.ranking_tables import ranking_latex as ranking_latex
@@ -77,6 +78,7 @@ _HOMES = {
     "comparison_latex": "output.comparison_tables",
     "performance_profile": "output.comparison_profile",
     "report": "output.reporting",
+    "export": "output.coq.exporting",
     "plot": "output.plotting",
 }
 __all__ = list(_HOMES)

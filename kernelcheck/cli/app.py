@@ -27,6 +27,7 @@ _MODULES = (
     "rank_command",
     "solving",
     "report_command",
+    "export_command",
     "plot_command",
     "list_command",
 )

@@ -5,6 +5,7 @@ from typing import Any
 from kernelcheck.ipm.solver import Run
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.blocks import View
+from kernelcheck.output.coq.exporting import Export
 from kernelcheck.output.markdown import markdown
 from kernelcheck.output.reporting import Report
 from kernelcheck.output.terminal import terminal_text
@@ -13,6 +14,7 @@ from kernelcheck.output.views.bound_view import BoundView
 from kernelcheck.output.views.check_view import CheckView
 from kernelcheck.output.views.claim_views import AuditView, ClaimView, VerificationView
 from kernelcheck.output.views.comparison_view import ComparisonView
+from kernelcheck.output.views.export_view import ExportView
 from kernelcheck.output.views.growth_view import GrowthView
 from kernelcheck.output.views.kernel_views import KernelView, SpecView
 from kernelcheck.output.views.ranking_view import RankingView
@@ -38,6 +40,7 @@ VIEWS: dict[type, type[View[Any]]] = {
     Check: CheckView,
     ClaimResult: ClaimView,
     Comparison: ComparisonView,
+    Export: ExportView,
     Growth: GrowthView,
     Kernel: KernelView,
     Ranking: RankingView,

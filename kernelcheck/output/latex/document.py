@@ -15,14 +15,13 @@ from kernelcheck.output.latex import arguments, findings, layout, references, va
 from kernelcheck.output.latex.formulas import SIGNS, tex
 from kernelcheck.output.latex.layout import Row
 from kernelcheck.output.latex.lemmas import Lemmas, Line, Shorthand
-from kernelcheck.output.latex.proofs import proof
+from kernelcheck.output.latex.proofs import condition_proof, proof
 from kernelcheck.output.latex.prose import prose
 from kernelcheck.output.latex.templating import hatted, templates
 from kernelcheck.output.latex.text import TeX, escape, listed
 from kernelcheck.output.latex.typed import comparison_tex, typed_tex
 from kernelcheck.prover.readable.narrative import explain
-from kernelcheck.prover.statement import statement_of
-from kernelcheck.studies.paper import Paper, as_claim, subject, tidied
+from kernelcheck.studies.paper import Paper, as_claim, subject
 from kernelcheck.theory.bounds.orders import Order
 from kernelcheck.theory.certificates.writing import certificate
 from kernelcheck.theory.claims.audit import Finding
@@ -197,12 +196,8 @@ class Document:
         return {name: formulas[name] for name in names if name in formulas}
 
     def lemma_proofs(self, name: str) -> TeX:
-        condition = self.paper.check.conditions[name]
-        assert condition.argument is not None
-        pairs = zip(map(statement_of, condition.argument.lemmas), condition.outcomes, strict=True)
-        cited = self.certificate("conditions", self.paper.check)
-        accounts = ((explain(o, tidied(lemma.expr, self.kernel)), lemma.expr) for lemma, o in pairs)
-        return TeX("\n".join(proof(account, formula, lambda: cited) for account, formula in accounts))
+        check = self.paper.check
+        return condition_proof(check, name, lambda: self.certificate("conditions", check))
 
     # The derivation
 

@@ -1,0 +1,127 @@
+"""What a leaf of the checker assumes of each atom on its box, as inequalities that a reader can check."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from fractions import Fraction
+from itertools import product
+
+import sympy as sp
+
+from kernelcheck.checker.algebra import algebra_of
+from kernelcheck.checker.enclosures import EXPANSIONS, BoxModel
+from kernelcheck.checker.goals import Goal
+from kernelcheck.checker.intervals import INF, REALS, Interval, precision
+from kernelcheck.checker.leaves import LeafModel
+from kernelcheck.checker.polynomials import Ratio
+from kernelcheck.checker.rules import Leaf
+from kernelcheck.checker.signs import value_range
+from kernelcheck.checker.trees import NoProofError
+from kernelcheck.prover.search.atom_tables import table_for
+from kernelcheck.prover.symbolic.conversion import rational, shown
+from kernelcheck.prover.symbolic.domain import Range
+
+
+def atom_bounds(goal: Goal, leaf: Leaf) -> list[Range]:
+    """A range for each atom, and for an expanded one also a range whose ends are formulas.
+
+    The atom stands in the place of the range's symbol. Raises ``EmptyCaseError`` if the box has no point.
+    """
+    table, found = table_for(leaf.atoms, goal.formula), []
+    if table.algebra.vanishes:
+        return []
+    leaf = next((rough for digits in (1, 2, 3, 5) if (rough := _rounded(goal, leaf, digits))), leaf)
+    with precision(leaf.precision):
+        model = LeafModel(algebra_of(*leaf.atoms, goal.formula), goal, leaf.enclosures)
+        for index in (index for index in table.used if table.algebra.atoms[index].op != "name"):
+            atom, how = shown(table.trees[index]), model.enclosures.get(index)
+            if index in model.expansions:
+                sides = [[shown(table.tree(end)) for end in side] for side in _sides(model, index)]
+                low, high = (_extreme(side, sign) for side, sign in zip(sides, (-1, 1), strict=True))
+                found.append(Range(atom, low, high, False, False))
+            elif (span := how.bounds if how and how.bounds != REALS else model.atom_range(index)) != REALS:
+                found.append(
+                    Range(atom, rational(span.low), rational(span.high), span.low_open, span.high_open)
+                )
+    return found
+
+
+def _rounded(goal: Goal, leaf: Leaf, digits: int) -> Leaf | None:
+    """The leaf with its ranges rounded outwards to a few digits, if the checker still accepts it."""
+
+    def end(value: Fraction | float, rounding: str) -> Fraction | float:
+        if isinstance(value, float) or max(abs(value.numerator), value.denominator) < 100:
+            return value
+        return Fraction(Context(digits, rounding).divide(value.numerator, value.denominator))
+
+    def widened(span: Interval) -> Interval:
+        return replace(span, low=end(span.low, ROUND_FLOOR), high=end(span.high, ROUND_CEILING))
+
+    rough = replace(
+        leaf, enclosures=tuple(replace(how, bounds=widened(how.bounds)) for how in leaf.enclosures)
+    )
+    with suppress(NoProofError):
+        return rough if rough == leaf or rough.closes(goal) else None
+    return None
+
+
+def _extreme(ends: list[sp.Expr], sign: int) -> sp.Expr:
+    if len(ends) < 2:
+        return ends[0] if ends else sign * sp.oo
+    return (sp.Max if sign > 0 else sp.Min)(*ends, evaluate=False)
+
+
+def _sides(model: BoxModel, index: int) -> Iterator[list[Ratio]]:
+    """The values of the expansion that may be its least, and then those that may be its greatest.
+
+    An expansion is monotone in each remainder, so these are among its values at the remainders' ends.
+    """
+    survey = _AtEnds(model, ())
+    survey.expansion(index)
+    corners = [_AtEnds(model, sides) for sides in product((0, 1), repeat=len(survey.spans))]
+    values = [(corner.expansion(index), corner.is_finite) for corner in corners]
+    for sign in (1, -1):
+        kept: list[tuple[Ratio, bool]] = []
+        for value in values:
+            if not any(_is_at_least(model, (value[0] - other[0]) * sign) for other in kept):
+                kept = [
+                    *(other for other in kept if not _is_at_least(model, (other[0] - value[0]) * sign)),
+                    value,
+                ]
+        yield [value for value, _ in kept] if all(is_finite for _, is_finite in kept) else []
+
+
+def _is_at_least(model: BoxModel, gap: Ratio) -> bool:
+    return bool(value_range(gap, {index: model.atom_range(index) for index in gap.variables}).low >= 0)
+
+
+class _AtEnds(BoxModel):
+    """A model in which no inner atom is expanded, and each remainder takes one of its ends.
+
+    For an infinite end it takes a value towards it, which shows on which side the expansion has no bound.
+    """
+
+    def __init__(self, model: BoxModel, sides: Sequence[int]) -> None:
+        super().__init__(model.algebra, model.box)
+        self.model, self.sides, self.one = model, sides, model.algebra.one
+        self.spans: list[Interval] = []
+        self.is_finite = True
+
+    def expansion(self, index: int) -> Ratio:
+        how = self.model.expansions[index]
+        return EXPANSIONS[how.lemma][0](self, self.algebra.atoms[index], how)
+
+    def range_of(self, ratio: Ratio) -> Interval:
+        return self.model.range_of(ratio)
+
+    def expanded(self, ratio: Ratio) -> Ratio:
+        return ratio
+
+    def remainder(self, span: Interval) -> Ratio:
+        side = self.sides[len(self.spans)] if self.sides else 0
+        self.spans.append(span)
+        end, other = (span.high, span.low) if side else (span.low, span.high)
+        if abs(end) == INF:
+            self.is_finite, end = False, (other if abs(other) != INF else Fraction(0)) + (1 if side else -1)
+        return self.one * end

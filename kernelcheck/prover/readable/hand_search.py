@@ -1,0 +1,221 @@
+"""The search for a proof by hand on one domain. It may be wrong: the checker confirms what is printed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, islice
+
+import sympy as sp
+
+from kernelcheck.prover.readable.combination import (
+    Budget,
+    Combination,
+    Combiner,
+    Polynomial,
+    completed_squares,
+)
+from kernelcheck.prover.readable.coordinates import Coordinates, is_linear
+from kernelcheck.prover.readable.elementary import FACTS
+from kernelcheck.prover.readable.positive_forms import (
+    Cited,
+    Equal,
+    Evident,
+    Form,
+    Plus,
+    Signed,
+    Times,
+    gathered,
+    length,
+    times,
+)
+from kernelcheck.prover.readable.quantities import Quantities, Terms, factor_of
+from kernelcheck.prover.readable.slacks import Slacks
+from kernelcheck.prover.symbolic.domain import Domain, constant_sign
+
+
+@dataclass(frozen=True)
+class Means:
+    """What one try may use, beyond comparisons with numbers, and how many columns it may generate."""
+
+    named_facts: bool
+    products: bool
+    columns: int
+
+
+#: Simple means come first, as they give the simpler proofs.
+MEANS = (Means(False, False, 1500), Means(True, False, 4000), Means(True, True, 8000))
+#: For a sign that is needed on the way.
+_ASIDE, _ASIDE_WORK = Means(False, False, 200), 30_000
+
+
+class HandSearch:
+    """Signs of formulas in the ``quantities``, throughout ``domain``."""
+
+    def __init__(self, quantities: Quantities, domain: Domain) -> None:
+        self.quantities, self.domain = quantities, domain
+        self.slacks = Slacks(quantities, domain, self.signed)
+        self._known: dict[sp.Expr, Form | None] = {}
+
+    def signed(self, expr: sp.Expr) -> Signed | None:
+        """The sign of a product, if each factor has one that a reader sees at once."""
+        side, powers, number = 1, [], sp.S.One
+        for factor in sp.Mul.make_args(factor_of(expr)):
+            base, power = factor.as_base_exp()
+            if factor.is_Rational:
+                number *= factor
+            elif (found := self._signed_factor(base)) and (power > 0 or found[1].strict):
+                side *= found[0] ** (int(power) % 2)
+                powers.append((found[1], int(power)))
+            elif power > 0 and power % 2 == 0:
+                powers.append((Evident(base**2, False, "square"), int(power) // 2))
+            else:
+                return None
+        if number == 0:
+            return 1, Evident(sp.S.Zero, False, "zero")
+        form = times(powers, abs(number))
+        is_single = form.number == 1 and [power for _, power in form.powers] == [1]
+        return side * int(sp.sign(number)), form.powers[0][0] if is_single else form
+
+    def nonnegative(self, expr: sp.Expr, strict: bool = False) -> Form | None:
+        found = self.signed(self.quantities.unfolded(expr))
+        return found[1] if found and found[0] == 1 and found[1].strict >= strict else None
+
+    def _signed_factor(self, factor: sp.Expr) -> Signed | None:
+        for side in (1, -1):
+            if (expr := side * factor) not in self._known:
+                self._known[expr] = None  # So that no proof rests on itself.
+                self._known[expr] = self._by_ranges(expr) or (
+                    self._sum(expr) if expr.is_Add else self._own(side, factor)
+                )
+            if form := self._known[expr]:
+                return side, form
+        return None
+
+    def _by_ranges(self, expr: sp.Expr) -> Form | None:
+        """Move each variable of a linear formula to the end of its range where the formula is least."""
+        least, strict = expr, False
+        for span in reversed(self.domain.ranges):
+            if is_linear(least) and (slope := least.coeff(span.symbol)):
+                end, is_open = (span.low, span.low_open) if slope > 0 else (span.high, span.high_open)
+                if end.is_infinite:
+                    return None
+                least, strict = least.xreplace({span.symbol: self.quantities.convert(end)}), strict or is_open
+        if least.is_Rational:
+            return Evident(expr, bool(strict or least > 0), "range") if least >= 0 else None
+        if least != expr and (rest := self.nonnegative(least)):
+            return Equal(expr, Plus((Evident(expr - least, strict, "range"), rest)))
+        return None
+
+    def _sum(self, expr: sp.Expr) -> Form | None:
+        if (number := self.quantities.meaning(expr)).is_number:
+            return Evident(expr, True, "number") if constant_sign(number) == 1 else None
+        terms = [self.nonnegative(term) for term in expr.args] if expr.is_Add else [None]
+        if all(terms):
+            return Plus(tuple(filter(None, terms)))
+        budget = Budget(_ASIDE_WORK)
+        return self.prove(expr, True, _ASIDE, budget) or self.prove(expr, False, _ASIDE, budget)
+
+    def _own(self, side: int, symbol: sp.Symbol) -> Form | None:
+        """The sign of one quantity."""
+        if (quantity := self.quantities.table.get(symbol)) is None:
+            return None
+        if quantity.total is not None:
+            form = self.nonnegative(side * quantity.total)
+            return form and Equal(side * symbol, form)
+        if quantity.function is None:
+            return self._sum(side * symbol)
+        facts = (
+            fact for fact in FACTS if type(fact.call) is quantity.function and fact.slack == side * fact.call
+        )
+        return next(filter(None, (self.slacks.instance(fact, quantity.args) for fact in facts)), None)
+
+    def prove(
+        self, expr: sp.Expr, strict: bool, means: Means, budget: Budget, cited: Sequence[Cited] = ()
+    ) -> Equal | None:
+        """The formula as a sum of products of nonnegative factors."""
+        if not (terms := self.quantities.terms(expr)):
+            return None if strict else Equal(expr, Evident(sp.S.Zero, False, "zero"))
+        if form := self._termwise(terms, strict):
+            return Equal(expr, form)
+        if budget.left <= 0 or (target := self.slacks.without_denominators(terms)) is None:
+            return None
+        slacks = self.slacks.usable([*terms, *terms.values()], means.named_facts, cited)
+        everything = [terms, *(own for _, own in slacks)]
+        symbols = self._with_ends(
+            self.quantities.within(*(c * key for own in everything for key, c in own.items()))
+        )
+        coordinates = Coordinates(symbols, self.quantities, self.domain, self._signed_factor)
+        goal, gaps = coordinates.polynomial(target[1]), self._parameter_gaps(symbols) * means.products
+        completed = islice(completed_squares(goal, coordinates.alphabet), 8 * means.named_facts)
+        multiplied = [i for i, (form, _) in enumerate(slacks) if not isinstance(form, Cited)]
+        multiplied += range(len(slacks), len(slacks) + len(gaps))
+        for root in (*gaps, *(sp.expand(coordinates.value(binomial)) for binomial in completed)):
+            slacks.append((Evident(root**2, False, "square"), self.quantities.terms(root**2)))
+        zeros = [self.quantities.terms(zero) for zero in self.quantities.relations(symbols)]
+        polynomials = [coordinates.polynomial(own) for own in (*(own for _, own in slacks), *zeros)]
+        combiner = Combiner(
+            goal, polynomials, set(range(len(slacks), len(polynomials))), coordinates.alphabet, budget
+        )
+        combiner.multiply(multiplied if means.products else ())
+        for combination in combiner.solutions(means.columns):
+            form = self._form(combination, [own for own, _ in slacks], coordinates, target[0])
+            if form.strict >= strict:
+                return Equal(expr, form)
+        return None
+
+    def _parameter_gaps(self, symbols: list[sp.Symbol]) -> list[sp.Expr]:
+        """Differences whose squares give the inequality of the means for parameters."""
+        spans = [span for span in self.domain.ranges[:-1] if span.symbol in symbols and span.high == sp.oo]
+        gaps = [span.symbol - span.low - 1 for span in spans if span.low.is_Rational]
+        return [*gaps, *(a.symbol - b.symbol for a, b in combinations(spans, 2))][:3]
+
+    def _with_ends(self, symbols: list[sp.Symbol]) -> list[sp.Symbol]:
+        """These symbols, and the parameters that their ranges mention."""
+        for span in reversed(self.domain.ranges):
+            if span.symbol in symbols:
+                symbols = self.quantities.within(*symbols, span.low, span.high)
+        return symbols
+
+    def _form(
+        self, combination: Combination, slacks: list[Form], coordinates: Coordinates, front: Times
+    ) -> Form:
+        """Terms that differ only in their coefficients are joined."""
+        moving, coefficients = coordinates.alphabet.moving, dict[tuple[tuple[int, ...], ...], Polynomial]()
+        for (monomial, indices), amount in combination.items():
+            if all(i < len(slacks) for i in indices):
+                key = monomial[:moving] + (0,) * (len(monomial) - moving), indices
+                coefficients.setdefault(key, {})[(0,) * moving + monomial[moving:]] = amount
+        terms = []
+        for (monomial, indices), polynomial in sorted(coefficients.items()):
+            factors = [front, self._coefficient(polynomial, coordinates), coordinates.form(monomial)]
+            terms.append(times((factor, 1) for factor in (*factors, *(slacks[i] for i in indices))))
+        return self._grouped(terms)
+
+    def _grouped(self, products: list[Times]) -> Form:
+        groups: dict[tuple[tuple[str, int], ...], list[Times]] = {}
+        for term in products:
+            large = sorted(
+                (str(form.value), power)
+                for form, power in term.powers
+                if self.quantities.is_large(form.value)
+            )
+            groups.setdefault(tuple(large), []).append(term)
+        terms: list[Form] = []
+        for _, own in sorted(groups.items()):
+            terms += min([*own], [gathered(own)], key=lambda option: length(Plus(tuple(option))))
+        return Plus(tuple(terms)) if len(terms) > 1 else terms[0]
+
+    def _termwise(self, terms: Terms, strict: bool) -> Form | None:
+        """The formula as it stands, if no term of it is negative."""
+        if len(terms) == 1 and any(c.is_Add for c in terms.values()):
+            return None
+        products = []
+        for key, coefficient in terms.items():
+            if not (found := self.signed(coefficient * key)) or found[0] < 0:
+                return None
+            products.append(times([(found[1], 1)]))
+        form = self._grouped(products)
+        return form if form.strict >= strict else None
+
+    def _coefficient(self, polynomial: Polynomial, coordinates: Coordinates) -> Form:
+        found = self.signed(coordinates.value(polynomial)) if len(polynomial) > 1 else None
+        return found[1] if found else gathered([coordinates.form(*pair) for pair in polynomial.items()])

@@ -1,0 +1,209 @@
+"""A proof by hand as it is printed: letters for long parts, an identity for each case, and the reasons."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from kernelcheck.prover.readable.by_hand import Case
+from kernelcheck.prover.readable.elementary import Fact, x
+from kernelcheck.prover.readable.positive_forms import (
+    Cited,
+    Equal,
+    Evident,
+    Form,
+    Instance,
+    Plus,
+    Times,
+    length,
+    parts_of,
+    walk,
+)
+from kernelcheck.prover.readable.quantities import Quantities
+from kernelcheck.prover.symbolic.domain import Domain, Range
+
+_LETTERS = {"angle": "uwhg", "exponential": "XYZW", "number": "cbk"}
+
+
+@dataclass(frozen=True)
+class Reason:
+    """Why ``factor`` is not negative: by a fact ``at`` some arguments, as it ``equals`` a form, or by a ``source``."""
+
+    factor: sp.Expr
+    strict: bool
+    fact: Fact | None = None
+    at: tuple[sp.Expr, ...] = ()
+    equals: sp.Expr | None = None
+    source: str = ""
+
+
+@dataclass(frozen=True)
+class Line:
+    """On ``domain`` the formula equals ``right``."""
+
+    domain: Domain
+    right: sp.Expr
+    #: Where the arguments of the facts lie. Each stands in the place of its range's symbol.
+    arguments: tuple[Range, ...]
+    reasons: tuple[Reason, ...]
+    #: A term of ``right`` that is positive, if there is one.
+    positive: sp.Expr | None
+
+
+@dataclass(frozen=True)
+class HandProof:
+    letters: tuple[tuple[sp.Symbol, sp.Expr], ...]
+    lines: tuple[Line, ...]
+
+    def spelled_out(self, expr: sp.Expr) -> sp.Expr:
+        for letter, meaning in reversed(self.letters):
+            expr = expr.xreplace({letter: meaning})
+        return expr
+
+
+def worded(cases: Sequence[Case], quantities: Quantities) -> HandProof:
+    writer = _Writer(cases, quantities)
+    return HandProof(tuple(writer.letters.items()), tuple(map(writer.line, cases)))
+
+
+def _printed(form: Form) -> Iterator[Form]:
+    """The nodes whose values stand in an identity."""
+    if isinstance(form, Times | Plus) or (isinstance(form, Cited) and form.source == "identity"):
+        for part in parts_of(form):
+            yield from _printed(part)
+    else:
+        yield form
+
+
+class _Writer:
+    def __init__(self, cases: Sequence[Case], quantities: Quantities) -> None:
+        self.quantities = quantities
+        self.letters: dict[sp.Symbol, sp.Expr] = {}
+        self._names: dict[sp.Expr, sp.Symbol] = {}
+        leaves = (
+            leaf for case in cases for leaf in _printed(case.identity.form) if not isinstance(leaf, Cited)
+        )
+        uses = Counter(symbol for leaf in leaves for symbol in quantities.within(leaf.value))
+        self._taken = {symbol.name for symbol in cases[0].domain.symbols}
+        for symbol, quantity in quantities.table.items():
+            if uses[symbol] and quantity.function and quantity.family and sp.count_ops(quantity.args[0]) > 1:
+                self._name(quantity.args[0], "angle")
+        for symbol, quantity in quantities.table.items():
+            # A power of one letter is better joined with the other powers of that letter.
+            size = sp.count_ops(self._lettered(quantity.meaning))
+            joins = quantity.function is sp.Pow and sp.count_ops(self._lettered(quantity.args[0])) < 2
+            if size > 3 and not joins and uses[symbol] > 1 and quantities.is_exponential(symbol):
+                self._name(quantity.meaning, "exponential")
+            elif size > 3 and not joins and uses[symbol] and not quantities.moves(symbol):
+                self._name(quantity.meaning, "number")
+
+    def _name(self, meaning: sp.Expr, kind: str) -> None:
+        free = [letter for letter in _LETTERS[kind] if letter not in self._taken]
+        if free and meaning not in self._names:
+            self.letters[sp.Symbol(free[0])] = self._lettered(meaning)
+            self._names[meaning] = sp.Symbol(free[0])
+            self._taken.add(free[0])
+
+    def _lettered(self, expr: sp.Expr) -> sp.Expr:
+        return expr.xreplace(self._names)
+
+    def _value(self, value: sp.Expr) -> sp.Expr:
+        """A polynomial in the quantities, with the powers of each base joined."""
+        if value in self.quantities.table:
+            return self._lettered(self.quantities.table[value].meaning)
+        if value.is_Mul:
+            return _product([self._value(factor) for factor in value.args])
+        if value.is_Add:
+            return sp.Add(*map(self._value, value.args), evaluate=False)
+        return _product([self._value(value.base)], [value.exp]) if value.is_Pow else value
+
+    def shown(self, form: Form) -> sp.Expr:
+        if isinstance(form, Times):
+            factors = [self.shown(factor) for factor, _ in form.powers]
+            return _product([form.number, *factors], [1, *(power for _, power in form.powers)])
+        if isinstance(form, Plus):
+            return sp.Add(*map(self.shown, form.terms), evaluate=False)
+        return self._value(form.shown if isinstance(form, Cited) else form.value)
+
+    def line(self, case: Case) -> Line:
+        form = case.identity.form
+        told = list(dict.fromkeys(self._told(form)))
+        arguments: dict[sp.Expr, Range] = {}
+        instances = [node for own in told for node in walk(own) if isinstance(node, Instance)]
+        for node in filter(_says_something, instances):
+            argument, span = self._lettered(node.args[0]), node.fact.domain[x]
+            if argument not in case.domain.symbols and span.relations():
+                arguments[argument] = _narrowed(arguments.get(argument, replace(span, symbol=argument)), span)
+        positive = [term for term in (form.terms if isinstance(form, Plus) else [form]) if term.strict]
+        reasons = {reason.factor: reason for reason in map(self._reason, told)}
+        # Beside tan u >= 1, nobody needs tan u > 0.
+        reasons = {
+            factor: own for factor, own in reasons.items() if factor - 1 not in map(sp.expand, reasons)
+        }
+        return Line(
+            case.domain,
+            self.shown(form),
+            tuple(arguments.values()),
+            tuple(reasons.values()),
+            self.shown(min(positive, key=length)) if positive else None,
+        )
+
+    def _told(self, form: Form) -> Iterator[Form]:
+        """The nodes whose signs do not go without saying, each after those that it needs."""
+        is_square = self.quantities.is_large(form.value) if isinstance(form, Equal) else False
+        if is_square or (isinstance(form, Instance) and not _says_something(form)):
+            return
+        instance = _instance_in(form)
+        for part in () if isinstance(form, Cited) and form.source == "terms" else parts_of(instance or form):
+            yield from (node for node in self._told(part) if not instance or _instance_in(node))
+        is_bound = isinstance(form, Evident) and form.why == "number" and form.value.is_Add
+        is_rewritten = isinstance(form, Equal) and form.value.is_Add
+        if instance or is_bound or is_rewritten or isinstance(form, Cited):
+            yield form
+
+    def _reason(self, form: Form) -> Reason:
+        reason = Reason(self.shown(form), form.strict)
+        if instance := _instance_in(form):
+            return replace(reason, fact=instance.fact, at=tuple(map(self._lettered, instance.args)))
+        if isinstance(form, Cited) and form.source != "identity":
+            return replace(reason, source=form.source)
+        return replace(reason, equals=self.shown(parts_of(form)[0])) if parts_of(form) else reason
+
+
+def _says_something(instance: Instance) -> bool:
+    """That an exponential is positive goes without saying."""
+    return not (
+        instance.fact.slack == instance.fact.call
+        and isinstance(instance.fact.call, sp.exp | sp.Pow | sp.cosh)
+    )
+
+
+def _instance_in(form: Form) -> Instance | None:
+    """The fact of which this is the slack, up to a positive factor."""
+    if isinstance(form, Equal) and form.value.is_Add:
+        inner = form.form.powers[0][0] if isinstance(form.form, Times) and form.form.powers else form.form
+        return _instance_in(inner) if inner.value.is_Add else None
+    return form if isinstance(form, Instance) else None
+
+
+def _narrowed(span: Range, other: Range) -> Range:
+    low, low_open = max((span.low, span.low_open), (other.low, other.low_open))
+    high, high_closed = min((span.high, not span.high_open), (other.high, not other.high_open))
+    return Range(span.symbol, low, high, low_open, not high_closed)
+
+
+def _product(factors: Sequence[sp.Expr], powers: Sequence[int] | None = None) -> sp.Expr:
+    """With the powers of each base joined, and no number spread over a sum."""
+    number, exponents = sp.S.One, dict[sp.Expr, sp.Expr]()
+    for whole, power in zip(factors, powers or [1] * len(factors), strict=True):
+        for factor in sp.Mul.make_args(whole):
+            base, exponent = (
+                factor.as_base_exp() if factor.is_Pow or isinstance(factor, sp.exp) else (factor, 1)
+            )
+            if factor.is_Rational:
+                number *= factor**power
+            else:
+                exponents[base] = exponents.get(base, 0) + exponent * power
+    rest = [sp.Pow(base, k, evaluate=k == 1 or base is sp.E) for base, k in exponents.items() if k != 0]
+    return sp.Mul(*[number] * (number != 1), *rest, evaluate=False)
