@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 import sympy as sp
 from joblib import Parallel, delayed
 
-from kernelcheck.checker.printing import text
 from kernelcheck.kernels.kernel import Kernel
+from kernelcheck.kernels.typed_text import typed_text
 from kernelcheck.prover.decide import Status
 from kernelcheck.prover.symbolic.domain import Point
 from kernelcheck.reading import as_kernel
@@ -114,7 +114,7 @@ def _entries(arguments: Sequence[object], alone: bool) -> list[Standing]:
     kernels = [as_kernel(argument, name="each kernel") for argument in arguments]
     own = [kernel.name not in shipped or kernel.typed != shipped[kernel.name].typed for kernel in kernels]
     entries = [
-        Standing(kernel.name or text(kernel.typed), kernel, is_own)
+        Standing(kernel.name or typed_text(kernel.typed_case), kernel, is_own)
         for kernel, is_own in zip(kernels, own, strict=True)
     ]
     if alone and not entries:

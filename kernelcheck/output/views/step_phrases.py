@@ -22,11 +22,15 @@ def decimals_below(expr: sp.Expr) -> Phrase:
 def scope_phrase(scope: Scope) -> Phrase:
     """Where a result holds, if that is less than the kernel's whole range."""
     lead = " for " if scope.domain.ranges else " at "
+    if scope.mean:
+        totals = [Math(name, " = ", total) for name, total in scope.mean.totals]
+        return " for every length", ranges([*totals, *scope.domain, point(dict(scope.values))], ", with ")
     return not scope.is_whole and ranges([*scope.domain, point(dict(scope.values))], lead)
 
 
 def scope_data(scope: Scope) -> Data:
-    return {"where": list(scope.domain), "values": dict(scope.values)}
+    data: Data = {"where": list(scope.domain), "values": dict(scope.values)}
+    return data | ({"sums": dict(scope.mean.totals)} if scope.mean else {})
 
 
 def step_phrase(step: Deduction, scoped: bool = False) -> Phrase:

@@ -23,6 +23,7 @@ from kernelcheck.theory.bounds.closed_form import Formula
 from kernelcheck.theory.bounds.orders import Order, order_of, unbounded
 from kernelcheck.theory.growth.derivation import Deduction, eq, ge, le
 from kernelcheck.theory.growth.fitting import UPPER, rounded
+from kernelcheck.theory.growth.scope import Scope
 from kernelcheck.theory.growth.setting import K_inner, Psi0, kappa, tau, theta
 
 _LOG, _HALF, _POSITIVE = sp.log(n), sp.S.Half, sp.Dummy(positive=True)
@@ -135,7 +136,7 @@ def best_choice(formula: Formula) -> Choice | None:
     A power barrier costs q n^(1/(2q)), least at q = log(n)/2. An exponential one costs a (1 + log(n)/a)^k,
     least for a of the order of log n. A stiffness K costs K + n/K, least for K of the order of sqrt(n).
     """
-    for values in _candidates(formula.scope.domain, formula.barrier.q):
+    for values in _candidates(formula.scope, formula.barrier.q):
         least = _least_size(formula.scope.domain, values)
         choice = large_update_at(formula, values, least) if least else None
         if choice and least and compare_powers(_powers(choice.order), _PUBLISHED) <= 0:
@@ -147,8 +148,11 @@ def _powers(order: Order) -> Powers:
     return order.n_exponent, order.log_power, sp.S.Zero
 
 
-def _candidates(domain: Domain, degree: sp.Expr) -> Iterator[Point]:
-    free, x = unbounded(domain), sp.Dummy("x")
+def _candidates(scope: Scope, degree: sp.Expr) -> Iterator[Point]:
+    domain, x = scope.domain, sp.Dummy("x")
+    # The length of a sum is a whole number, and no formula in n.
+    lengths = scope.kernel.domain[scope.own_names[0]].high.free_symbols if scope.mean else ()
+    free = [name for name in unbounded(domain) if name not in lengths]
     groups = [free, *([name] for name in free[:3])] if len(free) > 1 else [free]
     for growing in filter(None, groups):
         for fixed in _fixed_values(domain, growing):

@@ -17,6 +17,7 @@ from kernelcheck.prover.symbolic.known_functions import unknown_part
 from kernelcheck.reading import as_spec
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
+from kernelcheck.theory.bounds.any_length import formula_for_any_length
 from kernelcheck.theory.bounds.choices import Choice
 from kernelcheck.theory.bounds.closed_form import Constants, Formula, unfit
 from kernelcheck.theory.bounds.families import family_of
@@ -24,7 +25,14 @@ from kernelcheck.theory.bounds.minimiser import search
 from kernelcheck.theory.bounds.numeric_bound import counts
 from kernelcheck.theory.bounds.orders import Basis, Order
 from kernelcheck.theory.bounds.tail import Tail, find_tail
-from kernelcheck.theory.bounds.theorem import Theorem, held, most_general_formula, theorem, theorem_along
+from kernelcheck.theory.bounds.theorem import (
+    Theorem,
+    held,
+    most_general_formula,
+    theorem,
+    theorem_along,
+    theorem_of,
+)
 from kernelcheck.theory.growth.countdown import Countdown
 from kernelcheck.theory.growth.hypotheses import NEEDED, Hypotheses, hypotheses, one_formula, pick_values
 from kernelcheck.theory.growth.setting import Setting, read_setting
@@ -56,6 +64,8 @@ class Bound(Displayed):
     paper_total: float | None = None
     _given: Kernel = field(kw_only=True, repr=False)
     _paper: sp.Expr | None = field(kw_only=True, repr=False)
+    #: The kernel before a length was put in, if it has sums of any length.
+    _any_length: Kernel | None = field(default=None, kw_only=True, repr=False)
     _hypotheses: Hypotheses = field(kw_only=True, repr=False, compare=False)
     _time: Countdown = field(kw_only=True, repr=False, compare=False)
 
@@ -88,6 +98,10 @@ class Bound(Displayed):
     @cached_property
     def formula(self) -> Formula | None:
         """The closed form for tau >= 1, with the parameters symbolic if that can be proved."""
+        if self._any_length and self.status == "proved":
+            work = partial(formula_for_any_length, self._any_length)
+            if found := self._time.run("the formula for every length", work):
+                return found
         general = self.family.formula if self.family else None
         if general and self._family and general.covers(self._family[1]):
             return general.at(self._family[1])
@@ -105,14 +119,25 @@ class Bound(Displayed):
     @cached_property
     def constants(self) -> Constants | None:
         """The formula's decrease constant, gamma, Psi0 and total in this setting."""
-        usable = self.formula and not self.formula_fault
-        return self.formula.constants(self.setting, self.values) if self.formula and usable else None
+        if self.formula is None or self.formula_fault:
+            return None
+        values, mean = {**self.values}, self.formula.scope.mean
+        if mean:
+            values |= self.kernel.values
+            values |= mean.totals_at(values)
+        return self.formula.constants(self.setting, values)
 
     @cached_property
     def theorem(self) -> Theorem | None:
         if self.status != "proved":
             return None
-        along, known = None, self._hypotheses
+        along, known, general = None, self._hypotheses, self.formula
+        if (
+            general
+            and general.scope.mean
+            and (found := self._time.run("the orders", lambda: theorem_of(general)))
+        ):
+            return found
         if (family := self.family) and self._family:
             work = partial(theorem_along, family._hypotheses, family.formula, self._family[1])
             along = self._time.run("the orders", work)
@@ -204,7 +229,8 @@ def bound(
     if paper is None and sized.bound:
         paper = sized.bound.total
     result = _bound(single, setting, pick_values(sized.kernel, at, setting.n), paper, time)
-    return replace(result, reason="; ".join(filter(None, [result.reason, part])))
+    whole = spec.kernel if part and not spec.kernel.cases else None
+    return replace(result, reason="; ".join(filter(None, [result.reason, part])), _any_length=whole)
 
 
 def _bound(

@@ -75,6 +75,12 @@ def _guessed_formula(scope: Scope) -> Formula | None:
     return formula(replace(scope, guessed=True))
 
 
+def theorem_of(proved: Formula) -> Theorem:
+    """The orders on the whole scope of a formula."""
+    small = orders.small_update(proved.scope, proved)
+    return Theorem(orders.large_update(proved), small, best_choice=best_choice(proved))
+
+
 def theorem_along(family: Hypotheses, proved: Formula | None, values: Point) -> Theorem | None:
     """The orders of a family whose parameters have ``values`` in n."""
     model = proved if proved and proved.covers(values) else _guessed_formula(family.scopes[0])

@@ -6,6 +6,7 @@ import sympy as sp
 
 from kernelcheck.kernels.kernel import PSI, t
 from kernelcheck.prover.decide import Outcome
+from kernelcheck.prover.symbolic.balls import value_at
 from kernelcheck.theory.growth.derivation import Deduction, ge, gt
 from kernelcheck.theory.growth.fitting import ABOVE_ONE, EVERYWHERE, LOWER, UPPER, fit, holds, prove
 from kernelcheck.theory.growth.scope import Scope
@@ -13,13 +14,14 @@ from kernelcheck.theory.growth.shapes import shape_at
 
 
 def greatest_curvature(scope: Scope) -> sp.Expr | None:
-    """psi''(1), which by (c) bounds psi'' on t >= 1; None without (c), or if the checker does not confirm it."""
-    if "c" not in scope.conditions:
-        return None
-    is_confirmed = (
-        scope.guessed or prove(scope, scope.curvature - PSI[2](1), ">=", ABOVE_ONE).status == "proved"
-    )
-    return scope.curvature if is_confirmed else None
+    """psi''(1), or for a mean a bound on it, as the checker confirms it. With (c) it bounds psi'' on t >= 1."""
+    for most in scope.shared_forms(scope.curvature) if "c" in scope.conditions else ():
+        gap = most - scope.curvature
+        if gap != 0 and any(value_at(gap, point) < 0 for point in scope.samples):
+            continue
+        if scope.guessed or prove(scope, most - PSI[2](1), ">=", ABOVE_ONE).status == "proved":
+            return most
+    return None
 
 
 @lru_cache(maxsize=256)

@@ -75,7 +75,12 @@ def prove(
     scope: Scope, expr: sp.Expr, relation: Relation, span: Range, effort: int = 1, refute: bool = False
 ) -> Outcome:
     """Decide a statement in psi's derivatives, which the checker takes of the kernel as it was typed."""
-    statement = Statement(expr, relation, scope.domain.extended(span))
+    facts = (
+        [fact for fact in scope.mean.facts if fact.free_symbols <= {*scope.domain.symbols}]
+        if scope.mean
+        else []
+    )
+    statement = Statement(expr, relation, scope.domain.extended(span), tuple((fact, ">=") for fact in facts))
     outcome = decide(on_kernel(statement, scope.kernel, dict(scope.values)), refute=refute, effort=effort)
     checkpoint()  # An answer that the timeout cut short must not stay in the cache.
     return outcome
@@ -106,6 +111,7 @@ def _guesses(
     near = neat(substitute(ratio, {t: sp.S.One})) if near is None else near
     far = limit(ratio, t, span.high if span.high == sp.oo else sp.S.Zero, scope.samples[0])
     ends = [near] if far is None else [near, neat(far)] if side == UPPER else [neat(far), near]
+    ends = [form for end in ends for form in scope.shared_forms(end)]
 
     def looseness(constant: sp.Expr) -> float:
         """The logarithm of the most that it wastes at a sample; infinite if one contradicts it."""

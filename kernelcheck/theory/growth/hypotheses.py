@@ -40,8 +40,9 @@ def one_formula(kernel: Kernel, given: Mapping[object, object]) -> tuple[Kernel,
     kept = [str(r) for r in narrowed.where if r not in kernel.where and not isinstance(r, sp.Eq)]
     kept += [f"{name} = {value}" for name, value in narrowed.values.items() if name not in kernel.values]
     open_ = {name: value for name, value in values.items() if sp.Symbol(name) not in narrowed.values}
+    remark = "the length of the sums is {}" if lengths else "this is for {} alone"
     narrowed, rest, more = one_formula(narrowed, dict(open_.items()))
-    return narrowed, rest, "; ".join(filter(None, [f"this is for {', '.join(kept)} alone", more]))
+    return narrowed, rest, "; ".join(filter(None, [remark.format(", ".join(kept)), more]))
 
 
 def _admits(case: Kernel, values: Mapping[str, object]) -> bool:

@@ -16,7 +16,7 @@ from kernelcheck.prover.symbolic.expressions import derivative, substitute
 from kernelcheck.theory.asymptotics.leading_terms import leading_term
 from kernelcheck.theory.growth.derivation import Deduction, ge, gt, le
 from kernelcheck.theory.growth.fitting import BELOW_ONE, LOWER, UPPER, Fit, fit, holds, rounded
-from kernelcheck.theory.growth.powers import power_bound
+from kernelcheck.theory.growth.powers import power_bound, steepest_term
 from kernelcheck.theory.growth.scope import Scope, merged, neat
 from kernelcheck.theory.growth.shapes import Shape, shape_at
 
@@ -66,16 +66,21 @@ def _stiff_offset(scope: Scope, q: sp.Expr) -> sp.Expr:
     """For a power barrier: about psi''(1)/q, for then t psi''/(offset - psi') is near q at both ends."""
     offset, stiffness = _offset(scope), neat(scope.curvature / q)
     ratios = [value_at(stiffness / offset, point).mid() for point in scope.samples]
-    if float(max(ratios)) > 8 * max(1.0, float(min(ratios))) and holds(scope, stiffness, ">"):
+    varies = float(max(ratios)) > 8 * max(1.0, float(min(ratios)))
+    if varies and not stiffness.has(*scope.own_names) and holds(scope, stiffness, ">"):
         return stiffness
     return offset * rounded(min(ratios), LOWER, digits=1) if min(ratios) > 2 else offset
 
 
 def _power(scope: Scope, shape: Shape) -> LeftSide | None:
     z, q = scope.symbol("z"), shape.power
+    steepest = steepest_term(scope, q) if q.has(*scope.own_names) else None
+    q = steepest[0] if steepest else q
+    if q.has(*scope.own_names):
+        return None
     if not holds(scope, q - 1, ">="):
         return None
-    offset, lower = _stiff_offset(scope, q), power_bound(scope, q, LOWER)
+    offset, lower = _stiff_offset(scope, q), steepest[1] if steepest else power_bound(scope, q, LOWER)
     upper = lower and fit(scope, d2psi, UPPER, (offset - dpsi) / t, BELOW_ONE)
     if not (lower and upper):
         return None

@@ -9,12 +9,14 @@ from functools import lru_cache
 import sympy as sp
 
 from kernelcheck.kernels.kernel import PSI, t
+from kernelcheck.prover.symbolic.balls import value_at
 from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.theory.asymptotics.leading_terms import leading_term
-from kernelcheck.theory.growth.derivation import Deduction, ge, le
-from kernelcheck.theory.growth.fitting import BELOW_ONE, LOWER, UPPER, fit, power
+from kernelcheck.theory.growth.derivation import Deduction, eq, ge, le
+from kernelcheck.theory.growth.fitting import BELOW_ONE, LOWER, UPPER, fit, power, prove
 from kernelcheck.theory.growth.scope import Scope
 from kernelcheck.theory.growth.shapes import Shape
+from kernelcheck.theory.growth.terms_of_sums import GREATEST
 
 _BELOW = BELOW_ONE.relations()
 _COMPARE = {UPPER: le, LOWER: ge}
@@ -34,6 +36,37 @@ def power_bound(scope: Scope, q: sp.Expr, side: int) -> tuple[sp.Expr, tuple[Ded
         return None
     relation, uses = _COMPARE[side](PSI[2](t), constant * weight), tuple(step.key for step in steps)
     return constant, (*steps, Deduction(key, label, relation, _BELOW, scope, reason, uses, outcome))
+
+
+def steepest_term(scope: Scope, q: sp.Expr) -> tuple[sp.Expr, tuple[sp.Expr, tuple[Deduction, ...]]] | None:
+    """For a mean whose barrier degree q differs between terms: its greatest value, and the lower bound for it."""
+    assert scope.mean is not None
+    name, second = next(name for name in scope.own_names if q.has(name)), scope.derivatives[1]
+    # The values that the name certainly has in some term.
+    tops = (total for total, meaning in scope.mean.totals if meaning.func == GREATEST)
+    ends = [top for top in tops if scope.domain[top].low == name]
+    ends += [scope.domain[name].low, scope.domain[name].high] if name == scope.own_names[0] else []
+    if not ends:
+        return None
+    end = max(ends, key=lambda x: value_at(q.subs(name, x), scope.samples[0]).mid())
+    last, degree = scope.narrowed([eq(name, end)]), q.subs(name, end)
+    weight = t ** sp.expand(-degree - 1)
+    found, convex = fit(last, PSI[2](t), LOWER, weight, BELOW_ONE), prove(scope, PSI[2](t), ">=", BELOW_ONE)
+    if found is None or convex.status != "proved":
+        return None
+    constant, steep = found.constant * scope.mean.weight.subs(name, end), found.constant * weight
+    return degree, (constant, (
+        Deduction("term-convex", "each term", ge(second, 0), _BELOW, scope, "proved", (), convex),
+        Deduction(
+            "term-steepest", "the steepest term", ge(last.derivatives[1], steep), _BELOW, last, "proved", (),
+            found.outcome,
+        ),
+        Deduction(
+            "barrier-lower", "barrier, from below", ge(PSI[2](t), constant * weight), _BELOW, scope,
+            "psi'' is a mean of the left sides of {term-convex}; keep only the term of {term-steepest}, with its "
+            "weight", ("term-convex", "term-steepest"),
+        ),
+    ))  # fmt: skip
 
 
 def _by_base(scope: Scope, q: sp.Expr, side: int, key: str) -> tuple[sp.Expr, tuple[Deduction, ...]] | None:

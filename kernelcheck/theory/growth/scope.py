@@ -11,6 +11,7 @@ from kernelcheck.kernels.constraints import domain_of
 from kernelcheck.kernels.kernel import PSI, Kernel, t
 from kernelcheck.prover.symbolic.domain import Domain, Point, Range
 from kernelcheck.prover.symbolic.expressions import fresh_symbol, substitute
+from kernelcheck.theory.growth.terms_of_sums import Terms
 
 # Awkward fractions, so that two exponents agree at a sample only if they agree everywhere.
 _SHARES = [sp.Rational(k, 1009) for k in (0, 13, 271, 502, 829, 1000, 1009)]
@@ -28,6 +29,24 @@ class Scope:
     conditions: frozenset[str] = frozenset()
     #: Whether what samples support is accepted without the prover. Nothing that follows is then proved.
     guessed: bool = False
+    #: If ``kernel`` is the general term of sums of any length: the mean that the analysis is about.
+    mean: Terms | None = None
+
+    @property
+    def own_names(self) -> tuple[sp.Symbol, ...]:
+        """The names that no constant may mention, because they differ from term to term."""
+        return self.mean.own if self.mean else ()
+
+    def shared_forms(self, constant: sp.Expr) -> list[sp.Expr]:
+        """The constant with each of ``own_names`` at either end of its range, as guesses for its extremes."""
+        forms = [constant]
+        for name in (name for name in self.own_names if constant.has(name)):
+            ends = [
+                end for end in (self.domain[name].low, self.domain[name].high) if end not in (sp.oo, -sp.oo)
+            ]
+            ends += [span.symbol for span in self.domain if span.low == name]
+            forms = [neat(form.subs(name, end)) for form in forms for end in ends]
+        return [form for form in forms if not form.has(sp.zoo, sp.nan, *self.own_names)]
 
     @property
     def relations(self) -> tuple[sp.Basic, ...]:
