@@ -100,9 +100,9 @@ app = program()
 
 
 def main() -> None:
-    # SymPy's import makes some 100,000 lasting objects. Searching them for cycles, again and again and
+    # SymPy's import makes over 100,000 lasting objects. Searching them for cycles, again and again and
     # once more at exit, would take a quarter of a short command's time.
-    gc.set_threshold(100_000)
+    gc.set_threshold(300_000)
     atexit.register(gc.freeze)
     named = [word for word in sys.argv[1:2] if word in COMMANDS]  # The others' options need not be built.
     sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()  # None if closed.

@@ -64,7 +64,7 @@ def _inline(phrase: Phrase) -> str:
 def _source(part: object) -> str:
     match part:
         case str():
-            return part.translate(_SIGNS)
+            return part.replace("<=", "≤").replace(">=", "≥").translate(_SIGNS)
         case Range():
             return range_tex(part)
         case Tree():

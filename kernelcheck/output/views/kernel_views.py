@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 import sympy as sp
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
+from kernelcheck.checker.statements import Comparison
 from kernelcheck.kernels.kernel import Kernel, t
 from kernelcheck.output.blocks import Blocks, Data, LineBreak, Math, Phrase, Table, View, joined, remarks
 from kernelcheck.output.formula_text import formula, with_decimals
@@ -29,13 +30,23 @@ def ranges(phrases: Iterable[Phrase], lead: str = "   for ") -> Phrase:
     return (listed := joined(phrases)) and (lead, listed)
 
 
+def chains(comparisons: Iterable[Comparison]) -> list[Math]:
+    """The comparisons, with those that share a side joined again: 0 < t <= 1."""
+    found: list[list[object]] = []
+    for link in comparisons:
+        if not found or found[-1][-1] is not link.left:
+            found.append([link.left])
+        found[-1] += [f" {link.relation.replace('==', '=')} ", link.right]
+    return [Math(*chain) for chain in found]
+
+
 def stated(claim: Claim) -> Phrase:
-    return joined(claim.typed, " and "), ranges(claim.typed_where)
+    return joined(chains(claim.typed), " and "), ranges(chains(claim.typed_where))
 
 
 def kernel_line(kernel: Kernel) -> Phrase:
     """The kernel as it was typed, which is what proofs are about, with the reader's notes."""
-    where = kernel.typed_where if kernel.needs_size else kernel.constraints.spans or ()
+    where = chains(kernel.typed_where) if kernel.needs_size else kernel.constraints.spans or ()
     notes = [(LineBreak(), note) for note in remarks(f"note: {note}" for note in kernel.notes)]
     return kernel.name and f"{kernel.name}: ", Math("ψ(t) = ", kernel.typed_case), ranges(where), notes
 
