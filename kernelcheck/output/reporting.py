@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from kernelcheck.kernels.kernel import Kernel
+from kernelcheck.output.latex.assembly import Assembly, prefix_for
 from kernelcheck.output.latex.compiling import compiled
-from kernelcheck.output.latex.document import Document, prefix_for
+from kernelcheck.output.latex.document import Document
 from kernelcheck.output.requests import choice
 from kernelcheck.reading import Spec, as_spec
 from kernelcheck.studies.paper import PROBLEM_CLASSES, Paper, among_catalogue, study
@@ -16,7 +17,8 @@ from kernelcheck.studies.ranking import Ranking
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.files import check_writable, inputs_kept, write_files
-from kernelcheck.theory.eligibility.checking import DEFAULT_TIMEOUT, Check
+from kernelcheck.theory.eligibility.checking import DEFAULT_TIMEOUT, Check, check
+from kernelcheck.theory.growth.setting import read_size
 
 
 @dataclass(frozen=True)
@@ -67,23 +69,39 @@ def report(
     if not isinstance(rank, bool | Ranking):
         raise InputError(f"rank must be True, False or a result of rank, not {type(rank).__name__}")
     spec = as_spec(kernel)
-    paper = study(spec, problem_class, method, figures, timeout, stage)
+    size = read_size(n)
+    cases = [spec.with_kernel(case) for case in spec.for_size(size).kernel.cases] or [spec]
+    papers = [study(case, problem_class, method, figures, timeout, stage) for case in cases]
     if rank:
         stage("Ranking the kernels")
-        paper = replace(paper, ranking=among_catalogue(spec, method, timeout) if rank is True else rank)
+        papers[-1] = replace(
+            papers[-1], ranking=among_catalogue(spec, method, timeout) if rank is True else rank
+        )
     stage("Writing")
-    images = _images(paper) if figures else {}
-    document = Document(paper, prefix_for(source.stem), images, timeout)
-    named = {str(document.figure(name)): image for name, image in images.items()}
-    whole = document.standalone() if pdf or not fragment else ""
-    contents: dict[Path, str | bytes] = {source: document.fragment() if fragment else whole}
-    contents |= {source.parent / name: content for name, content in (named | document.files).items()}
+    assembly, named = _assembled(papers, prefix_for(source.stem), timeout)
+    whole = assembly.standalone() if pdf or not fragment else ""
+    contents: dict[Path, str | bytes] = {source: assembly.fragment() if fragment else whole}
+    contents |= {source.parent / name: content for name, content in (named | assembly.files).items()}
     printed = compiled(whole, named) if pdf else None
     if printed:
         contents[source.with_suffix(".pdf")] = printed
     _write(contents)
-    notes = ("pdflatex is not installed, so no PDF was made",) if pdf and not printed else ()
-    return Report(paper.given, tuple(contents), source.with_suffix(".pdf") if printed else None, notes)
+    notes = tuple(dict.fromkeys(note for paper in papers for note in paper.notes))
+    notes += ("pdflatex is not installed, so no PDF was made",) if pdf and not printed else ()
+    checked = check(spec.for_size(size).kernel, timeout) if papers[1:] else papers[0].given
+    return Report(checked, tuple(contents), source.with_suffix(".pdf") if printed else None, notes)
+
+
+def _assembled(papers: list[Paper], prefix: str, timeout: float) -> tuple[Assembly, dict[str, bytes]]:
+    """The report, and its figures by file name."""
+    documents, named = [], {}
+    for number, paper in enumerate(papers, 1):
+        images = _images(paper) if paper.figures else {}
+        documents.append(
+            Document(paper, f"{prefix}-case-{number}" if papers[1:] else prefix, images, timeout)
+        )
+        named |= {str(documents[-1].figure(name)): image for name, image in images.items()}
+    return Assembly(documents, prefix), named
 
 
 def _images(paper: Paper) -> dict[str, bytes]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,10 @@ from kernelcheck.ipm.solver import Run, solve
 from kernelcheck.kernels.kernel import PSI, Kernel, t
 from kernelcheck.prover.decide import Status
 from kernelcheck.prover.symbolic.balls import is_zero
-from kernelcheck.prover.symbolic.domain import Domain
 from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.reading import Spec
 from kernelcheck.reading.specs.catalogue import catalogue
+from kernelcheck.studies.means import Mean
 from kernelcheck.studies.ranking import Ranking, rank
 from kernelcheck.support.errors import InputError
 from kernelcheck.theory.bounds.choices import Choice
@@ -73,6 +74,46 @@ class Paper:
     def is_family(self) -> bool:
         return self.given.kernel != self.check.kernel
 
+    @property
+    def notes(self) -> list[str]:
+        """What the report leaves out."""
+        stages = {"conditions": self.check, "claims": self.audit}
+        cut = [name for name, result in stages.items() if result is not None and result.timed_out]
+        notes = [f"the timeout cut short the work on the {name}" for name in cut]
+        notes += filter(None, [self.growth.timeout_note, self.bound.timeout_note])
+        if self.spec.claims and self.audit is None:
+            notes.append("the claims are not audited, as that needs a value for the length of the sum")
+        return notes
+
+    def mean(self, condition: str) -> Mean | None:
+        """For a sum of any length: the mean for whose general term a condition was proved."""
+        found = self.check.conditions[condition]
+        is_linear = self.check.kernel.lengths and found.status == "proved" and found.outcomes
+        return Mean(self.check.kernel, found.evidence.at) if is_linear else None
+
+    @cached_property
+    def means(self) -> list[Mean]:
+        """Those that the proofs use. An equation at t = 1 needs none."""
+        return list(dict.fromkeys(filter(None, map(self.mean, ("convex", "a", "b", "c", "defined")))))
+
+    def grounds(self, condition: str) -> Check:
+        """The check of one formula in which a condition has its proof: the kernel's, or its general term's."""
+        if (mean := self.mean(condition)) is None:
+            return self.check
+        found = self.check.conditions[condition]
+        return Check(
+            mean.term, {**self.check.conditions, condition: replace(found, outcomes=found.outcomes[:1])}
+        )
+
+    @property
+    def derivatives(self) -> tuple[sp.Expr, ...]:
+        kernel = self.check.kernel
+        if not kernel.lengths:
+            return kernel.derivatives
+        if not self.means:
+            return tuple(kernel.formula.diff(t, order) for order in (1, 2, 3))
+        return tuple(map(self.means[0].summed, self.means[0].term.derivatives))
+
 
 def study(
     spec: Spec,
@@ -90,14 +131,15 @@ def study(
     stage("Deciding the conditions")
     checked = as_given = check(spec.kernel, timeout)
     stage("Deriving the growth lemmas and the bound")
-    total = bound(given, **method, paper=spec.bound.total if spec.bound else None, timeout=timeout)
+    quoted = spec.bound.total if spec.bound and not spec.kernel.lengths else None
+    total = bound(given, **method, paper=quoted, timeout=timeout)
     corollary = total.corollary
     if total.family and corollary and corollary.steps:
         total = replace(total.family, paper_total=total.paper_total)
         spec, checked = spec.with_kernel(total.kernel), check(total.kernel, timeout)
     lemmas = growth(spec.kernel, timeout=timeout)
     is_local = total.values and not checked.proved(*NEEDED)
-    local = establish(spec.kernel.at(dict(total.values)), NEEDED, timeout) if is_local else None
+    local = establish(total.kernel.at(dict(total.values)), NEEDED, timeout) if is_local else None
     rising, steps = lemmas.rising, lemmas.steps
     if formula := total.formula:
         rising = rising if rising and _specialises(rising, formula.rising) else formula.rising
@@ -106,7 +148,7 @@ def study(
     stage("Running the method")
     runs = tuple(_runs(total, problem_class, timeout)) if total.status == "proved" else ()
     stage("Auditing the claims")
-    audited = audit(spec, timeout) if spec.claims else None
+    audited = audit(spec, timeout) if spec.claims and not spec.kernel.lengths else None
     stage("Computing the figures")
     data = _figures(spec, checked, lemmas, total, method, timeout) if figures else None
     return Paper(
@@ -157,7 +199,7 @@ def _runs(total: Bound, problem_class: str, timeout: float) -> Iterator[Run]:
 def _figures(
     spec: Spec, checked: Check, lemmas: Growth, total: Bound, method: Mapping[str, Any], timeout: float
 ) -> Figures:
-    if not checked.proved("defined"):
+    if spec.kernel.lengths or not checked.proved("defined"):
         return Figures(None, (), None)
     swept = None
     if total.status == "proved" and spec.kernel.parameters:
@@ -184,12 +226,7 @@ def subject(step: Deduction) -> sp.Expr:
 
 
 def as_claim(step: Deduction, timeout: float) -> ClaimResult | None:
-    """A step's own proof as a claim, for a certificate that ``verify`` replays. None if time ran out."""
-    assert step.outcome is not None
-    statement, scope = step.outcome.statement, step.scope
-    domain = Domain(statement.domain.ranges[:-1])
-    others = {name: value for name, value in scope.domain.example().items() if name not in domain.symbols}
-    kernel = Kernel.over(substitute(substitute(scope.kernel.psi, dict(scope.values)), others), domain)
-    relation = (sp.Gt if statement.relation == ">" else sp.Ge)(statement.expr, 0, evaluate=False)
-    result = prove(kernel, relation, statement.domain.ranges[-1].relations(), timeout)
+    """A step as a claim on the kernel as typed, for a certificate that ``verify`` replays. None if time ran out."""
+    scope = step.scope
+    result = prove(scope.kernel.narrowed(scope.relations), step.relation, step.where, timeout)
     return result if result.status is Status.PROVED else None

@@ -183,7 +183,7 @@ def test_without_pdflatex_the_source_is_written_and_the_command_says_so(tmp_path
 @needs_latex
 def test_a_failed_compilation_leaves_the_old_file(tmp_path, monkeypatch):
     (tmp_path / "k.tex").write_text("old")
-    monkeypatch.setattr(reporting.Document, "standalone", lambda self: r"\nosuchcommand")
+    monkeypatch.setattr(reporting.Assembly, "standalone", lambda self: r"\nosuchcommand")
     with pytest.raises(InputError, match="Undefined control sequence"):
         written(tmp_path, "logarithmic", pdf=True)
     assert snapshot(tmp_path) == {tmp_path / "k.tex": b"old"}

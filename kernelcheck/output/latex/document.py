@@ -1,6 +1,5 @@
 """The sections of a paper, and the certificates and figures that go beside them."""
 
-import hashlib
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
@@ -9,8 +8,8 @@ from typing import Any
 
 import sympy as sp
 
-from kernelcheck import __version__
-from kernelcheck.kernels.kernel import n, t
+from kernelcheck.kernels.cases import one_case
+from kernelcheck.kernels.kernel import Kernel, n, t
 from kernelcheck.output.latex import arguments, findings, layout, references, values
 from kernelcheck.output.latex.formulas import SIGNS, tex
 from kernelcheck.output.latex.layout import Row
@@ -21,6 +20,7 @@ from kernelcheck.output.latex.templating import hatted, templates
 from kernelcheck.output.latex.text import TeX, escape, listed
 from kernelcheck.output.latex.typed import comparison_tex, typed_tex
 from kernelcheck.prover.readable.narrative import explain
+from kernelcheck.studies.means import Mean
 from kernelcheck.studies.paper import Paper, as_claim, subject
 from kernelcheck.theory.bounds.orders import Order
 from kernelcheck.theory.certificates.writing import certificate
@@ -28,6 +28,7 @@ from kernelcheck.theory.claims.audit import Finding
 from kernelcheck.theory.claims.proving import ClaimResult
 from kernelcheck.theory.eligibility.checking import Check, Condition
 from kernelcheck.theory.eligibility.conditions import CONDITIONS, REQUIRED
+from kernelcheck.theory.growth.scope import Scope
 from kernelcheck.theory.growth.setting import RESERVED, kappa
 
 _VECTORS = {"entry": "v_i", "gap": r"x^\top s"}
@@ -53,21 +54,15 @@ _CLASSES = {
         _PROGRAM | {"entry": r"\lambda_i(v)", "gap": r"2 x^\top s"},
     ),
 }
+_TERMS = (r"\varphi", r"\chi", r"\zeta")
 #: What is assumed of these throughout the analysis is not repeated beside each formula.
 _STANDING = {"theta > 0", "theta < 1", "tau > 0", "tau >= 1", "eps > 0", "kappa >= 0", "n >= 1", "n > eps"}
 
 
-def prefix_for(stem: str) -> str:
-    """A name that is safe in labels and file names. Two stems never share one."""
-    safe = re.sub(r"[^A-Za-z0-9_-]+", "-", stem).strip("-_")[:60]
-    digest = hashlib.sha256(stem.encode(errors="replace")).hexdigest()[:6]
-    return stem if safe == stem else f"{safe or 'report'}-{digest}"
-
-
 class Document:
-    """Renders the report, and leaves in ``files`` each text file that it mentions.
+    """Renders the sections on one kernel, and leaves in ``files`` each text file that it mentions.
 
-    The public methods below ``_render`` are what the templates call.
+    The methods below ``render`` are what the templates call.
     """
 
     def __init__(self, paper: Paper, prefix: str, figures: Iterable[str], timeout: float) -> None:
@@ -81,37 +76,13 @@ class Document:
         self._taken = frozenset(map(tex, names))
         self._reserved = self._taken & frozenset(map(tex, RESERVED))
 
-    def standalone(self) -> str:
-        """The whole report as an article. The audit follows its references, on pages of its own."""
-        body = TeX(f"{self._render('method')}\n{self._render('analysis', fragment=False)}")
-        audit = self._render("audit") if self.paper.audit else ""
-        return self._render("standalone", body=body, audit=audit, references=self._cite(body))
-
-    def fragment(self) -> str:
-        """The sections on the kernel, for \\input. The general part goes into a file of its own."""
-        method, body = self._render("method"), self._render("analysis", fragment=True)
-        body = TeX(f"{body}\n{self._render('audit')}") if self.paper.audit else body
-        self._cite(method + body)
-        general, own = (
-            self._render("fragment", body=part, references=references.cited_in(part))
-            for part in (method, body)
-        )
-        self.files[f"{self.prefix}-method.tex"] = general
-        return own
-
-    def _cite(self, source: str) -> list[references.Reference]:
-        works = references.cited_in(source)
-        self.files[f"{self.prefix}-references.bib"] = "\n".join(work.bibtex for work in works)
-        return works
-
-    def _render(self, template: str, **more: object) -> TeX:
+    def render(self, template: str, **more: object) -> TeX:
         paper, (problem, notation) = self.paper, _CLASSES[self.paper.problem_class]
         context: dict[str, Any] = {
             "doc": self, "paper": paper, "kernel": self.kernel, "check": paper.check, "bound": paper.bound,
             "topics": self.lemmas.topics, "ranges": findings.kernel_ranges(self.kernel), "required": REQUIRED,
             "label": self.label, "ref": self.ref, "eq": self.eq, "t": t, "arguments": arguments, "kappa": kappa,
             "kind": paper.problem_class, "problem": TeX(hatted(problem, self._taken)),
-            "version": __version__, "bibliography": TeX(f"{self.prefix}-references.bib"),
         }  # fmt: skip
         context |= {name: TeX(hatted(source, self._taken, True)) for name, source in notation.items()}
         text = templates(self._taken).get_template(f"{template}.tex").render(context | more)
@@ -153,13 +124,17 @@ class Document:
 
     @property
     def psi(self) -> str:
-        return rf"\psi(t) = {typed_tex(self.kernel.typed)}"
+        return rf"\psi(t) = {typed_tex(one_case(self.kernel.typed, self.kernel.constraints))}"
+
+    @property
+    def all_cases(self) -> TeX:
+        return TeX(rf"\psi(t) = {typed_tex(self.kernel.typed)}")
 
     @property
     def derivatives(self) -> list[Row]:
         return [
             Row(r"\psi" + "'" * order + f"(t) = {tex(formula)}", mark=self.label(f"eq-psi{order}"))
-            for order, formula in enumerate(self.kernel.derivatives, 1)
+            for order, formula in enumerate(self.paper.derivatives, 1)
         ]
 
     def source(self, cite: bool) -> TeX:
@@ -196,8 +171,16 @@ class Document:
         return {name: formulas[name] for name in names if name in formulas}
 
     def lemma_proofs(self, name: str) -> TeX:
-        check = self.paper.check
-        return condition_proof(check, name, lambda: self.certificate("conditions", check))
+        cited = self.certificate("conditions", self.paper.check)
+        text = condition_proof(self.paper.grounds(name), name, lambda: cited)
+        return self._about_term(text, self.paper.mean(name))
+
+    def term(self, mean: Mean) -> TeX:
+        """The letter of a mean's general term."""
+        return TeX(f"{_TERMS[self.paper.means.index(mean) % len(_TERMS)]}_{{{tex(mean.limits[0])}}}")
+
+    def _about_term(self, text: str, mean: Mean | None) -> TeX:
+        return TeX(text.replace(r"\psi", self.term(mean)) if mean else text)
 
     # The derivation
 
@@ -206,6 +189,17 @@ class Document:
         if isinstance(expr, sp.Rel):
             return TeX(f"{self.formula(expr.lhs)} {SIGNS[expr.rel_op]} {self.formula(expr.rhs)}")
         return TeX(hatted(tex(self.short(expr)), self._reserved, in_formula=True))
+
+    def scope(self, scope: Scope) -> list[str]:
+        return findings.scope_ranges(scope, self.kernel)
+
+    @property
+    def values(self) -> list[str]:
+        """Those at which the numbers hold."""
+        return [*self.lengths(self.paper.bound.kernel), *values.point_tex(self.paper.bound.values)]
+
+    def lengths(self, part: Kernel) -> list[str]:
+        return findings.fixed_lengths(part, self.kernel)
 
     def assumed(self, line: Line) -> list[str]:
         """The ranges of the variables of a line."""
@@ -222,7 +216,7 @@ class Document:
     def statements(self, lines: Sequence[Line], lead: str = "We have") -> TeX:
         """The lines in one display for each range of the parameters."""
         parts: list[str] = []
-        for scope, group in groupby(lines, key=lambda line: findings.scope_ranges(line.step.scope)):
+        for scope, group in groupby(lines, key=lambda line: self.scope(line.step.scope)):
             if scope:
                 parts.append(f"For {listed([layout.inline(span) for span in scope])},")
             else:
@@ -252,7 +246,11 @@ class Document:
         @cache
         def cited() -> str:
             claim = as_claim(step, self.timeout)
-            return self.certificate(line.label, claim) if claim else "missing, because the time ran out"
+            return (
+                self.certificate(line.label, claim)
+                if claim is not None
+                else "missing, because the time ran out"
+            )
 
         return proof(explain(step.outcome), self.short(subject(step)), cited)
 

@@ -88,9 +88,17 @@ def kernel_ranges(kernel: Kernel) -> list[str]:
     return [*map(range_tex, kernel.domain), *point_tex(values)]
 
 
-def scope_ranges(scope: Scope) -> list[str]:
+def fixed_lengths(part: Kernel, whole: Kernel) -> list[str]:
+    """The lengths of sums that are open in a kernel, and have a value in the part of it."""
+    return point_tex({name: value for name, value in part.values.items() if str(name) in whole.lengths})
+
+
+def scope_ranges(scope: Scope, kernel: Kernel) -> list[str]:
     """Where a result holds, if that is less than the kernel's whole range."""
-    return [] if scope.is_whole else [*map(range_tex, scope.domain), *point_tex(dict(scope.values))]
+    lengths = fixed_lengths(scope.kernel, kernel)
+    if scope.is_whole and not lengths:
+        return []
+    return [*lengths, *map(range_tex, scope.domain), *point_tex(dict(scope.values))]
 
 
 def difference(relation: Relational, alone: bool) -> str:

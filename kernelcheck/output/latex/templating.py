@@ -7,7 +7,7 @@ from importlib import resources
 import jinja2
 import sympy as sp
 
-from kernelcheck.output.latex import findings, formulas, layout, values
+from kernelcheck.output.latex import formulas, layout, values
 from kernelcheck.output.latex.prose import prose
 from kernelcheck.output.latex.text import TeX, escape, listed
 from kernelcheck.output.ranking_tables import ranking_caption, ranking_tabular
@@ -68,7 +68,6 @@ def templates(taken: frozenset[str] = frozenset()) -> jinja2.Environment:
         "joined": listed,
         "point": values.point_tex,
         "range": values.range_tex,
-        "scope": findings.scope_ranges,
         "number": lambda value, digits=4: TeX(f"${values.number_tex(value, digits)}$"),
         "upper": _upper,
         "count": lambda value: _upper(round(value) if value < 1e12 else value),

@@ -53,7 +53,9 @@ _COMPARISONS = {
 
 def faults(latex, samples=4):
     """What is false or unreadable in a report."""
-    return Referee(latex, samples).faults
+    starts = [found.start() for found in re.finditer(r"\\section\{The kernel function", latex)]
+    cases = (latex[start:end] for start, end in zip(starts, [*starts[1:], None], strict=True))
+    return [fault for case in cases for fault in Referee(case, samples).faults]
 
 
 def _holds(sides, signs, point):
@@ -80,10 +82,13 @@ class Referee:
         self.samples, self.faults, self.claims, self.assumed, self.callable = samples, [], [], [], set()
         #: The scope of each numbered formula, and the sides of those in the last display.
         self.scopes, self.shown = {}, []
-        text = _SKIPPED.sub("", latex[latex.index(r"\section{The kernel function}") :])
+        text = _SKIPPED.sub("", latex[latex.index(r"\section{The kernel function") :])
         text = re.sub(r"\\begin\{thebibliography\}.*?\\end\{thebibliography\}", "", text, flags=re.DOTALL)
         hatted = frozenset(re.findall(r"\\hat\{(.*?)\}", text))
-        self.scope = Scope(functions=dict.fromkeys((r"\psi", r"\rho", r"\varrho")), hatted=hatted)
+        whole = frozenset({"n"}.union(*re.findall(r"\\sum_\{(\w)=\w+\}\^\{(\w)\}", text)))
+        self.scope = Scope(
+            functions=dict.fromkeys((r"\psi", r"\rho", r"\varrho")), hatted=hatted, whole=whole
+        )
         with mp.workdps(90):
             for index, part in enumerate(_BLOCK.split(_NOT_CLAIMED.sub("", text))):
                 if index % 3 == 0:
@@ -103,7 +108,8 @@ class Referee:
             before = self.scope
             self._read(re.sub(r"then takes .*?, for a problem", "", paragraph))
             if "We study the function" in paragraph:
-                self.scope = replace(self.scope, parameters=tuple(self.scope.letters.keys() - {"t"}))
+                parameters = frozenset(letter.split("_")[0] for letter in self.scope.letters) - {"t"}
+                self.scope = replace(self.scope, parameters=parameters)
                 self._derivatives()
             elif not re.search("From here on|The formulas below use", paragraph):
                 self.scope = before
@@ -228,7 +234,7 @@ class Referee:
         return source if keep_stop else source.rstrip(",. \n")
 
     def _parsed(self, source):
-        names = {name.replace("{", "").replace("}", "") for name in self.callable}
+        names = {r"\varphi_i", r"\chi_i"} | {name.replace("{", "").replace("}", "") for name in self.callable}
         return read(self._plain(source), names | self.scope.functions.keys())
 
     def _bind(self, name, meaning):

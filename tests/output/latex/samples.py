@@ -22,7 +22,10 @@ class Scope:
     conditions: tuple = ()
     #: The letters of the method that wear a hat, since parameters have their names.
     hatted: frozenset = frozenset()
-    parameters: tuple = ()
+    #: The letters of the parameters, without their subscripts.
+    parameters: frozenset = frozenset()
+    #: The letters that stand for whole numbers.
+    whole: frozenset = frozenset()
 
 
 class OutsideError(Exception):
@@ -41,7 +44,11 @@ class Point(dict):
         base, _, index = name.rpartition("_")
         if index in self and name.replace(r"\hat ", "") == "v_i":
             return self.of("v")[int(self[index])]
-        if index in self and index.isalpha():  # An entry of a list of parameters.
+        if (
+            base
+            and index.isalpha()
+            and (index in self or index in self.scope.letters.keys() & self.scope.whole)
+        ):  # An entry of a list of parameters.
             name = f"{base}_{int(self[index])}"
             return self[name] if name in self.scope.letters else self._between(name, *own)
         if own is None:
@@ -77,7 +84,7 @@ class Point(dict):
         else:
             reach = mp.mpf(10) ** (7 * share if name == "n" else 3 * share - 1.5)
             value = low + reach if mp.isfinite(low) else high - reach if mp.isfinite(high) else mp.log(reach)
-        return mp.ceil(value) if name in ("n", self.scope.functions.get("limit")) else value
+        return mp.ceil(value) if name in self.scope.whole else value
 
     def at(self, name, value):
         return Point(self.scope, self.seed, {**self, name: value})
@@ -90,7 +97,8 @@ class Point(dict):
     def call(self, name, primes, argument):
         name = name.replace(r"\hat ", "") if name.endswith("rho") else name
         if name in (r"\psi", r"\rho", r"\varrho"):
-            values = tuple((parameter, self[parameter]) for parameter in self.scope.parameters)
+            letters = (x for x in self.scope.letters if x.split("_")[0] in self.scope.parameters)
+            values = tuple((x, self[x]) for x in letters if x.split("_")[-1] not in self.scope.whole - {x})
             return _kernel(_Kernel(self, values), name, primes, argument)
         if name not in self.scope.functions:
             raise UnreadableError(f"the function {name} has no definition")

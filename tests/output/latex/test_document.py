@@ -88,3 +88,16 @@ def test_a_ranking_becomes_the_comparison_table(tmp_path):
     ranking = rank(["logarithmic", "power-barrier; q = 2"], n=10, jobs=1)
     table = written(tmp_path, "logarithmic", rank=ranking).partition(r"\section{Comparison")[2]
     assert all(f"{row.kernel} &" in table and f"${row.inner}$" in table for row in ranking.rows)
+
+
+def test_a_sum_of_any_length_is_proved_through_its_general_term(tmp_path):
+    text = written(tmp_path, "(t^2-1)/2 + Sum((t^(-i)-1)/i, (i, 1, m))/m; m >= 1")
+    assert r"t \varphi_{i}''(t) + \varphi_{i}'(t)" in text
+    assert not faults(text, samples=2)
+
+
+def test_each_case_of_a_formula_gets_its_own_analysis(tmp_path):
+    cases = r"\begin{cases} (t^2-1)/2 - \log t & q = 1 \\ (t^2-1)/2 + (t^{1-q}-1)/(q-1) & q > 1 \end{cases}"
+    text = written(tmp_path, f"{cases}; q >= 1")
+    assert re.findall(r"is an eligible kernel function for \$(.*?)\$", text) == ["q = 1", "q > 1"]
+    assert not faults(text, samples=1)
