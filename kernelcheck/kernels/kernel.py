@@ -20,7 +20,7 @@ from kernelcheck.kernels.comparisons import (
     names_of,
     saying,
 )
-from kernelcheck.kernels.constraints import Constraints, mentioned, span_of
+from kernelcheck.kernels.constraints import Constraints, mentioned
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, parts, relation_copy, sympy_copy, tree_of
 from kernelcheck.kernels.given_values import Values
 from kernelcheck.kernels.singular_limits import notes_on, regular_forms, with_forms
@@ -85,18 +85,7 @@ class Kernel(Displayed):
     @classmethod
     def from_stated(cls, stated: StatedKernel) -> "Kernel":
         """The kernel with exactly this formula and these spans. A span of one point is a value."""
-        return cls._with(stated, Constraints.of_spans(stated.spans))
-
-    @classmethod
-    def over(cls, psi: sp.Expr, domain: Domain) -> "Kernel":
-        """The kernel with exactly these ranges, in this order."""
-        spans = tuple(map(span_of, domain))
-        kernel = cls._with(StatedKernel(tree_of(psi), spans), Constraints(Values(), spans))
-        kernel.__dict__.update(psi=psi, formula=psi)
-        return kernel
-
-    @classmethod
-    def _with(cls, stated: StatedKernel, constraints: Constraints) -> "Kernel":
+        constraints = Constraints.of_spans(stated.spans)
         names = {span.name for span in stated.spans}
         if "t" in names or "t" not in stated.psi.names or not stated.psi.names <= {"t", *names}:
             raise InputError("the formula must depend on t, and each other variable needs a range")

@@ -80,7 +80,7 @@ class Paper:
         stages = {"conditions": self.check, "claims": self.audit}
         cut = [name for name, result in stages.items() if result is not None and result.timed_out]
         notes = [f"the timeout cut short the work on the {name}" for name in cut]
-        notes += filter(None, [self.growth.timeout_note, self.bound.timeout_note])
+        notes += filter(None, [self.bound.timeout_note])
         if self.spec.claims and self.audit is None:
             notes.append("the claims are not audited, as that needs a value for the length of the sum")
         return notes

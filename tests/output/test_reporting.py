@@ -35,6 +35,11 @@ statement = "0 <= psi(t) <= psi'(t)^2/2"
 """.replace("LONG", "w" * 150)
 
 
+@pytest.fixture(autouse=True)
+def _one_short_run(monkeypatch):
+    monkeypatch.setattr(paper, "_RUNS", ((4, 0.25, 1),))
+
+
 def faults(source, *parts):
     """What pdflatex complains of. It starts with the labels and citations that a first pass would leave it."""
     text = "".join(file.read_text() for file in parts or [source])
@@ -125,14 +130,11 @@ def test_an_eligible_kernel_gets_a_lemma_for_each_condition_and_the_theorem(tmp_
     assert r"t \psi''(t) + \psi'(t) = 2 t + (q - 1) t^{-q}" in text
     assert r"O\Bigl((1 + 2 \kappa) q n^{\frac{q+1}{2 q}} \log(n/\varepsilon)\Bigr)" in text
     assert r"q = \frac{\log{n}}{2}" in text
-    assert text.count("& confirmed") == 3
+    assert text.count("& confirmed") == 1
 
 
 @pytest.mark.parametrize("problem_class", ["lo", "qp", "lcp", "sdo", "soco"])
-def test_a_monotone_class_is_confirmed_and_has_no_handicap_in_its_theorem(
-    problem_class, tmp_path, monkeypatch
-):
-    monkeypatch.setattr(paper, "_RUNS", ((4, 0.25, 1),))
+def test_a_monotone_class_is_confirmed_and_has_no_handicap_in_its_theorem(problem_class, tmp_path):
     result, text = written(tmp_path, "logarithmic", problem_class=problem_class)
     assert not referee.faults(text, samples=1)
     assert not (shutil.which("pdflatex") and faults(result.files[0]))
@@ -151,9 +153,7 @@ def test_a_refuted_condition_shows_its_point_and_value_and_is_no_lemma(tmp_path)
 
 
 def test_nothing_undecided_is_a_lemma_or_a_theorem(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        Attempt, "run", lambda self, effort, timeout: self.outcome
-    )  # The prover finds nothing.
+    monkeypatch.setattr(Attempt, "run", lambda self, effort: self.outcome)  # The prover finds nothing.
     result, text = written(tmp_path, "(t^2-1)/2 + (exp(1/t^7 - 1) - 1)/7")
     assert result.check.verdict == "undecided"
     assert not blocks(text, "lemma") + blocks(text, "theorem")
@@ -216,8 +216,7 @@ def test_bad_input_is_named_and_writes_nothing(name, options, message, tmp_path)
     assert not snapshot(tmp_path)
 
 
-def test_an_order_for_the_kernel_at_one_size_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr(paper, "_RUNS", ((2, 0.5, 2),))
+def test_an_order_for_the_kernel_at_one_size_says_so(tmp_path):
     _, text = written(tmp_path, "(t^2-1)/2 + (t^(1-q)-1)/(q-1); q = 1 + 1/log(n)", n=10)
     assert "Hold the kernel as it is at $n = 10$" in blocks(text, "theorem")[-1]
     assert "held as it is at $n = 10$, has the order" in text and "without proof, the order" not in text

@@ -8,7 +8,6 @@ from typing import Any
 
 import sympy as sp
 
-from kernelcheck.kernels.cases import one_case
 from kernelcheck.kernels.kernel import Kernel, n, t
 from kernelcheck.output.latex import arguments, findings, layout, references, values
 from kernelcheck.output.latex.formulas import SIGNS, tex
@@ -124,7 +123,7 @@ class Document:
 
     @property
     def psi(self) -> str:
-        return rf"\psi(t) = {typed_tex(one_case(self.kernel.typed, self.kernel.constraints))}"
+        return rf"\psi(t) = {typed_tex(self.kernel.typed_case)}"
 
     @property
     def all_cases(self) -> TeX:

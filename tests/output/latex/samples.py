@@ -83,6 +83,7 @@ class Point(dict):
             value = low + (high - low) * (0.03 + 0.96 * share)
         else:
             reach = mp.mpf(10) ** (7 * share if name == "n" else 3 * share - 1.5)
+            reach = min(reach, 3) if name in self.scope.whole - {"n"} else reach
             value = low + reach if mp.isfinite(low) else high - reach if mp.isfinite(high) else mp.log(reach)
         return mp.ceil(value) if name in self.scope.whole else value
 
