@@ -1,8 +1,8 @@
 """``report``: from a kernel to the files of a paper's analysis sections."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +29,8 @@ class Report(Displayed):
     #: None unless it was asked for and pdflatex is installed.
     pdf: Path | None
     notes: tuple[str, ...]
+    #: For each proved condition, "by-hand" or "computer-assisted".
+    proofs: Mapping[str, str] = field(default_factory=dict)
 
 
 @inputs_kept()
@@ -89,7 +91,20 @@ def report(
     notes = tuple(dict.fromkeys(note for paper in papers for note in paper.notes))
     notes += ("pdflatex is not installed, so no PDF was made",) if pdf and not printed else ()
     checked = check(spec.for_size(size).kernel, timeout) if papers[1:] else papers[0].given
-    return Report(checked, tuple(contents), source.with_suffix(".pdf") if printed else None, notes)
+    return Report(
+        checked, tuple(contents), source.with_suffix(".pdf") if printed else None, notes, _proofs(papers)
+    )
+
+
+def _proofs(papers: list[Paper]) -> dict[str, str]:
+    """A condition is proved by hand if it is so in each case."""
+    cases = [paper.proofs for paper in papers]
+    kinds = {name: {case.get(name) for case in cases} for name in cases[0]}
+    return {
+        name: cases[0][name] if len(own) == 1 else "computer-assisted"
+        for name, own in kinds.items()
+        if None not in own
+    }
 
 
 def _assembled(papers: list[Paper], prefix: str, timeout: float) -> tuple[Assembly, dict[str, bytes]]:

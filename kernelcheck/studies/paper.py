@@ -13,12 +13,13 @@ from scipy import sparse
 from kernelcheck.ipm.problems.builtin import centred, centred_sdo, centred_soco, handicap
 from kernelcheck.ipm.problems.classes import QP, Problem
 from kernelcheck.ipm.solver import Run, solve
-from kernelcheck.kernels.kernel import PSI, Kernel, t
+from kernelcheck.kernels.kernel import PSI, t
 from kernelcheck.prover.decide import Status
 from kernelcheck.prover.symbolic.balls import is_zero
 from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.reading import Spec
 from kernelcheck.reading.specs.catalogue import catalogue
+from kernelcheck.studies.hand_proofs import proof_kinds
 from kernelcheck.studies.means import Mean
 from kernelcheck.studies.ranking import Ranking, rank
 from kernelcheck.support.errors import InputError
@@ -98,12 +99,18 @@ class Paper:
 
     def grounds(self, condition: str) -> Check:
         """The check of one formula in which a condition has its proof: the kernel's, or its general term's."""
-        if (mean := self.mean(condition)) is None:
+        if not self.check.kernel.lengths:
             return self.check
-        found = self.check.conditions[condition]
-        return Check(
-            mean.term, {**self.check.conditions, condition: replace(found, outcomes=found.outcomes[:1])}
-        )
+        mean = self.mean(condition) or self.means[0]
+        # After the lemma's outcome come those of the mean itself.
+        trimmed = {name: replace(x, outcomes=x.outcomes[:1]) for name, x in self.check.conditions.items()}
+        return Check(mean.term, trimmed)
+
+    @property
+    def proofs(self) -> dict[str, str]:
+        """For each proved condition, whether its printed proof is "by-hand" or "computer-assisted"."""
+        proved = filter(self.check.proved, self.check.conditions)
+        return {name: proof_kinds(self.grounds(name))[name] for name in proved}
 
     @property
     def derivatives(self) -> tuple[sp.Expr, ...]:
@@ -207,13 +214,6 @@ def _figures(
         with suppress(InputError):
             swept = sweep(spec, [(unbounded or spec.kernel.parameters)[0]], method, 17, timeout)
     return Figures(profile(lemmas, 200), tuple(margin(checked, name, 120) for name in MARGINS), swept)
-
-
-def tidied(formula: sp.Expr, kernel: Kernel) -> sp.Expr:
-    """A formula in psi and its derivatives at t, written out with the derivatives as they are printed."""
-    return formula.xreplace(
-        {f(t): value for f, value in zip(PSI, (kernel.psi, *kernel.derivatives), strict=True)}
-    )
 
 
 def subject(step: Deduction) -> sp.Expr:

@@ -13,6 +13,7 @@ from kernelcheck.cli.app import app
 from kernelcheck.output import reporting
 from kernelcheck.prover.decide import Attempt
 from kernelcheck.studies import paper
+from kernelcheck.theory.eligibility.conditions import CONDITIONS
 from tests.output.latex import referee
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
@@ -176,6 +177,7 @@ def test_without_pdflatex_the_source_is_written_and_the_command_says_so(tmp_path
     arguments = ["report", "logarithmic", "-o", str(tmp_path / "k.tex"), "--pdf", "--no-figures", "--json"]
     data = json.loads(CliRunner().invoke(app, arguments, catch_exceptions=False).stdout)
     assert data["pdf"] is None
+    assert data["proofs"] == dict.fromkeys(CONDITIONS, "by-hand")
     assert "pdflatex is not installed" in data["notes"][0]
     assert r"\documentclass[reqno]{amsart}" in (tmp_path / "k.tex").read_text()
 

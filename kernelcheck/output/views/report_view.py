@@ -19,7 +19,7 @@ class ReportView(View[Report]):
 
     def data(self) -> Data:
         report = self.result
-        written = {"files": report.files, "pdf": report.pdf, "notes": report.notes}
+        written = {"files": report.files, "pdf": report.pdf, "notes": report.notes, "proofs": report.proofs}
         return kernel_data(report.check.kernel) | {"verdict": report.check.verdict} | written
 
 
