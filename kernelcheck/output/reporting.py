@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from kernelcheck.kernels.kernel import Kernel
-from kernelcheck.output.latex.assembly import Assembly, prefix_for
-from kernelcheck.output.latex.compiling import compiled
-from kernelcheck.output.latex.document import Document
+from kernelcheck.output.latex.report.assembly import Assembly, prefix_for
+from kernelcheck.output.latex.report.compiling import compiled
+from kernelcheck.output.latex.report.document import Document
 from kernelcheck.output.requests import choice
 from kernelcheck.reading import Spec, as_spec
 from kernelcheck.studies.paper import PROBLEM_CLASSES, Paper, among_catalogue, study

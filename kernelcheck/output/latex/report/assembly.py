@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 
 from kernelcheck import __version__
-from kernelcheck.output.latex.document import Document
-from kernelcheck.output.latex.references import Reference, cited_in
+from kernelcheck.output.latex.report.document import Document
+from kernelcheck.output.latex.report.references import Reference, cited_in
 from kernelcheck.output.latex.text import TeX
 
 

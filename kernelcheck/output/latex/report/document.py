@@ -9,13 +9,14 @@ from typing import Any
 import sympy as sp
 
 from kernelcheck.kernels.kernel import Kernel, n, t
-from kernelcheck.output.latex import arguments, findings, layout, references, values
+from kernelcheck.output.latex import layout, values
 from kernelcheck.output.latex.formulas import SIGNS, tex
 from kernelcheck.output.latex.layout import Row
-from kernelcheck.output.latex.lemmas import Lemmas, Line, Shorthand
 from kernelcheck.output.latex.proofs import condition_proof, proof
 from kernelcheck.output.latex.prose import prose
-from kernelcheck.output.latex.templating import hatted, templates
+from kernelcheck.output.latex.report import arguments, findings, references
+from kernelcheck.output.latex.report.lemmas import Lemmas, Line, Shorthand
+from kernelcheck.output.latex.report.templating import hatted, templates
 from kernelcheck.output.latex.text import TeX, escape, listed
 from kernelcheck.output.latex.typed import comparison_tex, typed_tex
 from kernelcheck.prover.readable.narrative import explain

@@ -1,0 +1,1 @@
+"""The report as a document: its sections, lemmas, references and templates."""
