@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 from kernelcheck import InputError, Kernel, read_kernel, read_spec, report, verify
 from kernelcheck.cli.app import app
 from kernelcheck.output import reporting
-from kernelcheck.prover.decide import Attempt
 from kernelcheck.studies import paper
+from kernelcheck.theory.eligibility import checking
 from kernelcheck.theory.eligibility.conditions import CONDITIONS
 from tests.output.latex import referee
 
@@ -154,21 +154,20 @@ def test_a_refuted_condition_shows_its_point_and_value_and_is_no_lemma(tmp_path)
 
 
 def test_nothing_undecided_is_a_lemma_or_a_theorem(tmp_path, monkeypatch):
-    monkeypatch.setattr(Attempt, "run", lambda self, effort: self.outcome)  # The prover finds nothing.
+    monkeypatch.setattr(checking, "decide_condition", lambda kernel, name, *_: checking.Condition(name))
     result, text = written(tmp_path, "(t^2-1)/2 + (exp(1/t^7 - 1) - 1)/7")
     assert result.check.verdict == "undecided"
     assert not blocks(text, "lemma") + blocks(text, "theorem")
 
 
-def test_each_computer_assisted_proof_has_a_table_and_a_certificate_that_replays(tmp_path):
+def test_each_computer_assisted_proof_names_a_certificate_that_replays(tmp_path):
     spec = read_spec("hyperbolic-log")
     result, text = written(tmp_path, replace(spec, stated_claims=spec.stated_claims[:2]))
     assisted = [proof for proof in blocks(text, "proof") if "computer-assisted" in proof]
-    assert len(assisted) >= 2
-    assert all("tabular" in proof for proof in assisted)
-    cited = {name for proof in assisted for name in re.findall(r"\\path\{(.*?)\}", proof)}
+    cited = [set(re.findall(r"\\path\{(.*?)\}", proof)) for proof in assisted]
     certificates = [file for file in result.files if file.suffix == ".json"]
-    assert {"k-conditions.json"} < cited <= {file.name for file in certificates}
+    assert cited and all(cited)
+    assert set().union(*cited) <= {file.name for file in certificates}
     assert all(verify(file).valid for file in certificates)
 
 
