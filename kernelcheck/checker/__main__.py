@@ -3,17 +3,10 @@
 import json
 import sys
 
-from kernelcheck.checker.certificates import (
-    FORMAT,
-    MAX_BYTES,
-    VERSION,
-    Certificate,
-    check_certificate,
-    read_certificates,
-)
-from kernelcheck.checker.conditions import CONDITIONS
-from kernelcheck.checker.printing import span_text, text
-from kernelcheck.checker.trees import NoProofError
+from .certificates import FORMAT, MAX_BYTES, VERSION, Certificate, check_certificate, read_certificates
+from .conditions import CONDITIONS
+from .printing import span_text, text
+from .trees import NoProofError
 
 
 def run(arguments: list[str]) -> tuple[int, str]:

@@ -15,33 +15,16 @@ from typing import NamedTuple
 
 from flint import fmpq_mat, fmpz
 
-from kernelcheck.checker.functions import CIRCULAR, FUNCTIONS, definition, fraction, whole_exponent
-from kernelcheck.checker.intervals import HALF
-from kernelcheck.checker.polynomials import Poly, Ratio, coefficients, degrees, ring
-from kernelcheck.checker.trees import (
-    ONE,
-    PI,
-    ZERO,
-    NoProofError,
-    Tree,
-    fresh_name,
-    name,
-    nodes,
-    number,
-    require,
-    substitute,
-)
+from .functions import CIRCULAR, FUNCTIONS, definition, fraction, whole_exponent
+from .intervals import HALF
+from .polynomials import Poly, Ratio, coefficients, degrees, ring
+from .trees import ONE, PI, ZERO, NoProofError, Tree, fresh_name, name, number, parts, require, substitute
 
 MAX_ROOT, MAX_POWER = 12, 64  # A finer root or a higher power is an atom of its own, which keeps degrees low.
-_ROOT2, _ROOT3, _ROOT5 = (number(k) ** HALF for k in (2, 3, 5))
+_R2, _R3, _R5 = (number(k) ** HALF for k in (2, 3, 5))
 #: The sine of so many degrees.
-_SINES = {0: ZERO, 30: ONE / 2, 45: _ROOT2 / 2, 60: _ROOT3 / 2, 90: ONE}
-_SINES |= {
-    15: _ROOT2 * (_ROOT3 - 1) / 4,
-    75: _ROOT2 * (_ROOT3 + 1) / 4,
-    18: (_ROOT5 - 1) / 4,
-    54: (_ROOT5 + 1) / 4,
-}
+_SINES = {0: ZERO, 15: _R2 * (_R3 - 1) / 4, 18: (_R5 - 1) / 4, 30: ONE / 2, 45: _R2 / 2, 54: (_R5 + 1) / 4}
+_SINES |= {60: _R3 / 2, 75: _R2 * (_R3 + 1) / 4, 90: ONE}
 
 
 class Atom(NamedTuple):
@@ -53,10 +36,6 @@ class Atom(NamedTuple):
     root: int = 1
 
 
-class _RingFullError(Exception):
-    pass
-
-
 class Algebra:
     """Variable i of the ring stands for ``atoms[i]``, and ``forms`` has the rational function of each subtree."""
 
@@ -66,7 +45,7 @@ class Algebra:
         self.logarithms: dict[int, Ratio] = {}  # Of each atom that is an exponential.
         self._exponentials: list[tuple[Ratio, Ratio]] = []  # Pairs x, exp(x), with independent x.
         self._logs: list[tuple[dict[str, int], Ratio]] = []  # Pairs of the factors of g, and log g.
-        self._by_sine = any(node.op in ("sin", "cos", "sec", "csc") for tree in trees for node in nodes(tree))
+        self._by_sine = any(parts(tree, "sin", "cos", "sec", "csc") for tree in trees)
         self.ratio = [self._form(tree) for tree in trees][-1]
 
     def gen(self, index: int) -> Ratio:
@@ -90,7 +69,7 @@ class Algebra:
     def _atom(self, atom: Atom, logarithm: Ratio | None = None) -> Ratio:
         if atom not in self.atoms:
             if len(self.atoms) == self.ring.nvars():
-                raise _RingFullError
+                raise OverflowError  # The work starts again in a larger ring.
             self.atoms.append(atom)
         if logarithm is not None:
             self.logarithms[self.atoms.index(atom)] = logarithm
@@ -138,11 +117,7 @@ class Algebra:
             return base**power
         for index, atom in enumerate(self.atoms):
             j = atom.args[1].constant if atom.op == "^" else None
-            if (
-                j is not None
-                and j.denominator == 1
-                and self.one in (atom.args[0] * base, atom.args[0] - base + 1)
-            ):
+            if j and j.denominator == 1 and (atom.args[0] == base or atom.args[0] * base == self.one):
                 j = j if atom.args[0] == base else -j
                 multiple, shift = round(power / j), int(power - round(power / j) * j)
                 # With a negative exponent on either side, the base is not zero.
@@ -194,9 +169,7 @@ class Algebra:
     def _circular(self, op: str, x: Ratio) -> Ratio:
         """An angle that is an earlier one up to its sign and quarter turns shares that one's atoms."""
         pi = self._form(PI)
-        if (turns := (x / pi).constant) is not None and (
-            exact := _special_value(op, 180 * turns)
-        ) is not None:
+        if (turns := (x / pi).constant) is not None and (exact := _special_value(op, 180 * turns)):
             return self._form(exact)
         if op == "tan" and self._by_sine:
             return self._circular("sin", x) / self._circular("cos", x)
@@ -229,10 +202,8 @@ class Algebra:
         for atom in self.atoms:
             if atom.op == "integral" and atom.args == limits and atom.tree is not None:
                 x = name(fresh_name("x", node.names | atom.tree.names))
-                first, second = (
-                    substitute(tree.args[0], {tree.args[1].value: x}) for tree in (node, atom.tree)
-                )
-                if is_zero(first - second):
+                bodies = [substitute(tree.args[0], {tree.args[1].value: x}) for tree in (node, atom.tree)]
+                if is_zero(bodies[0] - bodies[1]):
                     return self._atom(atom)
         return self._atom(Atom("integral", limits, node))
 
@@ -242,21 +213,19 @@ class Algebra:
             atom = self.atoms[index]
             power = atom.args[1].constant if atom.op == "^" else None
             if power and power.numerator == 1 and degrees(ratio.num, ratio.den).get(index, 0) >= 1 / power:
-                top, bottom = (
-                    self._lowered(p, index, int(1 / power), atom.args[0]) for p in (ratio.num, ratio.den)
-                )
-                ratio = top / bottom
+                relation = index, power.denominator, atom.args[0]
+                ratio = self._lowered(ratio.num, *relation) / self._lowered(ratio.den, *relation)
         return ratio
 
     def _lowered(self, poly: Poly, index: int, degree: int, power: Ratio) -> Ratio:
-        x, parts = self.gen(index), enumerate(coefficients(poly, index))
-        return sum((Ratio(c) * x ** (k % degree) * power ** (k // degree) for k, c in parts), self.one * 0)
+        x, terms = self.gen(index), enumerate(coefficients(poly, index))
+        return sum((Ratio(c) * x ** (k % degree) * power ** (k // degree) for k, c in terms), self.one * 0)
 
 
 @lru_cache(maxsize=4096)
 def algebra_of(*trees: Tree) -> Algebra:
     for size in (8, 16, 32, 64, 128):
-        with suppress(_RingFullError):
+        with suppress(OverflowError):
             return Algebra(trees, size)
     raise NoProofError("the formula has too many transcendental pieces")
 

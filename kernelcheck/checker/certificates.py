@@ -9,14 +9,13 @@ from fractions import Fraction
 from types import UnionType
 from typing import Any, Literal, get_args, get_origin
 
-from kernelcheck.checker.conditions import CONDITIONS, LIMITS
-from kernelcheck.checker.functions import FUNCTIONS
-from kernelcheck.checker.intervals import INF, Interval
-from kernelcheck.checker.rules import RULES, Proof
-from kernelcheck.checker.statements import INVERSES, PSI, Comparison, Span, StatedKernel
-from kernelcheck.checker.trees import BINDERS, PI, NoProofError, Tree, call, name, number, require
-from kernelcheck.checker.verdicts import Evidence, check_condition, check_link, eligibility, overall
-from kernelcheck.checker.witnesses import Failure
+from .conditions import CONDITIONS, LIMITS
+from .functions import FUNCTIONS
+from .intervals import INF, Interval
+from .rules import RULES, Proof
+from .statements import INVERSES, PSI, Comparison, Proposition, Span, StatedKernel
+from .trees import BINDERS, PI, NoProofError, Tree, call, name, number, require
+from .verdicts import Evidence, check_condition, check_link, eligibility, overall
 
 FORMAT, VERSION, MAX_BYTES = "kernelcheck-certificate", 2, 10_000_000
 _NUMBER = r"-?[0-9]{1,3000}(?:/[1-9][0-9]{0,3000})?"
@@ -35,26 +34,23 @@ class Certificate:
     claim: tuple[tuple[Comparison, Evidence], ...] = ()
 
 
-def check_certificate(certificate: Certificate) -> dict[str | int, Failure]:
-    """How each condition, by name, and each link, by number, fails. Raises ``NoProofError`` unless all is right."""
+def check_certificate(certificate: Certificate) -> None:
+    """Raise ``NoProofError`` unless all the evidence is right, and gives the verdict."""
     kernel, stated = StatedKernel(certificate.psi, certificate.ranges), certificate.conditions
     is_whole = certificate.claim or len(stated) == len(CONDITIONS)
     require(is_whole and set(stated) <= set(CONDITIONS), f"the conditions must be {', '.join(CONDITIONS)}")
-    proved, failures = set[str](), dict[str | int, Failure]()
-    for condition in sorted(
-        (c for c in CONDITIONS if c in stated), key=LIMITS.__contains__
-    ):  # Premises first.
+    proved = set[str]()
+    for condition in sorted(stated, key=[*(c for c in CONDITIONS if c not in LIMITS), *LIMITS].index):
         try:
-            failures[condition] = check_condition(kernel, condition, stated[condition], proved)
+            check_condition(kernel, condition, stated[condition], proved)
         except NoProofError as error:
             raise NoProofError(f"condition {condition}: {error}") from None
         proved |= {condition} if stated[condition].status == "proved" else set()
-    for k, (link, evidence) in enumerate(certificate.claim):
-        failures[k] = check_link(kernel, certificate.variables, link, evidence, proved)
+    for link, evidence in certificate.claim:
+        check_link(kernel, Proposition(*link.gap, kernel.spans + certificate.variables), evidence, proved)
     found = eligibility({condition: evidence.status for condition, evidence in stated.items()})
     found = overall(evidence.status for _, evidence in certificate.claim) if certificate.claim else found
     require(certificate.verdict == found, f"the stated verdict is not the one that the proofs give, {found}")
-    return failures
 
 
 def digest(data: dict[str, Any]) -> str:
@@ -65,15 +61,8 @@ def digest(data: dict[str, Any]) -> str:
 
 def read_certificates(data: dict[str, Any]) -> tuple[Certificate, ...]:
     """The file's own certificate; then, for a kernel that has cases, those of its other cases."""
-    require(
-        data.get("digest") == digest(data),
-        "the file was changed after it was written: its digest does not match",
-    )
-    own = {
-        key: item
-        for key, item in data.items()
-        if key not in ("format", "version", "digest", "formulas", "others")
-    }
+    require(data.get("digest") == digest(data), "the file has been changed: its digest does not match")
+    own = {key: data[key] for key in data.keys() - {"format", "version", "digest", "formulas", "others"}}
     reader = Reader(data.get("formulas", []))
     return tuple(reader.read(Certificate, item) for item in (own, *_expect(data.get("others", []), list)))
 
@@ -88,10 +77,9 @@ class Reader:
 
     def read(self, kind: Any, data: Any) -> Any:
         origin, arguments = get_origin(kind), get_args(kind)
-        if special := {Tree: self.formula, Proof: self._proof, Fraction: _fraction, Interval: _interval}.get(
-            kind
-        ):
-            return special(data)
+        special = {Tree: self.formula, Proof: self._proof, Fraction: _fraction, Interval: _interval}
+        if kind in special:
+            return special[kind](data)
         if origin is UnionType:
             return None if data is None else self.read(arguments[0], data)
         if origin is Literal:
@@ -108,10 +96,7 @@ class Reader:
     def _record(self, kind: Any, data: Any) -> Any:
         types = {field.name: field.type for field in fields(kind)}
         needed = {field.name for field in fields(kind) if field.default is MISSING}
-        require(
-            needed <= set(_expect(data, dict)) <= set(types),
-            f"a key of {kind.__name__} is missing or unknown",
-        )
+        require(needed <= set(_expect(data, dict)) <= set(types), f"{kind.__name__} has the wrong keys")
         return kind(**{key: self.read(types[key], item) for key, item in data.items()})
 
     def formula(self, data: Any) -> Tree:
@@ -125,9 +110,7 @@ class Reader:
             return name(_expect(rest[0], str))
         args = [self.formula(arg) for arg in rest]
         is_known = len(args) > 1 if op in ("+", "*") else len(args) == _ARITY.get(op)
-        require(
-            is_known and (op not in BINDERS or args[1].op == "name"), f"a formula has the unknown form {op!r}"
-        )
+        require(is_known and (op not in BINDERS or args[1].op == "name"), f"{op[:30]!r} has an unknown form")
         return call(op, *args)
 
     def _proof(self, data: Any) -> Proof:
@@ -156,11 +139,7 @@ def _fraction(data: Any) -> Fraction:
 
 
 def _interval(data: Any) -> Interval:
-    parts = re.fullmatch(rf"([(\[])({_NUMBER}|-oo), ({_NUMBER}|oo)([)\]])", _expect(data, str))
-    if parts is None:
-        raise NoProofError(f"{data[:30]!r} is not an interval")
-    low, high = (
-        -INF if parts[2] == "-oo" else Fraction(parts[2]),
-        INF if parts[3] == "oo" else Fraction(parts[3]),
-    )
-    return Interval(low, high, parts[1] == "(", parts[4] == ")")
+    require(re.fullmatch(r"[(\[]\S+, \S+[)\]]", _expect(data, str)), f"{data[:30]!r} is not an interval")
+    low, high = data[1:-1].split(", ")
+    ends = -INF if low == "-oo" else _fraction(low), INF if high == "oo" else _fraction(high)
+    return Interval(*ends, data[0] == "(", data[-1] == ")")

@@ -1,23 +1,11 @@
 """The conditions on a kernel, and the arguments that establish them."""
 
-from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from kernelcheck.checker.kernel_calls import written_out
-from kernelcheck.checker.statements import PSI, Proposition, Span, StatedKernel
-from kernelcheck.checker.trees import (
-    ONE,
-    ZERO,
-    NoProofError,
-    T,
-    Tree,
-    call,
-    fresh_name,
-    name,
-    number,
-    require,
-)
+from .kernel_calls import written_out
+from .statements import PSI, Proposition, Span, StatedKernel
+from .trees import ONE, ZERO, NoProofError, T, call, fresh_name, name, number, require
 
 #: Each condition as it reads. A kernel is eligible when all but (b) hold.
 CONDITIONS = {
@@ -38,6 +26,7 @@ LIMITS = {"barrier": -1, "coercive": 1}  # With the side of t = 1 on which each 
 
 ALL_T, BELOW_ONE, ABOVE_ONE = Span("t", ZERO), Span("t", ZERO, ONE), Span("t", ONE)
 psi, dpsi, d2psi, d3psi = (call(op, T) for op in PSI)
+Constants = tuple[Fraction, ...]
 
 
 class Argument(NamedTuple):
@@ -62,8 +51,8 @@ def inequality(condition: str, kernel: StatedKernel) -> Proposition:
     spread = d2psi * call("dpsi", beta * T) - beta * dpsi * call("d2psi", beta * T)
     return {
         "defined": Proposition(psi, "smooth", (ALL_T,)),
-        "value-at-one": Proposition(call("psi", ONE), "==", ()),
-        "slope-at-one": Proposition(call("dpsi", ONE), "==", ()),
+        "value-at-one": Proposition(call("psi", ONE), "=="),
+        "slope-at-one": Proposition(call("dpsi", ONE), "=="),
         "convex": Proposition(d2psi, ">", (ALL_T,)),
         "a": Proposition(T * d2psi + dpsi, ">", (BELOW_ONE,)),
         "b": Proposition(T * d2psi - dpsi, ">", (ABOVE_ONE,)),
@@ -95,9 +84,7 @@ GENERAL = {
 }
 
 
-def argument_for(
-    condition: str, kernel: StatedKernel, how: str, constants: Sequence[Fraction] = ()
-) -> Argument:
+def argument_for(condition: str, kernel: StatedKernel, how: str, constants: Constants = ()) -> Argument:
     """The argument called ``how``. Those for a limit take the t from which they hold, and "steep" also its c."""
     if (condition, how) in GENERAL:
         return GENERAL[condition, how]
@@ -106,25 +93,20 @@ def argument_for(
     if condition in LIMITS and constants and min(constants) > 0:
         side, start = LIMITS[condition], number(constants[0])
         tail = (Span("t", ZERO, start) if side < 0 else Span("t", start),)
+        steep = (Proposition(T * dpsi * side - constants[-1], ">=", tail),)
+        growing = Proposition(T * d2psi + dpsi, ">=", tail), Proposition(call("dpsi", start) * side, ">")
         if how == "steep":
-            lemma = Proposition(T * dpsi * side - constants[-1], ">=", tail)
-            return Argument(("defined",), (lemma,), "|ψ′| ≥ c/t towards that end")
+            return Argument(("defined",), steep, "|ψ′| ≥ c/t towards that end")
         if how == "steepening":
-            lemmas = (
-                Proposition(T * d2psi + dpsi, ">=", tail),
-                Proposition(call("dpsi", start) * side, ">", ()),
-            )
-            return Argument(("defined",), lemmas, "|tψ′| grows towards that end")
+            return Argument(("defined",), growing, "|tψ′| grows towards that end")
     raise NoProofError(f"there is no argument {how[:30]!r} for {condition}")
 
 
-def argument_against(limit: str, constants: Sequence[Fraction]) -> Argument:
+def argument_against(limit: str, constants: Constants) -> Argument:
     """Towards that end psi rises no faster than M t^(-r), whose integral there is finite."""
     require(len(constants) == 2, f"there is no such argument against {limit}")
     (size, power), side = constants, LIMITS[limit]
     require(size >= 0 and side * (power - 1) > 0, "the bound on the slope has no finite integral")
-    bound: Tree = T**-power * size - dpsi * side
+    lemma = Proposition(T**-power * size - dpsi * side, ">=", (BELOW_ONE if side < 0 else ABOVE_ONE,))
     reason = f"ψ(t) ≤ ψ(1) + {size / abs(power - 1)} for all t {'<' if side < 0 else '>'} 1"
-    return Argument(
-        ("defined",), (Proposition(bound, ">=", (BELOW_ONE if side < 0 else ABOVE_ONE,)),), reason
-    )
+    return Argument(("defined",), (lemma,), reason)

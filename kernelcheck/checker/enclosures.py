@@ -9,18 +9,19 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
+from typing import Literal
 
-from flint import fmpz_poly
+from flint import ctx
 
-from kernelcheck.checker import intervals as iv
-from kernelcheck.checker.algebra import Algebra, Atom, algebra_of
-from kernelcheck.checker.evaluation import value
-from kernelcheck.checker.functions import CIRCULAR, FUNCTIONS
-from kernelcheck.checker.intervals import HALF, INF, REALS, UNIT, Interval, point, precision
-from kernelcheck.checker.polynomials import Ratio, degrees, homogeneous, ring
-from kernelcheck.checker.signs import value_range
-from kernelcheck.checker.trees import PI, NoProofError, Tree, fresh_name, name, require, substitute
+from . import intervals as iv
+from .algebra import Algebra, Atom, algebra_of
+from .evaluation import value
+from .functions import CIRCULAR, FUNCTIONS, derivative
+from .intervals import HALF, INF, REALS, UNIT, Interval, point, precision
+from .polynomials import Ratio, degrees, homogeneous, ring
+from .signs import value_range
+from .trees import PI, NoProofError, Tree, call, fresh_name, name, require, substitute
 
 Box = tuple[tuple[str, Interval], ...]
 
@@ -38,21 +39,19 @@ class Enclosure:
     bounds: Interval = REALS
     order: int = 1
     centre: Fraction = Fraction(0)
-    #: "early" or "late": when its variables go into the coefficients, as intervals.
-    relax: str = ""
+    #: When its variables go into the coefficients, as intervals.
+    relax: Literal["", "early", "late"] = ""
+
+
+Known = Sequence[tuple[Ratio, Interval]]
+Lemmas = Mapping[int, Enclosure]
 
 
 class BoxModel:
     """Ranges and expansions of an algebra's atoms. ``known`` has formulas with ranges that hypotheses give them."""
 
-    def __init__(
-        self,
-        algebra: Algebra,
-        box: Box,
-        known: Sequence[tuple[Ratio, Interval]] = (),
-        expansions: Mapping[int, Enclosure] | None = None,
-    ) -> None:
-        self.algebra, self.box, self.expansions = algebra, box, expansions or {}
+    def __init__(self, algebra: Algebra, box: Box, known: Known = (), lemmas: Lemmas | None = None) -> None:
+        self.algebra, self.box, self.expansions = algebra, box, lemmas or {}
         self.known = [*known, *((form * -1, -span) for form, span in known)]
         self.ring = ring(algebra.ring.nvars() + 2 * len(self.expansions) + 1)
         self.one = Ratio(self.ring.constant(1))
@@ -61,9 +60,8 @@ class BoxModel:
 
     def atom_range(self, index: int) -> Interval:
         if index not in self.ranges:
-            self.ranges[index] = self.narrowed(
-                self.algebra.gen(index), self._range(self.algebra.atoms[index])
-            )
+            span = self._range(self.algebra.atoms[index])
+            self.ranges[index] = self.narrowed(self.algebra.gen(index), span)
         return self.ranges[index]
 
     def range_of(self, ratio: Ratio) -> Interval:
@@ -82,14 +80,14 @@ class BoxModel:
 
     def _range(self, atom: Atom) -> Interval:
         if atom.tree is not None and not atom.tree.names:
-            return iv.around(value(atom.tree, iv.ctx.prec // 4))
+            return enclose(atom.tree, (), ctx.prec)
         if atom.op == "name" and atom.tree is not None:
             span = dict(self.box)[atom.tree.value]
             return span if atom.root == 1 else iv.power_range(span, point(Fraction(1, atom.root)))
         if atom.op == "integral":
             return self.range_of(atom.args[1] - atom.args[0]) * self.integrand_range(atom)
-        if atom.op != "^":
-            return _derivative_range(atom.op, 0, self.range_of(atom.args[0] / self.unit(atom)))
+        if atom.op != "^" and (function := FUNCTIONS[atom.op].range):
+            return function(self.range_of(atom.args[0] / self.unit(atom)))
         base, power = map(self.range_of, atom.args)
         whole = atom.args[1].constant
         if whole is None or whole.denominator != 1 or base.positive:
@@ -105,23 +103,16 @@ class BoxModel:
         assert atom.tree is not None
         (body, bound, *_), x = atom.tree.args, fresh_name("x", set(dict(self.box)))
         path = iv.hull(end for limit in atom.args for end in self.range_of(limit).ends)
-        return enclose(substitute(body, {bound.value: name(x)}), (*self.box, (x, path)))
+        return enclose(substitute(body, {bound.value: name(x)}), (*self.box, (x, path)), ctx.prec)
 
     def form(self, index: int) -> Ratio:
         """An atom's expansion, or the atom itself."""
-        if index not in self._forms:
-            atom, how = self.algebra.atoms[index], self.expansions.get(index)
-            self.atom_range(index)
-            if how is not None:
-                require(
-                    atom.op in EXPANSIONS.get(how.lemma, (None, ()))[1],
-                    f"{how.lemma} is no lemma on {atom.op}",
-                )
-                require(1 <= how.order <= 32, "an order is not between 1 and 32")
-            self._forms[index] = (
-                EXPANSIONS[how.lemma][0](self, atom, how) if how else Ratio(self.ring.gen(index))
-            )
-        return self._forms[index]
+        self.atom_range(index)
+        if index not in self._forms and (how := self.expansions.get(index)):
+            atom, (lemma, ops) = self.algebra.atoms[index], EXPANSIONS.get(how.lemma, (_taylor, ()))
+            require(atom.op in ops and 1 <= how.order <= 32, f"there is no such lemma on {atom.op}")
+            self._forms[index] = lemma(self, atom, how)
+        return self._forms.get(index) or Ratio(self.ring.gen(index))
 
     def expanded(self, ratio: Ratio) -> Ratio:
         """A function of the atoms, with their expansions put in."""
@@ -142,34 +133,20 @@ class BoxModel:
 
 
 @lru_cache(maxsize=8192)
-def enclose(tree: Tree, box: Box) -> Interval:
+def enclose(tree: Tree, box: Box, bits: int = 128) -> Interval:
     """An interval that holds the formula's value at every point of the box where its guards hold."""
-    with precision(128):
+    with precision(bits):
+        if not tree.names:
+            return iv.around(value(tree, bits // 4))
         return BoxModel(algebra_of(tree), box).range_of(algebra_of(tree).ratio)
 
 
-def _derivative_range(op: str, order: int, x: Interval) -> Interval:
-    """The range of a primitive function, or of its derivative of this order."""
-    function = FUNCTIONS[op].range
-    assert function is not None
-    if order == 0 or op in ("exp", "sin", "cos"):
-        return function(x + point(0 if op == "exp" else order * HALF))
-    if op == "log":
-        return iv.power_range(x, point(-order)) * point((-1) ** (order - 1) * math.factorial(order - 1))
-    square = fmpz_poly([1, 0, 1])
-    top = square if op == "tan" else fmpz_poly([1])
-    for j in range(1, order):  # The derivatives are top(tan x), and top(x)/(1 + x^2)^order.
-        top = top.derivative() * square - (0 if op == "tan" else top * fmpz_poly([0, 2 * j]))
-    if op == "tan":
-        return _horner(top, function(x))
-    return _horner(top, x) * _horner(square**order, x).reciprocal()
-
-
-def _horner(poly: fmpz_poly, x: Interval) -> Interval:
-    result = point(0)
-    for coefficient in reversed(poly.coeffs()):
-        result = result * x + point(int(coefficient))
-    return result
+def _derivative_range(op: str, order: int, span: Interval) -> Interval:
+    """The range of a derivative of a primitive function, whose formula the table of functions gives."""
+    formula = reduce(derivative, "x" * order, call(op, name("x")))
+    return enclose(
+        substitute(formula, {"x": PI * name("x")} if op in CIRCULAR else {}), (("x", span),), ctx.prec
+    )
 
 
 def _taylor(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
@@ -183,18 +160,16 @@ def _taylor(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
     require(side == 1 or how.centre >= span.high, "the centre is inside the range")
     require(atom.op != "log" or how.centre > 0, "log is expanded about a point that is not positive")
     require(atom.op != "tan" or iv.tan_pi_range(reach) != REALS, "tan is expanded across a pole")
-    places = enumerate([*[point(how.centre)] * how.order, reach])
-    terms = [
-        _derivative_range(atom.op, j, at) * point(Fraction(side**j, math.factorial(j))) for j, at in places
-    ]
-    require(all(term.bounded for term in terms[:-1]) and terms[-1].low != -INF, "a coefficient has no bound")
+    places = [point(how.centre)] * how.order + [reach]
+    *terms, last = (_derivative_range(atom.op, j, at) * point(side**j) for j, at in enumerate(places))
+    require(all(term.bounded for term in terms) and last.low != -INF, "a coefficient has no bound")
     y = model.expanded((atom.args[0] - unit * how.centre) * side)  # It is at least 0.
-    lower = sum((y**j * term.low for j, term in enumerate(terms[:-1])), model.one * 0)
-    slack = sum((y**j * (term.high - term.low) for j, term in enumerate(terms[:-1])), model.one * 0)
-    if slack.num.is_zero() or not terms[-1].bounded:
-        return lower + slack * model.remainder(UNIT) + y**how.order * model.remainder(terms[-1])
-    last, width = y**how.order, terms[-1].high - terms[-1].low
-    return lower + last * terms[-1].low + (slack + last * width) * model.remainder(UNIT)
+    *powers, top = (y**j / math.factorial(j) for j in range(how.order + 1))
+    lower = sum((x * term.low for x, term in zip(powers, terms, strict=True)), model.one * 0)
+    slack = sum((x * (term.high - term.low) for x, term in zip(powers, terms, strict=True)), model.one * 0)
+    if slack.num.is_zero() or not last.bounded:
+        return lower + slack * model.remainder(UNIT) + top * model.remainder(last)
+    return lower + top * last.low + (slack + top * (last.high - last.low)) * model.remainder(UNIT)
 
 
 def _half_argument(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:

@@ -7,9 +7,9 @@ from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
-from kernelcheck.checker.functions import FUNCTIONS, definition, fraction, whole_exponent
-from kernelcheck.checker.intervals import precision
-from kernelcheck.checker.trees import PI, Tree, nodes
+from .functions import FUNCTIONS, definition, fraction, whole_exponent
+from .intervals import precision
+from .trees import PI, Tree, parts
 
 Ball = Any  # flint.arb, or flint.acb inside an integrand
 PRECISIONS = (96, 384, 1536, 6144)
@@ -47,8 +47,7 @@ def evaluator(tree: Tree, names: tuple[str, ...], kind: type = arb) -> Callable[
 
 def value(tree: Tree, bits: int = 1) -> Ball:
     """Enclose a constant, raising the precision until ``bits`` bits are right or it runs out."""
-    is_slow = any(node.op == "integral" for node in nodes(tree))
-    for working in PRECISIONS[:2] if is_slow else PRECISIONS:
+    for working in PRECISIONS[:2] if parts(tree, "integral") else PRECISIONS:
         with precision(working):
             ball = evaluator(tree, ())()
         if ball.is_finite() and ball.rel_accuracy_bits() >= bits:

@@ -6,17 +6,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from kernelcheck.checker.intervals import (
-    HALF,
-    Interval,
-    atan_range,
-    exp_range,
-    log_range,
-    point,
-    sin_pi_range,
-    tan_pi_range,
-)
-from kernelcheck.checker.trees import ONE, PI, ZERO, Operand, Tree, call, number, require, substitute
+from .intervals import HALF, Interval, atan_range, exp_range, log_range, point, sin_pi_range, tan_pi_range
+from .trees import ONE, PI, ZERO, Operand, Tree, call, number, require, substitute
 
 
 class Function(NamedTuple):

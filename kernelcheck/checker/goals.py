@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
-from kernelcheck.checker.enclosures import Box, enclose
-from kernelcheck.checker.evaluation import value
-from kernelcheck.checker.functions import fraction
-from kernelcheck.checker.guards import Guard, guards
-from kernelcheck.checker.intervals import INF, UNIT, Interval
-from kernelcheck.checker.statements import Hypothesis, Proposition, Span, settled
-from kernelcheck.checker.trees import NoProofError, Tree, fresh_name, name, number, require, substitute
+from .enclosures import Box, enclose
+from .evaluation import value
+from .functions import fraction
+from .guards import Guard, guards
+from .intervals import INF, UNIT, Interval
+from .statements import Hypothesis, Proposition, Span, settled
+from .trees import NoProofError, Tree, fresh_name, name, number, require, substitute
 
 
 @dataclass(frozen=True)
@@ -64,18 +63,11 @@ class Goal:
         inner = replace(self, guarded=frozenset(held)).along(guard)
         require(guard.formula.names <= set(inner.names), "a variable has no range")
         box = tuple(item for item in inner.box if item[0] in guard.formula.names)
-        return inner.secured([guard.formula])[1] is None and _enclosure_shows(
-            guard.formula, guard.positive, box
-        )
-
-
-@lru_cache(maxsize=16384)
-def _enclosure_shows(formula: Tree, positive: bool, box: Box) -> bool:
-    with suppress(NoProofError):
-        if not box:
-            return bool((ball := value(formula)) > 0 or (not positive and ball < 0))
-        return (span := enclose(formula, box)).positive or (not positive and (-span).positive)
-    return False
+        if inner.secured([guard.formula])[1] is None:
+            with suppress(NoProofError):
+                span = enclose(guard.formula, box)
+                return span.positive or (not guard.positive and (-span).positive)
+        return False
 
 
 def gaps(formula: Tree, span: Interval) -> dict[str, tuple[Tree, str]]:
@@ -97,7 +89,7 @@ def straighten(spans: Sequence[Span]) -> tuple[dict[str, Tree], Box]:
         new = fresh_name(f"{span.name}_0", {*(s.name for s in spans), *box})
         if first is not None and last is not None:
             box[span.name] = Interval(first, last, *flags)
-            require(not box[span.name].empty, f"no value satisfies the range of {span.name}")
+            require(first < last, f"no value satisfies the range of {span.name}, or only one")
         elif low and high:
             change[span.name], box[new] = low + (high - low) * name(new), Interval(0, 1, *flags)
         elif low and not low.names and value(low) > 0:  # A product, so that log(e u) is 1 + log u.
@@ -106,9 +98,8 @@ def straighten(spans: Sequence[Span]) -> tuple[dict[str, Tree], Box]:
             change[span.name], box[new] = low + name(new), Interval(0, INF, *flags)
         elif high:
             change[span.name], box[new] = high + name(new), Interval(-INF, 0, *flags)
-    return change | {text: substitute(formula, change) for text, formula in values.items()}, tuple(
-        box.items()
-    )
+    change |= {text: substitute(formula, change) for text, formula in values.items()}
+    return change, tuple(box.items())
 
 
 def goal_of(proposition: Proposition) -> Goal:

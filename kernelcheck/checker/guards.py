@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from kernelcheck.checker.algebra import is_zero
-from kernelcheck.checker.functions import FUNCTIONS, cos, definition, fraction, whole_exponent
-from kernelcheck.checker.statements import INVERSES, PSI
-from kernelcheck.checker.trees import Tree, fresh_name, name, require, substitute
+from .algebra import is_zero
+from .functions import FUNCTIONS, cos, definition, fraction, whole_exponent
+from .statements import INVERSES, PSI
+from .trees import Tree, fresh_name, name, require, substitute
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def _along_path(integral: Tree) -> Iterator[Guard]:
     body, bound, low, high = integral.args
     yield from (*guards(low), *guards(high))
     for guard in guards(body):
-        if bound.value not in guard.formula.names - set(guard.paths):
+        if bound.value not in (guard.formula.names | guard.node.names) - set(guard.paths):
             yield guard
             continue
         require(not (low.names | high.names) & set(guard.paths), "a name is in use for a path")

@@ -1,30 +1,20 @@
 """What psi, its derivatives and its inverses mean in a formula."""
 
+from dataclasses import replace
 from functools import lru_cache
 
-from kernelcheck.checker.algebra import is_zero
-from kernelcheck.checker.functions import derivative, log, whole_exponent
-from kernelcheck.checker.intervals import point
-from kernelcheck.checker.statements import INVERSES, PSI, Proposition, Span, StatedKernel, settled
-from kernelcheck.checker.trees import (
-    ONE,
-    ZERO,
-    T,
-    Tree,
-    call,
-    fresh_name,
-    name,
-    nodes,
-    require,
-    rewritten,
-    substitute,
-)
+from .algebra import is_zero
+from .functions import derivative, log, whole_exponent
+from .intervals import point
+from .statements import INVERSES, PSI, Proposition, Span, StatedKernel, settled
+from .trees import ONE, ZERO, Tree, call, fresh_name, name, parts, require, rewritten, substitute
 
 #: With these conditions, psi on t >= 1 or -psi'/2 on t <= 1 is one to one onto [0, oo).
 INVERTIBLE = {
     "varrho": ("defined", "value-at-one", "slope-at-one", "convex", "coercive"),
     "rho": ("defined", "slope-at-one", "convex", "barrier"),
 }
+_BRANCHES = {"varrho": Span("t", ONE, None, False), "rho": Span("t", ZERO, ONE, True, False)}
 
 
 def forward(inverse: str, x: Tree) -> Tree:
@@ -36,19 +26,13 @@ def forward(inverse: str, x: Tree) -> Tree:
 def kernel_derivative(kernel: StatedKernel, order: int) -> Tree:
     """A derivative of psi with the values put in. It is true where psi is smooth, and this formula is real."""
     names = {span.name for span in kernel.spans}
-    require(
-        "t" not in names and kernel.psi.names <= {"t", *names}, "each parameter needs a range, and t has none"
-    )
+    require("t" not in names and kernel.psi.names <= {"t", *names}, "the ranges do not fit the kernel")
+    require(not parts(kernel.psi, *PSI, *INVERSES), "a kernel cannot call psi or an inverse")
     if order == 0:
         return substitute(kernel.psi, settled(kernel.spans)[0])
-    below = rewritten(
-        kernel_derivative(kernel, order - 1), lambda node: ZERO if _is_power_of_zero(node) else node
-    )
-    return derivative(below, "t")
-
-
-def _is_power_of_zero(node: Tree) -> bool:
-    return node.op == "^" and whole_exponent(node) is None and is_zero(node.args[0])
+    below = kernel_derivative(kernel, order - 1)
+    vanishing = [power for power in parts(below, "^") if not whole_exponent(power) and is_zero(power.args[0])]
+    return derivative(rewritten(below, lambda node: ZERO if node in vanishing else node), "t")
 
 
 def written_out(formula: Tree, kernel: StatedKernel, trusted: bool = False) -> Tree:
@@ -58,8 +42,7 @@ def written_out(formula: Tree, kernel: StatedKernel, trusted: bool = False) -> T
     """
     taken = kernel.psi.names | {span.name for span in kernel.spans}
 
-    def renamed(node: Tree) -> Tree:
-        """So that no integral captures a parameter of psi."""
+    def renamed(node: Tree) -> Tree:  # So that no integral captures a parameter of psi.
         if node.op != "integral" or node.args[1].value not in taken:
             return node
         x = name(fresh_name("x", taken | node.args[0].names))
@@ -74,45 +57,29 @@ def written_out(formula: Tree, kernel: StatedKernel, trusted: bool = False) -> T
     return rewritten(rewritten(formula, renamed), replaced)
 
 
-def without_inverses(claim: Proposition, kernel: StatedKernel) -> list[Proposition]:
-    """Name the value x of each inverse, innermost first, and assume the equation that defines it.
+def named_inverses(claim: Proposition) -> tuple[Tree, dict[str, Tree]]:
+    """The formula with a new name for the value of each inverse; and those calls by name, innermost first."""
+    formula, calls = claim.formula, dict[str, Tree]()
+    taken = {span.name for span in claim.spans} | {node.value for node in parts(formula, "name")}
+    while inverse := next(iter(parts(formula, *INVERSES)), None):
+        around = (node for node in parts(formula, "integral") if inverse in parts(node.args[0], inverse.op))
+        is_free = all(integral.args[1].value not in inverse.names for integral in around)
+        require(is_free, f"{inverse.op} is inside an integral")
+        calls[x := fresh_name("t", {*taken, *calls})] = inverse
+        formula = replaced_part(formula, inverse, name(x))
+    return formula, calls
 
-    The first proposition is the claim, written out. Each other says that an argument is at least 0, so x exists.
-    """
-    formula, spans, given, needed = claim.formula, claim.spans, claim.given, []
-    while inverse := next((node for node in nodes(formula) if node.op in INVERSES), None):
-        require(_is_outside_integrals(inverse, formula), f"{inverse.op} is inside an integral")
-        argument, taken = (
-            written_out(inverse.args[0], kernel),
-            {n.value for n in nodes(formula) if n.op == "name"},
-        )
+
+def without_inverses(claim: Proposition, kernel: StatedKernel) -> list[Proposition]:
+    """The claim, written out, given the equation for each inverse; then, that each argument is at least 0."""
+    (formula, calls), spans, given, needed = named_inverses(claim), claim.spans, claim.given, []
+    for x, inverse in calls.items():
+        argument = written_out(inverse.args[0], kernel)
         needed.append(Proposition(argument, ">=", spans, given))
-        x = name(fresh_name("t", taken | {span.name for span in spans}))
-        spans += (
-            Span(x.value, ONE, None, False)
-            if inverse.op == "varrho"
-            else Span(x.value, ZERO, ONE, True, False),
-        )
-        given += ((written_out(forward(inverse.op, x), kernel, trusted=True) - argument, point(0)),)
-        formula = replaced_part(formula, inverse, x)
+        spans += (replace(_BRANCHES[inverse.op], name=x),)
+        given += ((written_out(forward(inverse.op, name(x)), kernel, trusted=True) - argument, point(0)),)
     return [Proposition(written_out(formula, kernel), claim.relation, spans, given), *needed]
 
 
 def replaced_part(formula: Tree, part: Tree, new: Tree) -> Tree:
     return rewritten(formula, lambda node: new if node is part else node)
-
-
-def _is_outside_integrals(part: Tree, formula: Tree) -> bool:
-    """Whether no integral binds a name of this part."""
-    integrals = (node for node in nodes(formula) if node.op == "integral" and part in nodes(node.args[0]))
-    return all(node.args[1].value not in part.names for node in integrals)
-
-
-def tangent_gap(x: Tree, at: Tree, in_logarithm: bool) -> Tree:
-    """psi(x) less its tangent. It is at least 0 if psi is convex: in t, or else in log t."""
-    run = at * (log(x) - log(at)) if in_logarithm else x - at
-    return call("psi", x) - call("psi", at) - call("dpsi", at) * run
-
-
-def curvature(in_logarithm: bool) -> Tree:
-    return T * call("d2psi", T) + call("dpsi", T) if in_logarithm else call("d2psi", T)

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from kernelcheck.checker.algebra import Algebra
-from kernelcheck.checker.enclosures import BoxModel, Enclosure
-from kernelcheck.checker.goals import Goal
-from kernelcheck.checker.intervals import REALS, UNIT
-from kernelcheck.checker.polynomials import MAX_TERMS, Poly, TooManyTermsError, degrees, homogeneous
-from kernelcheck.checker.signs import between, sign
-from kernelcheck.checker.trees import require
+from .algebra import Algebra
+from .enclosures import BoxModel, Enclosure
+from .goals import Goal
+from .intervals import REALS, UNIT
+from .polynomials import MAX_TERMS, Poly, TooManyTermsError, degrees, homogeneous
+from .signs import between, sign
+from .trees import require
 
 
 class LeafModel(BoxModel):
@@ -23,13 +23,11 @@ class LeafModel(BoxModel):
         known = [(algebra.forms[formula], span) for formula, span in goal.given if formula in algebra.forms]
         expansions = {index: how for index, how in self.enclosures.items() if how.lemma != "range"}
         super().__init__(algebra, goal.box, known, expansions)
-        self._relaxed: dict[str, set[int]] = {"": set(), "early": set(), "late": set()}
+        self._unknowns: dict[int, set[int]] = {}  # What stands for each atom: its remainders, or itself.
         for index, how in sorted(self.enclosures.items()):
-            require(how.relax in self._relaxed, "a variable is relaxed neither early nor late")
             require(self.atom_range(index) in how.bounds, "an atom's range is not within the stated bounds")
-            own = self.form(index).variables if index in expansions else [index]
-            remainders = {i for i in own if i >= algebra.ring.nvars() or i == index}
-            self._relaxed[how.relax] |= remainders.difference(*self._relaxed.values())
+            remainders = {i for i in self.form(index).variables if i >= algebra.ring.nvars() or i == index}
+            self._unknowns[index] = remainders.difference(*self._unknowns.values())
 
     def shows(self, strict: bool, max_terms: int = MAX_TERMS) -> bool:
         """Whether the formula is at least 0, or above 0. A divisor is never zero, and a square is not negative."""
@@ -51,19 +49,19 @@ class LeafModel(BoxModel):
         share, total, poly = self.ring.nvars() - 1, 1, poly.project_to_context(self.ring)
         stated = {index: how.bounds for index, how in self.enclosures.items() if how.bounds != REALS}
         ranges = self.ranges | stated | {share: UNIT}
+        early = {share}
         for index, how in self.enclosures.items():
             if index in self.expansions and (degree := degrees(poly).get(index)):
                 form = self.form(index)
                 poly = homogeneous(poly, index, form.num, form.den, degree)
                 total *= sign(form.den, ranges)[0] if degree % 2 else 1
-            if how.relax == "early" and all(ranges[i].low >= 0 for i in degrees(poly)):
-                lower, upper = between(
-                    poly, ranges, {share, *self._relaxed["early"] - self.expansions.keys()}
-                )
+            early |= self._unknowns[index] if how.relax == "early" else set()
+            used = degrees(poly).keys()
+            if used & early - {share} and all(ranges[i].low >= 0 for i in used):
+                lower, upper = between(poly, ranges, early)
                 poly = lower + (upper - lower) * self.ring.gen(share)
             if len(poly) > 2 * max_terms:
-                raise TooManyTermsError
-        side, never_zero = sign(
-            poly, ranges, {share, *self._relaxed["early"], *self._relaxed["late"]}, max_terms
-        )
+                raise TooManyTermsError("a polynomial is too large")
+        loose = early.union(*(self._unknowns[i] for i, how in self.enclosures.items() if how.relax))
+        side, never_zero = sign(poly, ranges, loose, max_terms)
         return total * side, never_zero

@@ -8,16 +8,14 @@ from typing import Any
 
 from flint import fmpz_mpoly_ctx
 
-from kernelcheck.checker.trees import NoProofError, require
+from .trees import NoProofError, require
 
 Poly = Any  # flint.fmpz_mpoly
-#: FLINT cannot be interrupted, so no single step may be large.
-MAX_TERMS, _MAX_DEGREE, _MAX_BITS = 400_000, 600, 60_000
+MAX_TERMS = 400_000
 
 
 class TooManyTermsError(NoProofError):
-    def __str__(self) -> str:
-        return "a polynomial is too large"
+    """The step might succeed with more room."""
 
 
 def ring(size: int) -> Any:
@@ -97,7 +95,7 @@ def coefficients(poly: Poly, index: int) -> list[Poly]:
 
 def homogeneous(poly: Poly, index: int, num: Poly, den: Poly, degree: int) -> Poly:
     """den^degree * poly, with num/den for one variable whose powers are at most ``degree``. By Horner's rule."""
-    _limit_power(degree, degree, num, den)
+    _limit(0, degree, degree * max(int(c).bit_length() for c in (*num.coeffs(), *den.coeffs())))
     parts = coefficients(poly, index)
     result, scale = poly * 0, _raised(den, degree + 1 - len(parts))
     for part in reversed(parts):
@@ -105,22 +103,20 @@ def homogeneous(poly: Poly, index: int, num: Poly, den: Poly, degree: int) -> Po
     return result
 
 
-def _limit_power(power: int, degree: int, *polys: Poly) -> None:
-    bits = max((int(c.bit_length()) for poly in polys for c in poly.coeffs()), default=0)
-    if degree > _MAX_DEGREE or power * bits > _MAX_BITS:
-        raise TooManyTermsError
-
-
 def _raised(poly: Poly, power: int) -> Poly:
-    if power > 1:
-        _limit_power(power, power * int(poly.total_degree()), poly)
+    if power > 1 and not poly.is_one():
         dense = math.prod(power * degree + 1 for degree in degrees(poly).values())
-        if min(dense, math.comb(len(poly) + power, power)) > MAX_TERMS:
-            raise TooManyTermsError
+        terms, bits = min(dense, math.comb(len(poly) + power, power)), max(poly.coeffs(), key=abs, default=1)
+        _limit(terms, power * int(poly.total_degree()), power * int(bits).bit_length())
     return poly**power
 
 
 def _times(a: Poly, b: Poly) -> Poly:
-    if len(a) * len(b) > 10 * MAX_TERMS:
-        raise TooManyTermsError
+    _limit(len(a) * len(b) // 10)
     return a * b
+
+
+def _limit(terms: int, degree: int = 0, bits: int = 0) -> None:
+    """FLINT cannot be interrupted, so no single step may be large."""
+    if terms > MAX_TERMS or degree > 600 or bits > 60_000:
+        raise TooManyTermsError("a polynomial is too large")

@@ -2,11 +2,11 @@
 
 from fractions import Fraction
 
-from kernelcheck.checker.statements import Span
-from kernelcheck.checker.trees import BINDERS, ONE, Tree, call, number
+from .statements import Span
+from .trees import BINDERS, ONE, Tree, call, name, number
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
-_PRIMES = {"dpsi": "psi'", "d2psi": "psi''", "d3psi": "psi'''"}
+_SPELLINGS = {"^": "sqrt", "dpsi": "psi'", "d2psi": "psi''", "d3psi": "psi'''"}
 
 
 def text(tree: Tree, least: int = _SUM) -> str:
@@ -20,28 +20,24 @@ def _shown(tree: Tree) -> tuple[int, str]:
     if op == "number":
         shown = _number(tree.value)
         return (_PRODUCT if tree.value < 0 or "/" in shown else _ATOM), shown
+    if op == "name":  # One that could be mistaken for something else is quoted.
+        is_plain = tree.value.isidentifier() and tree.value not in ("e", "pi")
+        return _ATOM, tree.value if is_plain else repr(tree.value)
     if op == "+":
         first, *others = (text(term) for term in args)
         return _SUM, first + "".join(f" - {s[1:]}" if s[0] == "-" else f" + {s}" for s in others)
-    if op == "*" and args[0] is number(-1):
-        return _PRODUCT, "-" + text(call("*", *args[1:]), _PRODUCT).replace(
-            "-", "(-1)*", _is_negative(args[1])
-        )
     if op == "*":
-        return _PRODUCT, text(args[0], _PRODUCT) + "".join(map(_further_factor, args[1:]))
-    if op == "^" and args[1] is number(Fraction(1, 2)):
-        return _ATOM, f"sqrt({text(args[0])})"
-    if op == "^":
+        skip = args[0] is number(-1) and not text(args[1], _PRODUCT).startswith("-")  # A minus sign does.
+        lead, *factors = args[skip:]
+        return _PRODUCT, "-" * skip + text(lead, _PRODUCT) + "".join(map(_further_factor, factors))
+    if op == "^" and args[1] is not number(Fraction(1, 2)):
         return _POWER, f"{text(args[0], _ATOM)}^{text(args[1], _ATOM)}"
     if op in BINDERS:
         return _ATOM, f"{op.title()}({text(args[0])}, ({', '.join(map(text, args[1:]))}))"
     if not args or tree is call("exp", ONE):
         return _ATOM, "e" if args else tree.value or op
-    return _ATOM, f"{_PRIMES.get(op, op)}({', '.join(map(text, args))})"
-
-
-def _is_negative(tree: Tree) -> bool:
-    return text(tree, _PRODUCT).startswith("-")
+    shown = ", ".join(map(text, args[:1] if op == "^" else args))
+    return _ATOM, f"{_SPELLINGS.get(op, op)}({shown})"
 
 
 def _further_factor(tree: Tree) -> str:
@@ -59,10 +55,8 @@ def _number(value: Fraction) -> str:
 
 def span_text(span: Span) -> str:
     below, above = ("<" if is_open else "<=" for is_open in (span.low_open, span.high_open))
-    if span.low is None:
-        return f"{span.name} real" if span.high is None else f"{span.name} {above} {text(span.high)}"
-    if span.high is None:
-        return f"{span.name} {below.replace('<', '>')} {text(span.low)}"
-    if span.low is span.high and below == above == "<=":
-        return f"{span.name} = {text(span.low)}"
-    return f"{text(span.low)} {below} {span.name} {above} {text(span.high)}"
+    x, low, high = (tree and text(tree) for tree in (name(span.name), span.low, span.high))
+    if not high:
+        return f"{x} {below.replace('<', '>')} {low}" if low else f"{x} real"
+    is_value = span.low is span.high and below == above == "<="
+    return f"{x} = {low}" if is_value else (f"{low} {below} " if low else "") + f"{x} {above} {high}"

@@ -3,25 +3,24 @@
 A rule turns a goal into premises, which together imply it. Each premise says that its formula is real, too.
 """
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple, dataclass_transform
 
-from kernelcheck.checker.algebra import algebra_of, is_zero
-from kernelcheck.checker.enclosures import EmptyCaseError, Enclosure
-from kernelcheck.checker.functions import derivative, exp, whole_exponent
-from kernelcheck.checker.goals import Goal, gaps, goal_of
-from kernelcheck.checker.guards import Guard
-from kernelcheck.checker.intervals import INF, Interval, point, precision
-from kernelcheck.checker.leaves import LeafModel
-from kernelcheck.checker.polynomials import MAX_TERMS
-from kernelcheck.checker.printing import text
-from kernelcheck.checker.statements import Proposition
-from kernelcheck.checker.trees import ONE, NoProofError, Tree, call, name, number, require, substitute
-from kernelcheck.checker.witnesses import SIGNS, sign_of
+from .algebra import algebra_of, is_zero
+from .enclosures import EmptyCaseError, Enclosure
+from .functions import derivative, exp, whole_exponent
+from .goals import Goal, gaps, goal_of
+from .guards import Guard
+from .intervals import INF, Interval, point, precision
+from .leaves import LeafModel
+from .polynomials import MAX_TERMS
+from .printing import text
+from .statements import Hypothesis, Proposition
+from .trees import ONE, NoProofError, Tree, call, name, number, require, substitute
+from .witnesses import SIGNS, sign_of
 
 Side = Literal["low", "high"]
 
@@ -31,9 +30,13 @@ class UnguardedError(NoProofError):
         return f"{text(self.args[0].source)[:200]} is not shown to be defined"
 
 
+@dataclass_transform(frozen_default=True)
 class Rule:
     #: The relations of the goals that the rule is for.
-    relations: tuple[str, ...] = (">", ">=")
+    relations: ClassVar[tuple[str, ...]] = (">", ">=")
+
+    def __init_subclass__(cls) -> None:
+        dataclass(frozen=True)(cls)
 
     def premises(self, goal: Goal) -> list[Goal]:
         raise NotImplementedError
@@ -79,10 +82,10 @@ def _identity(goal: Goal, left: Tree, right: Tree) -> Goal:
     return goal
 
 
-def _gap(goal: Goal, index: int, side: Side) -> tuple[Tree, str]:
-    """One inequality of a hypothesis."""
+def _hypothesis(goal: Goal, index: int, side: Side = "low") -> tuple[Hypothesis, tuple[Hypothesis, ...]]:
+    """One that has an end on this side, and the others."""
     require(0 <= index < len(goal.given) and side in gaps(*goal.given[index]), "there is no such hypothesis")
-    return gaps(*goal.given[index])[side]
+    return goal.given[index], goal.given[:index] + goal.given[index + 1 :]
 
 
 def _end(goal: Goal, variable: str, side: Side) -> Tree:
@@ -95,7 +98,6 @@ def _with_end(span: Interval, side: Side, is_open: bool) -> Interval:
     return replace(span, low_open=is_open) if side == "low" else replace(span, high_open=is_open)
 
 
-@dataclass(frozen=True)
 class Leaf(Rule):
     """The guards hold, so the formula is analytic. Its sign is that of its coefficients: see ``leaves``."""
 
@@ -120,7 +122,6 @@ class Leaf(Rule):
         return bool(goal.given)
 
 
-@dataclass(frozen=True)
 class Evaluate(Rule):
     """A ball that holds a constant and excludes zero gives its sign."""
 
@@ -129,7 +130,6 @@ class Evaluate(Rule):
         return []
 
 
-@dataclass(frozen=True)
 class Secure(Rule):
     """A guard that no single enclosure shows is proved like any other sign, and may then be used."""
 
@@ -146,7 +146,6 @@ class Secure(Rule):
         return [shown, replace(goal, guarded=goal.guarded | {guard})]
 
 
-@dataclass(frozen=True)
 class Split(Rule):
     """Two cases for a variable: at most ``at``, and at least ``at``."""
 
@@ -161,7 +160,6 @@ class Split(Rule):
         return [goal.narrowed(self.variable, span & half) for half in halves]
 
 
-@dataclass(frozen=True)
 class Face(Rule):
     """Two cases for a variable: at one end, and off that end."""
 
@@ -175,7 +173,6 @@ class Face(Rule):
         return [goal.mapped(self.variable, end), goal.narrowed(self.variable, rest)]
 
 
-@dataclass(frozen=True)
 class Cases(Rule):
     """Two cases for any formula: below ``at``, and at least ``at``. Each becomes a hypothesis."""
 
@@ -189,7 +186,6 @@ class Cases(Rule):
         return [replace(goal, given=(*goal.given, (self.formula, half))) for half in halves]
 
 
-@dataclass(frozen=True)
 class Vacuous(Rule):
     """Contradiction: one hypothesis fails wherever the others hold."""
 
@@ -198,12 +194,11 @@ class Vacuous(Rule):
     side: Side
 
     def premises(self, goal: Goal) -> list[Goal]:
-        gap, relation = _gap(goal, self.index, self.side)
-        others = replace(goal, given=goal.given[: self.index] + goal.given[self.index + 1 :])
-        return [others.about(-gap, ">=" if relation == ">" else ">")]
+        hypothesis, others = _hypothesis(goal, self.index, self.side)
+        gap, relation = gaps(*hypothesis)[self.side]
+        return [replace(goal, given=others).about(-gap, ">=" if relation == ">" else ">")]
 
 
-@dataclass(frozen=True)
 class Assume(Rule):
     """F = (F - wh) + wh, for a hypothesis h >= 0 and a weight w >= 0."""
 
@@ -212,11 +207,10 @@ class Assume(Rule):
     weight: Tree
 
     def premises(self, goal: Goal) -> list[Goal]:
-        gap, _ = _gap(goal, self.index, self.side)
+        gap, _ = gaps(*_hypothesis(goal, self.index, self.side)[0])[self.side]
         return [goal.about(self.weight, ">="), goal.about(goal.formula - self.weight * gap)]
 
 
-@dataclass(frozen=True)
 class Solve(Rule):
     """If a hypothesis says h = 0, and x - g = wh, then x = g. The range of x becomes a hypothesis on g."""
 
@@ -227,17 +221,13 @@ class Solve(Rule):
     weight: Tree
 
     def premises(self, goal: Goal) -> list[Goal]:
-        require(
-            0 <= self.index < len(goal.given) and goal.given[self.index][1] == point(0), "no such equation"
-        )
-        require(self.variable not in self.solution.names, "a solution mentions its variable")
-        _identity(goal, name(self.variable) - self.solution, self.weight * goal.given[self.index][0])
-        others = goal.given[: self.index] + goal.given[self.index + 1 :]
+        (equation, span), others = _hypothesis(goal, self.index)
+        require(span == point(0) and self.variable not in self.solution.names, "that solves no equation")
+        _identity(goal, name(self.variable) - self.solution, self.weight * equation)
         given = (*others, (name(self.variable), goal.span(self.variable)))
         return [replace(goal, given=given).mapped(self.variable, self.solution)]
 
 
-@dataclass(frozen=True)
 class Substitute(Rule):
     """Change of variable: if u = f(x) lies in ``span``, and g(f(x)) = x, then it suffices to put x = g(u)."""
 
@@ -256,7 +246,6 @@ class Substitute(Rule):
         return [*inside, goal.mapped(self.variable, self.formula, (self.new, self.span))]
 
 
-@dataclass(frozen=True)
 class Monotone(Rule):
     """The mean value theorem: F has the sign at one end, is analytic up to it, and grows away from it.
 
@@ -276,15 +265,12 @@ class Monotone(Rule):
         start = plain.mapped(x, _end(goal, x, self.side))
         slope = derivative(goal.formula, x) * (1 if self.side == "low" else -1)
         inside = plain.narrowed(x, Interval(span.low, span.high, True, True))
-        closed = (*(item for item in goal.box if item[0] != x), (x, _with_end(span, self.side, False)))
-        return [
-            Goal(goal.formula, "smooth", closed),
-            start.about(start.formula, weak if self.strict_slope else goal.relation),
-            inside.about(slope, ">" if self.strict_slope else weak),
-        ]
+        others = (item for item in goal.box if item[0] != x)
+        smooth = Goal(goal.formula, "smooth", (*others, (x, _with_end(span, self.side, False))))
+        at_end, on_slope = (weak, ">") if self.strict_slope else (goal.relation, weak)
+        return [smooth, replace(start, relation=at_end), inside.about(slope, on_slope)]
 
 
-@dataclass(frozen=True)
 class Product(Rule):
     """A product of positive factors is positive, and one of nonnegative factors is nonnegative."""
 
@@ -295,7 +281,6 @@ class Product(Rule):
         return [goal.about(factor) for factor in self.factors]
 
 
-@dataclass(frozen=True)
 class Through(Rule):
     """Transitivity: the formula is at least ``lower``, which has the sign."""
 
@@ -305,7 +290,6 @@ class Through(Rule):
         return [goal.about(goal.formula - self.lower, ">="), goal.about(self.lower)]
 
 
-@dataclass(frozen=True)
 class Compare(Rule):
     """An increasing function keeps the order of ``left`` and ``right``: a power, or without one exp."""
 
@@ -319,13 +303,10 @@ class Compare(Rule):
         if power is None:
             return [goal.about(exp(left) - exp(right))]
         is_natural = (whole_exponent(left**power) or 0) > 0  # Then left >= |right| follows from left >= 0.
-        signs: Sequence[tuple[Tree, str]] = (
-            [(left, ">=")] if is_natural else [(x, ">") for x in (left, right, power)]
-        )
-        return [*(goal.about(*needed) for needed in signs), goal.about(left**power - right**power)]
+        signs = [goal.about(left, ">=")] if is_natural else [goal.about(x, ">") for x in (left, right, power)]
+        return [*signs, goal.about(left**power - right**power)]
 
 
-@dataclass(frozen=True)
 class Antisymmetry(Rule):
     """F = 0 if F >= 0 and -F >= 0."""
 

@@ -8,22 +8,14 @@ import math
 from collections.abc import Collection, Mapping
 from fractions import Fraction
 
-from kernelcheck.checker.intervals import INF, REALS, End, Interval
-from kernelcheck.checker.polynomials import (
-    MAX_TERMS,
-    Poly,
-    Ratio,
-    TooManyTermsError,
-    coefficients,
-    degrees,
-    homogeneous,
-)
-from kernelcheck.checker.trees import require
+from .intervals import INF, REALS, End, Interval
+from .polynomials import MAX_TERMS, Poly, Ratio, TooManyTermsError, coefficients, degrees, homogeneous
+from .trees import require
 
 Ranges = Mapping[int, Interval]
 
 
-def on_orthant(poly: Poly, ranges: Ranges, powers: Mapping[int, int], max_terms: int = MAX_TERMS) -> Poly:
+def on_orthant(poly: Poly, ranges: Ranges, powers: Mapping[int, int], room: int = MAX_TERMS) -> Poly:
     """Put low + u, high - u or (low + high u)/(1 + u) for each variable, and clear the positive denominator.
 
     The top power of u, as ``powers`` gives it, then stands for the upper end of a bounded range.
@@ -39,8 +31,8 @@ def on_orthant(poly: Poly, ranges: Ranges, powers: Mapping[int, int], max_terms:
         elif span.low != 0:
             step = scale if span.high == INF else -scale
             poly = homogeneous(poly, index, first + step * u, u * 0 + scale, powers[index])
-        if len(poly) > max_terms:
-            raise TooManyTermsError
+        if len(poly) > room:
+            raise TooManyTermsError("a polynomial is too large")
     return poly
 
 
@@ -67,28 +59,24 @@ def between(poly: Poly, ranges: Ranges, loose: Collection[int]) -> tuple[Poly, P
         return poly, poly
     losses = poly.context().from_dict({poly.monomial(k): c for k, c in enumerate(poly.coeffs()) if c < 0})
 
-    def at(part: Poly, side: int) -> Poly:
+    def at(part: Poly, side: str) -> Poly:
         for index, degree in powers.items():
-            span, constant = ranges[index], poly.context().constant
+            span, one = ranges[index], poly.context().constant(1)
             require(span.bounded and span.low >= 0, "a relaxed variable is unbounded or may be negative")
-            scale = math.lcm(*(Fraction(end).denominator for end, _ in span.ends))
-            part = homogeneous(
-                part, index, constant(int(span.ends[side][0] * scale)), constant(scale), degree
-            )
+            scale = math.lcm(Fraction(span.low).denominator, Fraction(span.high).denominator)
+            part = homogeneous(part, index, one * int(getattr(span, side) * scale), one * scale, degree)
         return part
 
-    return at(poly - losses, 0) + at(losses, 1), at(poly - losses, 1) + at(losses, 0)
+    return at(poly - losses, "low") + at(losses, "high"), at(poly - losses, "high") + at(losses, "low")
 
 
-def sign(
-    poly: Poly, ranges: Ranges, loose: Collection[int] = (), max_terms: int = MAX_TERMS
-) -> tuple[int, bool]:
+def sign(poly: Poly, ranges: Ranges, loose: Collection[int] = (), room: int = MAX_TERMS) -> tuple[int, bool]:
     """Return s with s * poly >= 0 on the box, and whether poly has no zero there.
 
     The ``loose`` variables are not mapped. They stay in the coefficients, which ``between`` then bounds.
     """
     if len(poly) > 1 and not (content := poly.term_content()).is_constant():
-        first, second = sign(content, ranges), sign(poly / content, ranges, loose, max_terms)
+        first, second = sign(content, ranges), sign(poly / content, ranges, loose, room)
         return first[0] * second[0], first[1] and second[1]
     powers, terms = degrees(poly), poly.coeffs() or [0]
     if all(ranges[i].positive for i in powers) and not min(terms) <= 0 <= max(terms):
@@ -98,9 +86,9 @@ def sign(
         # Such a variable enters only by its square, as the tangent does in 1 + tan^2.
         squares = {i: Interval(0, max(-ranges[i].low, ranges[i].high) ** 2) for i in even}
         halved = poly.deflate([1 + (i in even) for i in range(poly.context().nvars())])
-        return sign(halved, {**ranges, **squares}, loose, max_terms)
+        return sign(halved, {**ranges, **squares}, loose, room)
     powers = {index: degree for index, degree in powers.items() if index not in loose}
-    lower, upper = between(on_orthant(poly, ranges, powers, max_terms), ranges, loose)
+    lower, upper = between(on_orthant(poly, ranges, powers, room), ranges, loose)
     if min(lower.coeffs(), default=0) >= 0:
         return 1, _never_zero(lower, ranges, powers)
     require(max(upper.coeffs(), default=0) <= 0, "the coefficients have both signs")
@@ -110,7 +98,7 @@ def sign(
 def value_range(ratio: Ratio, ranges: Ranges) -> Interval:
     """A quotient lies between the least and the greatest quotient of its mapped coefficients, as a mediant does."""
     powers = degrees(ratio.num, ratio.den)
-    if math.prod(d + 1 for d in powers.values()) > MAX_TERMS // 20 or any(ranges[i] == REALS for i in powers):
+    if math.prod(d + 1 for d in powers.values()) > 20_000 or any(ranges[i] == REALS for i in powers):
         return REALS
     num, den = (on_orthant(poly, ranges, powers) for poly in (ratio.num, ratio.den))
     if max(den.coeffs(), default=0) <= 0:
@@ -121,10 +109,7 @@ def value_range(ratio: Ratio, ranges: Ranges) -> Interval:
     quotients: list[End] = [Fraction(int(tops.get(key, 0)), int(value)) for key, value in bottoms.items()]
     quotients += [INF if value > 0 else -INF for key, value in tops.items() if key not in bottoms]
 
-    def never_taken(end: End) -> bool:
-        return isinstance(end, float) or _never_zero(
-            num * end.denominator - den * end.numerator, ranges, powers
-        )
-
-    low, high = min(quotients), max(quotients)
-    return Interval(low, high, never_taken(low), never_taken(high))
+    ends = min(quotients), max(quotients)
+    gaps = (None if isinstance(x, float) else num * x.denominator - den * x.numerator for x in ends)
+    low_open, high_open = (gap is None or _never_zero(gap, ranges, powers) for gap in gaps)
+    return Interval(*ends, low_open, high_open)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from kernelcheck.checker.intervals import Interval
-from kernelcheck.checker.trees import Tree, require, substitute
+from .intervals import Interval
+from .trees import Tree, require, substitute
 
 #: The functions that a claim may call besides those of the table.
 PSI, INVERSES = ("psi", "dpsi", "d2psi", "d3psi"), ("rho", "varrho")
@@ -25,6 +25,15 @@ class Span:
     def at(self, values: dict[str, Tree]) -> "Span":
         low, high = (end and substitute(end, values) for end in (self.low, self.high))
         return replace(self, low=low, high=high)
+
+    @property
+    def mentioned(self) -> set[str]:
+        return {text for end in (self.low, self.high) if end for text in end.names}
+
+    def gaps(self, x: Tree) -> list[tuple[Tree, str]]:
+        """The inequalities which say that x lies in the span."""
+        ends = (self.low and x - self.low, self.low_open), (self.high and self.high - x, self.high_open)
+        return [(gap, ">" if is_open else ">=") for gap, is_open in ends if gap]
 
 
 @dataclass(frozen=True)
@@ -60,7 +69,7 @@ class Proposition:
 
     formula: Tree
     relation: str
-    spans: tuple[Span, ...]
+    spans: tuple[Span, ...] = ()
     given: tuple[Hypothesis, ...] = ()
 
 
@@ -68,9 +77,7 @@ def settled(spans: Sequence[Span]) -> tuple[dict[str, Tree], list[Span]]:
     """The names that have one value, and the spans of the others with those values put in."""
     values, others, earlier = dict[str, Tree](), [], set[str]()
     for span in spans:
-        mentioned = {text for end in (span.low, span.high) if end for text in end.names}
-        require(span.name not in earlier, f"{span.name} has two ranges")
-        require(mentioned <= earlier, f"the range of {span.name} mentions a later variable")
+        require(span.name not in earlier and span.mentioned <= earlier, f"{span.name} has no proper range")
         earlier.add(span.name)
         span = span.at(values)
         if span.low and span.low is span.high and not (span.low_open or span.high_open):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from fractions import Fraction
 from itertools import count
 from threading import Lock
@@ -41,7 +41,8 @@ class Tree:
             if (tree := _built.get((op, args, value))) is None:
                 tree = _built[op, args, value] = super().__new__(cls)
                 tree.op, tree.args, tree.value = op, args, value
-                free = [args[0].names - args[1].names, *_names(args[2:])] if op in BINDERS else _names(args)
+                free = [arg.names for arg in args]
+                free[:2] = [free[0] - free[1]] if op in BINDERS else free[:2]
                 tree.names = frozenset([str(value)] if op == "name" else ()).union(*free)
             return tree
 
@@ -70,10 +71,6 @@ class Tree:
 Operand = Tree | Fraction | int
 
 
-def _names(trees: tuple[Tree, ...]) -> list[frozenset[str]]:
-    return [tree.names for tree in trees]
-
-
 def number(value: Fraction | int) -> Tree:
     return Tree("number", (), Fraction(value))
 
@@ -99,6 +96,11 @@ def nodes(tree: Tree, seen: set[Tree] | None = None) -> Iterator[Tree]:
         yield tree
 
 
+def parts(tree: Tree, *ops: str) -> list[Tree]:
+    """The subtrees with one of these operators, inner ones first."""
+    return [node for node in nodes(tree) if node.op in ops]
+
+
 def rewritten(tree: Tree, change: Callable[[Tree], Tree]) -> Tree:
     """Apply ``change`` to each node, from the leaves up."""
     done: dict[Tree, Tree] = {}
@@ -107,7 +109,7 @@ def rewritten(tree: Tree, change: Callable[[Tree], Tree]) -> Tree:
     return done[tree]
 
 
-def fresh_name(stem: str, taken: set[str] | frozenset[str]) -> str:
+def fresh_name(stem: str, taken: Container[str]) -> str:
     """The first of stem, stem2, stem3 and so on that is not taken."""
     return next(text for k in count(1) if (text := f"{stem}{k if k > 1 else ''}") not in taken)
 
@@ -123,10 +125,8 @@ def substitute(tree: Tree, values: Mapping[str, Tree]) -> Tree:
             body, bound, *limits = node.args
             inside = {text: values[text] for text in body.names - bound.names if text in values}
             taken = (body.names - bound.names).union(*(value.names for value in inside.values()))
-            new = name(fresh_name(bound.value, taken))
-            done[node] = call(
-                node.op, substitute(body, inside | {bound.value: new}), new, *map(visit, limits)
-            )
+            inside[bound.value] = new = name(fresh_name(bound.value, taken))
+            done[node] = call(node.op, substitute(body, inside), new, *map(visit, limits))
         elif node not in done:
             done[node] = call(node.op, *map(visit, node.args))
         return done[node]

@@ -1,27 +1,23 @@
 """From evidence to "proved" or "refuted", for a condition and for a link of a claim."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import Literal
 
-from kernelcheck.checker.conditions import (
-    ALL_T,
-    LIMITS,
-    REQUIRED,
-    Argument,
-    argument_against,
-    argument_for,
-    for_kernel,
-    inequality,
-)
-from kernelcheck.checker.general_terms import general_term
-from kernelcheck.checker.intervals import NONNEGATIVE
-from kernelcheck.checker.kernel_calls import INVERTIBLE, curvature, tangent_gap, without_inverses, written_out
-from kernelcheck.checker.rules import Proof, check_proposition
-from kernelcheck.checker.statements import INVERSES, PSI, Comparison, Proposition, Span, StatedKernel
-from kernelcheck.checker.trees import Tree, call, nodes, require, rewritten, substitute
-from kernelcheck.checker.witnesses import Counterexample, Failure, admitted, confirm, confirm_pole, sign_of
+from . import conditions
+from .conditions import ALL_T, LIMITS, Argument, Constants, for_kernel
+from .functions import log
+from .general_terms import general_term
+from .intervals import NONNEGATIVE
+from .kernel_calls import INVERTIBLE, without_inverses, written_out
+from .rules import Proof, check_proposition
+from .statements import INVERSES, PSI, Proposition, Span, StatedKernel
+from .trees import T, Tree, call, parts, require, substitute
+from .witnesses import Counterexample, Failure, admitted, confirm, sign_of
+
+#: The conditions that are known to hold.
+Proved = Collection[str]
+NOWHERE = Counterexample(())
 
 
 @dataclass(frozen=True)
@@ -29,117 +25,80 @@ class Evidence:
     status: Literal["proved", "refuted", "undecided"] = "undecided"
     #: The argument, with its ``constants``. ``at`` is the point of a tangent, or the share of a general term.
     argument: str = "direct"
-    constants: tuple[Fraction, ...] = ()
+    constants: Constants = ()
     at: Tree | None = None
     #: One for each proposition that the argument needs.
     proofs: tuple[Proof, ...] = ()
-    witness: Counterexample | None = None
+    witness: Counterexample = NOWHERE
 
 
-NO_EVIDENCE = Evidence()
-
-
-def _prove_all(propositions: Sequence[Proposition], evidence: Evidence) -> None:
-    require(len(propositions) == len(evidence.proofs), "a proof is missing")
-    for proposition, proof in zip(propositions, evidence.proofs, strict=True):
+def _require_all(premises: Iterable[str], proved: Proved, needed: list[Proposition], by: Evidence) -> None:
+    for condition in premises:
+        require(condition in proved, f"it rests on {condition}, which is not proved")
+    require(len(needed) == len(by.proofs), "a proof is missing")
+    for proposition, proof in zip(needed, by.proofs, strict=True):
         check_proposition(proposition, proof)
 
 
-def _rests_on(needed: Iterable[str], proved: Collection[str]) -> None:
-    for condition in needed:
-        require(condition in proved, f"it rests on {condition}, which is not proved")
-
-
-def _witness(evidence: Evidence) -> Counterexample:
-    require(evidence.witness, "the witness is missing")
-    return evidence.witness or Counterexample(())
-
-
-def at_point(kernel: StatedKernel, witness: Counterexample) -> StatedKernel:
-    """The kernel with the admitted value that a witness gives each parameter."""
-    values = admitted(kernel.spans, witness.point)
-    return StatedKernel(kernel.psi, tuple(Span(text, x, x, False, False) for text, x in values.items()))
-
-
-def grounds_of(
-    kernel: StatedKernel, condition: str, evidence: Evidence
-) -> tuple[Argument, list[Proposition]]:
+def grounds_of(kernel: StatedKernel, condition: str, by: Evidence) -> tuple[Argument, list[Proposition]]:
     """The argument that proves a condition, or refutes a limit; and the propositions that it needs."""
-    if evidence.status == "refuted":
-        argument, kernel = (
-            argument_against(condition, evidence.constants),
-            at_point(kernel, _witness(evidence)),
-        )
-    else:
-        argument = argument_for(condition, kernel, evidence.argument, evidence.constants)
     needed: list[Proposition] = []
-    if argument.lemmas and any(node.op == "sum" for node in nodes(kernel.psi)):
-        require(condition not in ("d", "e") and evidence.status != "refuted", "it is not linear in psi")
-        kernel, needed = general_term(kernel, evidence.at)
+    if by.status == "refuted":
+        argument = conditions.argument_against(condition, by.constants)
+        values = admitted(kernel.spans, by.witness.point).items()
+        kernel = replace(kernel, spans=tuple(Span(text, x, x, False, False) for text, x in values))
+    else:
+        argument = conditions.argument_for(condition, kernel, by.argument, by.constants)
+    if argument.lemmas and parts(kernel.psi, "sum"):
+        require(condition not in ("d", "e") and by.status != "refuted", "it is not linear in psi")
+        kernel, needed = general_term(kernel, by.at)
     return argument, [*(for_kernel(lemma, kernel) for lemma in argument.lemmas), *needed]
 
 
-def check_condition(
-    kernel: StatedKernel, condition: str, evidence: Evidence, proved: Collection[str]
-) -> Failure:
-    """Return if the evidence gives the condition its status, once the conditions in ``proved`` hold."""
-    if evidence.status == "refuted" and condition not in LIMITS:
-        return _refute(kernel, condition, _witness(evidence), proved)
-    if evidence.status != "undecided":
-        argument, needed = grounds_of(kernel, condition, evidence)
-        _rests_on(argument.premises, proved)
-        _prove_all(needed, evidence)
-    return Failure()
-
-
-def _refute(
-    kernel: StatedKernel, condition: str, witness: Counterexample, proved: Collection[str]
-) -> Failure:
-    claim = inequality(condition, kernel)
-    claim = replace(claim, spans=(*kernel.spans, *claim.spans))
-    if condition == "defined" and witness.quotient:
-        return confirm_pole(kernel, claim.spans, witness)
-    if condition == "defined":
-        return confirm(replace(claim, formula=kernel.psi), witness, kernel)
-    if "defined" not in proved:  # The formula of a derivative can be real where psi is not.
-        values = rewritten(claim.formula, lambda node: call("psi", *node.args) if node.op in PSI else node)
-        there = substitute(written_out(values, kernel), admitted(claim.spans, witness.point))
+def check_condition(kernel: StatedKernel, condition: str, by: Evidence, proved: Proved) -> Failure:
+    """Return if the evidence gives the condition its status."""
+    if by.status == "undecided":
+        return Failure()
+    if by.status == "proved" or condition in LIMITS:
+        argument, needed = grounds_of(kernel, condition, by)
+        _require_all(argument.premises, proved, needed, by)
+        return Failure()
+    claim = conditions.inequality(condition, kernel)
+    formula, spans = kernel.psi if condition == "defined" else claim.formula, (*kernel.spans, *claim.spans)
+    # The formula of a derivative can be real where psi is not.
+    for node in () if "defined" in proved else parts(formula, *PSI):
+        there = substitute(written_out(call("psi", *node.args), kernel), admitted(spans, by.witness.point))
         require(sign_of(there * 0 + 1), "psi is not shown to be real at the witness")
-    return confirm(claim, witness, kernel)
+    return confirm(Proposition(formula, claim.relation, spans), by.witness, kernel)
 
 
-def conditions_needed(links: Iterable[Comparison]) -> tuple[str, ...]:
+def conditions_needed(formulas: Iterable[Tree]) -> tuple[str, ...]:
     """The conditions under which the functions in a claim exist."""
-    inverses = (node.op for link in links for node in nodes(link.gap[0]) if node.op in INVERSES)
+    inverses = (node.op for formula in formulas for node in parts(formula, *INVERSES))
     return tuple(dict.fromkeys(["defined", *(condition for op in inverses for condition in INVERTIBLE[op])]))
 
 
-def propositions_for(kernel: StatedKernel, claim: Proposition, evidence: Evidence) -> list[Proposition]:
-    """What proves a claim. By convexity, psi at each of its points may be taken to lie above one tangent."""
-    if evidence.argument == "direct":
+def propositions_for(kernel: StatedKernel, claim: Proposition, by: Evidence) -> list[Proposition]:
+    """What proves a claim. If psi is convex, in t or in log t, each of its values lies above the tangent ``at``."""
+    if by.argument == "direct" or (at := by.at) is None:
         return without_inverses(claim, kernel)
-    require(evidence.argument in ("convex", "e-convex") and evidence.at, "the claim has no such tangent")
-    at, in_logarithm = evidence.at or claim.formula, evidence.argument == "e-convex"
-    points = (node.args[0] for node in nodes(claim.formula) if node.op == "psi" and node.args[0] is not at)
-    given = tuple((written_out(tangent_gap(x, at, in_logarithm), kernel), NONNEGATIVE) for x in points)
-    convexity = for_kernel(Proposition(curvature(in_logarithm), ">=", (ALL_T,)), kernel)
-    return [*without_inverses(replace(claim, given=given), kernel), convexity]
+    require(by.argument in ("convex", "e-convex"), "the claim has no such tangent")
+    is_plain, given = by.argument == "convex", []
+    for x in (node.args[0] for node in parts(claim.formula, "psi") if node.args[0] is not at):
+        tangent = call("psi", at) + call("dpsi", at) * (x - at if is_plain else at * (log(x) - log(at)))
+        given.append((written_out(call("psi", x) - tangent, kernel), NONNEGATIVE))
+    curvature = conditions.d2psi if is_plain else T * conditions.d2psi + conditions.dpsi
+    convexity = for_kernel(Proposition(curvature, ">=", (ALL_T,)), kernel)
+    return [*without_inverses(replace(claim, given=tuple(given)), kernel), convexity]
 
 
-def check_link(
-    kernel: StatedKernel,
-    spans: tuple[Span, ...],
-    link: Comparison,
-    evidence: Evidence,
-    proved: Collection[str],
-) -> Failure:
-    """Return if the evidence gives one link of a claim its status. ``spans`` has the claim's own variables."""
-    claim = Proposition(*link.gap, (*kernel.spans, *spans))
-    if evidence.status != "undecided":
-        _rests_on(conditions_needed([link]), proved)
-    if evidence.status == "proved":
-        _prove_all(propositions_for(kernel, claim, evidence), evidence)
-    return confirm(claim, _witness(evidence), kernel) if evidence.status == "refuted" else Failure()
+def check_link(kernel: StatedKernel, claim: Proposition, by: Evidence, proved: Proved) -> Failure:
+    """Return if the evidence gives one link of a claim its status."""
+    require(claim.spans[: len(kernel.spans)] == kernel.spans, "the claim does not have the kernel's ranges")
+    if by.status != "undecided":
+        needed = propositions_for(kernel, claim, by) if by.status == "proved" else []
+        _require_all(conditions_needed([claim.formula]), proved, needed, by)
+    return confirm(claim, by.witness, kernel) if by.status == "refuted" else Failure()
 
 
 def overall(statuses: Iterable[str]) -> str:
@@ -149,5 +108,5 @@ def overall(statuses: Iterable[str]) -> str:
 
 
 def eligibility(statuses: Mapping[str, str]) -> str:
-    status = overall(statuses.get(condition, "undecided") for condition in REQUIRED)
+    status = overall(statuses.get(condition, "undecided") for condition in conditions.REQUIRED)
     return {"proved": "eligible", "refuted": "not-eligible"}.get(status, status)

@@ -15,7 +15,7 @@ from kernelcheck.checker.trees import NoProofError, T, Tree, name, number, subst
 from kernelcheck.checker.witnesses import confirm as confirm_witness
 from kernelcheck.prover.search.boxes import split_point
 from kernelcheck.prover.search.plans import Plan
-from kernelcheck.prover.search.proof_search import EFFORTS, Search
+from kernelcheck.prover.search.proof_search import EFFORTS, Effort, Search
 from kernelcheck.prover.search.refuter import Refuter
 from kernelcheck.prover.search.tactics import solution
 from kernelcheck.prover.statement import Statement, range_of, statement_of
@@ -25,7 +25,7 @@ from kernelcheck.prover.witness import Confirm, Witness, confirming, decimal
 from kernelcheck.support.time_limits import OUT_OF_TIME, OutOfTime, time_limit
 
 MAX_EFFORT = len(EFFORTS) - 1
-_GLANCE = EFFORTS[0]._replace(leaves=25)
+_GLANCE = EFFORTS[0]._replace(leaves=40)
 
 
 class Status(StrEnum):
@@ -117,16 +117,16 @@ class Attempt:
     def _work(self, effort: int) -> Outcome:
         # The cheapest proofs come before any sampling, and each dearer search after it.
         goal = goal_of(self.proposition)
-        found = self._refute(goal, effort) if effort else None
-        if (
-            not found
-            and self._may_prove
-            and (proof := self._search.run(goal, EFFORTS[effort], self._opening))
-        ):
+        proof = self._proof(goal, _GLANCE) if self._confirm and not effort else None
+        found = None if proof else self._refute(goal, effort)
+        if proof := proof or (None if found else self._proof(goal, EFFORTS[effort])):
             return checked(self.proposition, proof)
-        if found := found or self._refute(goal, None if effort else 0):
+        if found := found or self._refute(goal, None):
             return Outcome(self.proposition, Status.REFUTED, counterexample=found)
         return Outcome(self.proposition, Status.UNDECIDED, reason="no proof found", evidence=self._evidence())
+
+    def _proof(self, goal: Goal, effort: Effort) -> Proof | None:
+        return self._search.run(goal, effort, self._opening) if self._may_prove else None
 
     def _refute(self, goal: Goal, effort: int | None) -> Witness | None:
         """Look at the points where the search for a proof stumbled, and at a grid if ``effort`` is given."""

@@ -11,6 +11,7 @@ from kernelcheck.checker.functions import derivative, whole_exponent
 from kernelcheck.checker.goals import Goal
 from kernelcheck.checker.polynomials import Poly, Ratio, degrees
 from kernelcheck.checker.trees import ONE, ZERO, NoProofError, Tree, call, nodes, number, substitute
+from kernelcheck.prover.search.sampling import sign_inside
 
 
 class AtomTable:
@@ -202,10 +203,13 @@ def _under_root(atom: Atom, table: AtomTable, positive: frozenset[str]) -> Itera
 
 
 def exponential_sizes(goal: Goal) -> list[Tree]:
-    """The logarithm of each exponential, or high power, that moves with the main variable."""
+    """The logarithm of the greatest power of each exponential that moves with the main variable, halved."""
     table = base_table(goal)
-    own = [i for i in table.exponentials(goal.names[-1]) if i in table.algebra.ratio.variables]
-    return [logarithm(table.trees[i]) for i in own]
+    powers = degrees(table.algebra.ratio.num)
+    sizes = (
+        logarithm(table.trees[i]) * powers[i] / 2 for i in table.exponentials(goal.names[-1]) if i in powers
+    )
+    return [size * sign_inside(goal, size) for size in sizes]
 
 
 def logarithm(atom: Tree) -> Tree:

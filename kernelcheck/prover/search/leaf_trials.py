@@ -41,10 +41,11 @@ def closing(goal: Goal, leaf: Leaf, max_terms: int, coarse: bool = False) -> Lea
             return leaf if leaf.closes(goal) else None
     stated = {i: _stated(how, model.ranges[i], coarse) for i, how in model.enclosures.items()}
     ranges = model.ranges | {i: how.bounds for i, how in stated.items() if how.lemma == "range"}
-    if given.low < 0 and _is_negative_at_a_corner(model, ranges):
+    margin = _least_margin(model, ranges) if given.low < 0 else 1.0
+    if margin < 0:  # Then no coefficients can show the sign. This look costs far less than they do.
         return None
     too_large = False
-    for enclosures in [tuple(stated.values())] if coarse else _relaxations(model, stated):
+    for enclosures in [tuple(stated.values())] if coarse else _relaxations(model, stated, margin):
         try:
             if (trial := replace(leaf, enclosures=enclosures)).closes(goal, max_terms):
                 return trial
@@ -63,7 +64,9 @@ def _stated(how: Enclosure, span: Interval, coarse: bool) -> Enclosure:
     return replace(how, bounds=span) if how.lemma == "range" else how
 
 
-def _relaxations(model: LeafModel, stated: dict[int, Enclosure]) -> Iterator[tuple[Enclosure, ...]]:
+def _relaxations(
+    model: LeafModel, stated: dict[int, Enclosure], margin: float
+) -> Iterator[tuple[Enclosure, ...]]:
     """Which variables to take into the coefficients, from the cheapest choice to the sharpest."""
     size = model.algebra.ring.nvars()
     own = {i: [j for j in model.form(i).variables if j >= size or j == i] for i in stated}
@@ -77,21 +80,22 @@ def _relaxations(model: LeafModel, stated: dict[int, Enclosure]) -> Iterator[tup
 
     def marked(late: list[int], early: list[int]) -> tuple[Enclosure, ...]:
         # Terms cancel where an atom is near 1, as in e^t - 1, so such atoms are put in before any is relaxed.
-        order = sorted(
-            stated, key=lambda i: (i not in model.expansions or not _is_near_one(model.ranges[i]), i)
+        first = [i for i in model.expansions if _is_near_one(model.ranges[i])]
+        order = sorted(stated, key=lambda i: (i not in first, i in model.expansions, i))
+
+        return tuple(
+            replace(stated[i], relax="early" if i in early else "late" if i in late else "") for i in order
         )
-        return tuple(replace(stated[i], relax="early" if i in early else "late" * (i in late)) for i in order)
 
     longest = max((factor for factor, _ in model.algebra.factors[1]), key=len, default=model.one.num)
     powers = degrees(longest)
     work = len(longest) * math.prod(degree + 1 for i, degree in powers.items() if model.ranges[i].bounded)
     work *= math.prod(1 + powers.get(i, 0) * len(model.form(i).num) for i in model.expansions)
-    options = [marked(narrower(24), [])]
-    if work > _SMALL:
-        options.insert(0, marked(loose, []))
-    if len(longest) > 40 and all(how.order < 2 for how in model.expansions.values()):
-        options.insert(0, marked(loose, narrower(4)))
-    yield from dict.fromkeys(options)
+    # Relaxing the constants early is far cheaper, but loses the exact cancellation that a small margin needs.
+    early = narrower(24) if work > _SMALL and margin > 1e-6 else []
+    options = [marked(loose, narrower(4))] if len(longest) > 40 and margin > 1e-2 else []
+    options += [marked(loose, early)] if work > _SMALL else []
+    yield from dict.fromkeys([*options, marked(narrower(24), early)])
 
 
 def _is_near_one(span: Interval) -> bool:
@@ -103,26 +107,30 @@ def _over_fractions(poly: Poly) -> Any:
 
 
 @lru_cache(maxsize=256)
-def _odd_factors(algebra: Algebra) -> list[Any]:
-    return [_over_fractions(factor) for factor, power in algebra.factors[1] if power % 2]
+def _odd_factors(algebra: Algebra) -> list[tuple[Any, Any]]:
+    """Each factor that bears on the sign, and the same with the sizes of its coefficients."""
+    odd = (factor for factor, power in algebra.factors[1] if power % 2)
+    sizes = ((f, f.context().from_dict({k: abs(c) for k, c in f.terms()})) for f in odd)
+    return [(_over_fractions(factor), _over_fractions(size)) for factor, size in sizes]
 
 
 def _corner_values(span: Interval) -> list[Any]:
     """Points at or very near each end, and one between them."""
     low, high = span.low, span.high
     if isinstance(low, Fraction) and isinstance(high, Fraction):
-        gap = (high - low) / 2**20
+        gap = (high - low) / 2**24
         values = [low + gap * span.low_open, high - gap * span.high_open, (low + high) / 2]
     elif isinstance(low, Fraction):
-        values = [low + Fraction(span.low_open, 2**20), (abs(low) + 1) * 2**20, low + abs(low) + 1]
+        values = [low + Fraction(span.low_open, 2**24), (abs(low) + 1) * 2**24, low + abs(low) + 1]
     else:
         return [-x for x in _corner_values(-span if span.high != INF else Interval(-(2**20), 2**20))]
     return [fmpq(x.numerator, x.denominator) for x in values]
 
 
-def _is_negative_at_a_corner(model: LeafModel, ranges: dict[int, Interval]) -> bool:
-    """Then no coefficients can show the sign. This costs far less than they do."""
-    algebra, chance = model.algebra, random.Random(0)
+def _least_margin(model: LeafModel, ranges: dict[int, Interval]) -> float:
+    """At some corners: the longest factor against the sizes of its terms, or -1 if the formula is negative."""
+    algebra, chance, least = model.algebra, random.Random(0), 1.0
+    factors = sorted(_odd_factors(algebra), key=lambda pair: len(pair[0]))
     choices = {index: _corner_values(span) for index, span in ranges.items()}
     forms = {
         i: [_over_fractions(p) for p in (model.form(i).num, model.form(i).den)] for i in model.expansions
@@ -134,6 +142,9 @@ def _is_negative_at_a_corner(model: LeafModel, ranges: dict[int, Interval]) -> b
         atoms = at[: algebra.ring.nvars()]
         for index, (top, bottom) in forms.items():
             atoms[index] = top(*at) / divisor if (divisor := bottom(*at)) else atoms[index]
-        if math.prod((factor(*atoms) for factor in _odd_factors(algebra)), start=algebra.factors[0]) < 0:
-            return True
-    return False
+        values = [factor(*atoms) for factor, _ in factors]
+        if math.prod(((value > 0) - (value < 0) for value in values), start=algebra.factors[0]) < 0:
+            return -1.0
+        if factors and least > 1e-6 and (size := factors[-1][1](*map(abs, atoms))):
+            least = min(least, float(abs(values[-1]) / size))
+    return least

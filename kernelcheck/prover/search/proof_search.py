@@ -69,6 +69,7 @@ class Search:
         self.suspects: list[tuple[Goal, Sample]] = []
         self._proofs: dict[Goal, Proof] = {}
         self._failed: dict[tuple[Goal, _Trial], float] = {}  # With how many coefficients a leaf failed.
+        self._facts: set[Tree] = set()  # The hypotheses that are proved, and so exclude nothing.
         self._violations: dict[Goal, bool] = {}
         self._effort, self._spent, self._limit = EFFORTS[0], 0, 0
 
@@ -171,7 +172,9 @@ class Search:
         return None
 
     def _by_contradiction(self, goal: Goal, path: _Path) -> Proof | None:
-        if not goal.given or goal.relation == "smooth" or any(applies(goal, at) for at in samples(goal, 20)):
+        if goal.relation == "smooth" or all(formula in self._facts for formula, _ in goal.given):
+            return None
+        if any(applies(goal, at) for at in samples(goal, 20)):
             return None
         sides = ((index, side) for index, given in enumerate(goal.given) for side in gaps(*given))
         return self._first(goal, (Plan(rules.Vacuous(*side)) for side in sides), path)  # type: ignore[arg-type]
@@ -207,7 +210,7 @@ class Search:
         """The steps that change the formula; and the path, which notes those that are not worth another try."""
         if path.steps >= _MAX_STEPS_DEEP:
             return None, path
-        if not path.splits and (proof := self._first(goal, tactics.rewritings(goal), path)):
+        if not path.splits and (proof := self._first(goal, tactics.rewritings(goal, self._facts), path)):
             return proof, path
         if tight := [end for end in tactics.tight_ends(goal) if end not in path.tried]:
             spent, plans = self._spent, tactics.for_tight_ends(goal, tight, not path.splits, not path.hint)
@@ -311,6 +314,7 @@ class Search:
 
     def _fact(self, goal: Goal, fact: facts.Fact, path: _Path) -> Proof | None:
         """That the first case of a fact, in which it fails, does not occur."""
+        self._facts.add(fact.formula)
         rule = rules.Vacuous(len(goal.given), "high")
         (needed,) = premises(premises(goal, fact)[0], rule)
         side: rules.Side = "high" if goal.box[-1][1].high <= 1 else "low"

@@ -3,7 +3,7 @@
 import itertools
 import math
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 
@@ -31,7 +31,7 @@ from kernelcheck.prover.witness import Confirm, Witness
 
 _REACH = (1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 30, 50)
 #: Where two terms cross, their logarithms differ by about so much at the points that are tried.
-_LEVELS = (0, 3, -3, 8, -8, 15, -15, 40, -40)
+_LEVELS = (-40, -16, -6, 0, 6, 16, 40)
 
 
 def _by_length(samples: Iterable[Sample]) -> list[Sample]:
@@ -93,25 +93,28 @@ class Refuter:
         sizes: list[Tree] = []
         with suppress(NoProofError):
             sizes = exponential_sizes(self.goal) if axes else []
-        for (a, b), side in itertools.product(itertools.islice(itertools.combinations(sizes, 2), 3), (1, -1)):
-            for others in grid(axes[:-1], most):
-                near = self._beside_zeros(a - b * side, others, sorted(axes[-1]))
-                yield from (at for at in near if self._margin(at) < 0)
+        # The rates differ most where one parameter is large and the others are not.
+        lopsided = [[axis[0], *sorted(axis)[-2:]] for axis in axes[:-1]]
+        places = [*grid(lopsided, 9), *grid(axes[:-1], most)]
+        pairs = list(itertools.combinations(sizes, 2))[:6]
+        for others, (a, b) in itertools.product(dict.fromkeys(places), pairs):
+            yield from (at for at in self._across(a - b, others) if self._margin(at) < 0)
 
-    def _beside_zeros(self, gap: Tree, others: Sample, line: list[Fraction]) -> Iterator[Sample]:
-        """Bisect along the main variable, to where ``gap`` is at each of the levels."""
-        values = [ball(gap, self.goal.names, (*others, x)) for x in line]
-        for level in _LEVELS:
-            above = [value > level for value in values]
-            for i in [i for i in range(1, len(line)) if above[i] != above[i - 1]][:2]:
-                low, high = line[i - 1], line[i]
-                for _ in range(120):
-                    middle = simplest_between((2 * low + high) / 3, (low + 2 * high) / 3)
-                    value = ball(gap, self.goal.names, (*others, middle))
-                    if not (value > level + 0.5 or value < level - 0.5):
-                        break
-                    low, high = (low, middle) if (value > level) == above[i] else (middle, high)
-                yield (*others, middle)
+    def _across(self, gap: Tree, others: Sample) -> Iterator[Sample]:
+        """Points along the main variable, spread between those at which ``gap`` has each of the levels."""
+
+        def at(s: float) -> Sample:  # In this coordinate, each end is infinitely far away.
+            odds = Fraction(math.exp(s))
+            return (*others, inside(self.goal.box[-1][1], odds / (1 + odds)))
+
+        def value(s: float) -> float:
+            return float(ball(gap, self.goal.names, at(s), 96).mid())
+
+        for first, last in itertools.pairwise((s, value(s)) for s in (-60, -30, -15, -8, -4, -2, 0, 2, 4, 8)):
+            if first[1] * last[1] < 0:
+                below, above = (first[0] - 1, last[0] + 1) if first[1] < 0 else (last[0] + 1, first[0] - 1)
+                marks = [_bisected(value, level, below, above) for level in _LEVELS]
+                yield from (at(a + (b - a) * k / 4) for a, b in itertools.pairwise(marks) for k in range(4))
 
     def _margin(self, at: Sample) -> float:
         """The value against the sizes of its terms, in [-1, 1]; infinite where there is nothing to see."""
@@ -191,6 +194,16 @@ class Refuter:
             )
             return next(filter(None, found), None)
         return None
+
+
+def _bisected(value: Callable[[float], float], level: int, below: float, above: float) -> float:
+    """A point at which a function is within 1 of a level, if it passes that level between the two."""
+    for _ in range(30):
+        middle = (below + above) / 2
+        if abs((found := value(middle)) - level) < 1:
+            break
+        below, above = (below, middle) if found > level else (middle, above)
+    return middle
 
 
 def _moved(x: Fraction, span: Interval, move: float) -> Fraction:

@@ -1,6 +1,6 @@
 """Steps that change a goal's formula. These are guesses: the checker decides whether they are right."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from fractions import Fraction
 
 from kernelcheck.checker import rules
@@ -13,6 +13,7 @@ from kernelcheck.prover.search import term_tactics
 from kernelcheck.prover.search.atom_tables import base_table, table_for
 from kernelcheck.prover.search.boxes import wedges
 from kernelcheck.prover.search.plans import SIDES, Plan
+from kernelcheck.prover.search.root_bounds import root_bounds
 from kernelcheck.prover.search.sampling import ball, samples, sign_inside, vanishes_at
 from kernelcheck.prover.symbolic.conversion import tidied
 
@@ -31,8 +32,9 @@ def cancellation(goal: Goal) -> Plan | None:
     return None
 
 
-def rewritings(goal: Goal) -> Iterator[Plan]:
+def rewritings(goal: Goal, facts: Container[Tree]) -> Iterator[Plan]:
     """Steps that rid a formula of roots and logarithms of sums."""
+    yield from root_bounds(goal)
     two_terms = term_tactics.term_count(goal) == 2  # Then raising both to a power is enough.
     yield from term_tactics.root_removals(goal) if two_terms else ()
     table = base_table(goal)
@@ -45,7 +47,7 @@ def rewritings(goal: Goal) -> Iterator[Plan]:
         yield from isolations(goal, ("log",), [])
     yield from term_tactics.rescalings(goal)
     yield from term_tactics.dominant_terms(goal)
-    yield from assumptions(goal)
+    yield from assumptions(goal, facts)
     yield from () if two_terms else term_tactics.root_removals(goal)
 
 
@@ -71,11 +73,11 @@ def solution(goal: Goal) -> Plan | None:
     return None
 
 
-def assumptions(goal: Goal) -> Iterator[Plan]:
-    """Take from the formula the multiple of a hypothesis that cancels an exponential."""
+def assumptions(goal: Goal, facts: Container[Tree]) -> Iterator[Plan]:
+    """Take from the formula the multiple of a hypothesis that cancels an exponential. Mere facts do not."""
     marker = name(fresh_name("weight", set(goal.names)))
     for index, given in enumerate(goal.given):
-        for side, (hypothesis, _) in gaps(*given).items():
+        for side, (hypothesis, _) in gaps(*given).items() if given[0] not in facts else ():
             table = table_for((marker,), goal.formula + marker * hypothesis)
             parts = coefficients(table.algebra.ratio.num, 0)
             for atom in table.algebra.logarithms if len(parts) == 2 else ():
@@ -193,9 +195,28 @@ def exponential_variable(goal: Goal) -> Iterator[Plan]:
             )
 
 
+def blow_ups(goal: Goal) -> Iterator[Plan]:
+    """Where a parameter y grows as t nears an end, what counts may be y times the distance d. Put y = y0 + u/d."""
+    (main, span), table = goal.box[-1], base_table(goal)
+    used = {
+        i for factor, _ in table.algebra.factors[1] if len(factor) > 1 for i in table.needs(Ratio(factor))
+    }
+    t, u = name(main), fresh_name("u", goal.names)
+    distances = [t - 1] * (span.low == 1 and span.low_open) + [-t + 1] * (span.high == 1 and span.high_open)
+    distances += [t**-1] * (span.high == INF and span.positive) + [t] * (span.low == 0 and span.low_open)
+    for y, own in goal.box[:-1]:
+        holding = [table.algebra.atoms[i] for i in used if y in table.trees[i].names]
+        is_algebraic = not any(atom.op == "^" and atom.args[1].constant is None for atom in holding)
+        if holding and is_algebraic and own.high == INF and isinstance(own.low, Fraction):
+            for d in distances:
+                new = Interval(0, INF, own.low_open)
+                yield Plan(rules.Substitute(y, name(u) / d + own.low, u, (name(y) - own.low) * d, new))
+
+
 def last_resorts(goal: Goal) -> Iterator[Plan]:
     """What to try when boxes alone do not close."""
     main, span = goal.box[-1]
+    yield from blow_ups(goal)
     yield from exponential_variable(goal)
     yield from wedges(goal)
     yield from factorisation(goal)

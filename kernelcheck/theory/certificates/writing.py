@@ -38,7 +38,10 @@ def contents(result: Check | ClaimResult) -> Certificate:
     if isinstance(result, Check):
         evidence = {name: condition.evidence for name, condition in result.conditions.items()}
         return Certificate(stated.psi, stated.spans, str(result.verdict), evidence)
-    known, needed = result.basis.conditions, set(conditions_needed(part.typed for part in result.parts))
+    known, needed = (
+        result.basis.conditions,
+        set(conditions_needed(part.typed.gap[0] for part in result.parts)),
+    )
     needed |= {
         premise for name in needed if (argument := known[name].argument) for premise in argument.premises
     }

@@ -66,7 +66,7 @@ class _ClaimWork:
     def __init__(self, posed: PosedClaim) -> None:
         if posed.kernel.lengths:
             posed.kernel.psi  # noqa: B018  (raises, and asks for a length)
-        self._posed, self._needed = posed, conditions_needed(posed.comparisons)
+        self._posed, self._needed = posed, conditions_needed(link.gap[0] for link in posed.comparisons)
         self._parts = list(map(Part, posed.comparisons, posed.relations))
         self._basis = establish(posed.kernel, (), math.inf, effort=-1)
 

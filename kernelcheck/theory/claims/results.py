@@ -1,13 +1,13 @@
 """What is known of a claim, link by link."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import sympy as sp
 from sympy.core.relational import Relational
 
 from kernelcheck.checker.statements import Comparison, Proposition, Span, StatedKernel
-from kernelcheck.checker.verdicts import NO_EVIDENCE, Evidence, check_link, overall, propositions_for
+from kernelcheck.checker.verdicts import Evidence, check_link, overall, propositions_for
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.prover.decide import Outcome, Status
 from kernelcheck.prover.symbolic.domain import Domain
@@ -24,7 +24,7 @@ class Part:
     typed: Comparison
     #: SymPy's simplified copy, with the values put in.
     relation: Relational
-    evidence: Evidence = NO_EVIDENCE
+    evidence: Evidence = field(default_factory=Evidence)
     #: If it is proved, the proof of each proposition that it needs; if it is undecided, those that are open.
     outcomes: tuple[Outcome, ...] = ()
     #: Its value is that of the greater side minus the lesser; for an identity, left minus right.
@@ -39,10 +39,11 @@ class Part:
         self, kernel: StatedKernel, spans: tuple[Span, ...], evidence: Evidence, proved: Collection[str]
     ) -> "Part":
         """The one way to a decided link. Raises ``NoProofError`` unless the checker accepts the evidence."""
-        failure = check_link(kernel, spans, self.typed, evidence, proved)
-        if evidence.status == "refuted" and evidence.witness:
+        claim = Proposition(*self.typed.gap, (*kernel.spans, *spans))
+        failure = check_link(kernel, claim, evidence, proved)
+        if evidence.status == "refuted":
             return Part(self.typed, self.relation, evidence, (), witness_of(evidence.witness, failure))
-        needed = propositions_for(kernel, Proposition(*self.typed.gap, (*kernel.spans, *spans)), evidence)
+        needed = propositions_for(kernel, claim, evidence)
         outcomes = (
             Outcome(one, Status.PROVED, proof) for one, proof in zip(needed, evidence.proofs, strict=True)
         )

@@ -25,9 +25,7 @@ from kernelcheck.theory.eligibility.results import Condition
 def accepted(kernel: StatedKernel, name: str, evidence: Evidence, proved: Collection[str]) -> Condition:
     """The one way to a decided condition. Raises ``NoProofError`` unless the checker accepts the evidence."""
     failure = check_condition(kernel, name, evidence, proved)
-    found = (
-        witness_of(evidence.witness, failure) if evidence.witness and evidence.status == "refuted" else None
-    )
+    found = witness_of(evidence.witness, failure) if evidence.status == "refuted" else None
     if found and name not in LIMITS:
         return Condition(name, evidence, argument_for(name, kernel, "direct"), counterexample=found)
     argument, needed = grounds_of(kernel, name, evidence)

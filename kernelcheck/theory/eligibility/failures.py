@@ -52,9 +52,7 @@ def _along(wrong: Proposition, path: Path) -> list[Proposition]:
     rest = tuple(span for span in spans if span.name not in path)
     needed = [Proposition(substitute(substitute(wrong.formula, values), path), wrong.relation, rest)]
     for span in (span for span in spans if span.name in path):
-        x = path[span.name]
-        ends = (span.low and x - span.low, span.low_open), (span.high and span.high - x, span.high_open)
-        needed += [Proposition(gap, ">" if is_open else ">=", rest) for gap, is_open in ends if gap]
+        needed += [Proposition(*gap, rest) for gap in span.gaps(path[span.name])]
     return needed
 
 

@@ -1,13 +1,13 @@
 """What is known of each condition on a kernel, and the verdict."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import sympy as sp
 
 from kernelcheck.checker.conditions import CONDITIONS, Argument
-from kernelcheck.checker.verdicts import NO_EVIDENCE, Evidence, eligibility
+from kernelcheck.checker.verdicts import Evidence, eligibility
 from kernelcheck.kernels.kernel import Kernel, t
 from kernelcheck.prover.decide import Outcome, Status
 from kernelcheck.prover.witness import Witness
@@ -30,7 +30,7 @@ class Condition:
     """
 
     name: str
-    evidence: Evidence = NO_EVIDENCE
+    evidence: Evidence = field(default_factory=Evidence)
     argument: Argument | None = None
     outcomes: tuple[Outcome, ...] = ()
     counterexample: Witness | None = None
