@@ -12,7 +12,7 @@ from kernelcheck.ipm.systems.factors import Breakdown
 from kernelcheck.kernels.numeric import Array, NumericKernel
 
 #: The line search stays this part of the way from a flat boundary at least, and from a curved one.
-_CLEARANCE, _CURVED_CLEARANCE = 1e-3, 0.05
+_CLEARANCE, _CURVED_CLEARANCE = 0.01, 0.05
 #: The accuracy of the line search, as a part of the step or of its distance from the boundary.
 _ACCURACY = 0.05
 

@@ -11,8 +11,8 @@ from kernelcheck.ipm.problems.arrays import Matrix
 from kernelcheck.kernels.numeric import Array
 
 #: The regularisations in the order tried: first with LDL', which does not pivot, then with LU, which does.
-_REGULARISATIONS = (1e-8, 1e-10, 1e-13, 1e-18)
-_FIRST_LU = 2
+_REGULARISATIONS = (1e-8, 1e-13, 1e-18)
+_FIRST_LU = 1
 
 
 class Breakdown(ArithmeticError):
@@ -22,6 +22,8 @@ class Breakdown(ArithmeticError):
 class Factorisation:
     #: What is added to the diagonal of the equations of the free variables.
     regularisation: float | Array = 0.0
+    #: The steps of refinement that are cheaper than a stronger factorisation.
+    refinements = 6
 
     def strengthen(self) -> bool:
         """Change to a slower and more accurate factorisation, if there is one left."""
@@ -48,6 +50,7 @@ class QuasiDefinite(Factorisation):
 
     def _set_level(self, level: int) -> None:
         self._level, amount = level, _REGULARISATIONS[level]
+        self.refinements = 30 if level < _FIRST_LU else 6
         self.regularisation, self._base = amount, self._hessian + amount
         self._upper.data[self._places[self._columns :]] = -amount
 
@@ -65,9 +68,7 @@ class QuasiDefinite(Factorisation):
             self.solve = lambda right: right
         elif self._level >= _FIRST_LU:
             try:
-                self.solve = _sparse_lu(
-                    self._upper + sparse.triu(self._upper, 1).T, "MMD_AT_PLUS_A", 1e-3
-                ).solve
+                self.solve = _sparse_lu(self._upper + sparse.triu(self._upper, 1).T, "COLAMD", 1e-3).solve
             except Breakdown:
                 if self._level == _FIRST_LU:
                     raise
@@ -125,11 +126,6 @@ def _sparse_lu(square: Matrix, ordering: str, threshold: float = 1.0) -> Any:
     from scipy.sparse.linalg import splu
 
     try:
-        return splu(
-            sparse.csc_array(square),
-            permc_spec=ordering,
-            diag_pivot_thresh=threshold,
-            options={"SymmetricMode": threshold < 1},
-        )
+        return splu(sparse.csc_array(square), permc_spec=ordering, diag_pivot_thresh=threshold)
     except RuntimeError:
         raise Breakdown("the Newton system is singular") from None

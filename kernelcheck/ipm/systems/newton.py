@@ -21,7 +21,6 @@ from kernelcheck.ipm.problems.classes import Point
 from kernelcheck.ipm.systems.factors import Breakdown, Factorisation
 from kernelcheck.kernels.numeric import Array
 
-_MAX_REFINEMENTS = 6
 #: A factorisation is given up when its refined error is this many times the tolerance.
 _TOO_INACCURATE = 20
 
@@ -63,20 +62,27 @@ class NewtonSystem(ABC):
     def _refined(
         self, d: Array, linear: Array | None, tolerance: float, correct: Callable[[Array], Array]
     ) -> tuple[Array, float]:
-        """Iterative refinement of T d = -linear, free of regularisation. Also gives error / tolerance."""
+        """Refine T d = -linear, free of regularisation. Also gives error / tolerance.
+
+        Each correction is made conjugate to those before it. Regularisation spoils a few directions badly and
+        the rest hardly, so this ends in a few steps where plain refinement would creep.
+        """
         tolerance = max(tolerance, (1e-10 if linear is None else 1e-14) * norm(d), 1e-300)
         error = self.T @ d if linear is None else self.T @ d + linear
-        size = norm(error)
-        for _ in range(_MAX_REFINEMENTS):
-            if not size > tolerance:
-                break
-            better = d + correct(error)
+        size, earlier, idle = norm(error), list[tuple[Array, Array]](), 0
+        allowed = self.factors.refinements
+        while size > tolerance and len(earlier) < allowed and 3 * idle < allowed:
+            effect = self.T @ (change := correct(error))
+            for other, its_effect in earlier:
+                overlap = effect @ its_effect
+                change, effect = change - overlap * other, effect - overlap * its_effect
+            length = np.float64(norm(effect))
+            earlier.append((change := change / length, effect := effect / length))
+            better = d - (error @ effect) * change
             error = self.T @ better if linear is None else self.T @ better + linear
-            before, after = size, norm(error)
-            if after < before:
-                d, size = better, after
-            if not after < 0.7 * before:
+            if not (after := norm(error)) < size:
                 break
+            d, size, idle = better, after, idle + (after > 0.9 * size)
         return d, size / tolerance
 
 
