@@ -13,7 +13,15 @@ from kernelcheck.ipm.problems.auxiliary import feasibility_problem, ray_problem
 from kernelcheck.ipm.problems.classes import QP, Problem
 from kernelcheck.ipm.problems.conic_classes import Conic
 from kernelcheck.ipm.proximity import barrier_of
-from kernelcheck.ipm.routes import Route, check_of, first_route, restarts, route_without_start, system_for
+from kernelcheck.ipm.routes import (
+    Route,
+    check_of,
+    first_reach,
+    first_route,
+    restarts,
+    route_without_start,
+    system_for,
+)
 from kernelcheck.ipm.run_log import IterationLimit, Log
 from kernelcheck.ipm.settings import Options, read_options, with_values
 from kernelcheck.ipm.systems.factors import Breakdown
@@ -104,8 +112,10 @@ def _restart(failed: Attempt, start: str) -> str:
 
 
 def _attempt(
-    problem: Problem, check: Check, route: Route, spec: Spec, options: Options, reach: float = 1.0
+    problem: Problem, check: Check, route: Route, spec: Spec, options: Options, reach: float | None = None
 ) -> Attempt:
+    if reach is None:  # A given eps is measured in the units of the start.
+        reach = first_reach(problem) if options.eps is None else 1.0
     system = system_for(problem, route, options.is_practical, reach)
     started = time.perf_counter()
     setting = options.setting(system.cone.rank, problem.kappa, problem.is_curved)

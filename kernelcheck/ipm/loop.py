@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
-from kernelcheck.ipm.proximity import Barrier
+from kernelcheck.ipm.proximity import Barrier, ScaledPoint
 from kernelcheck.ipm.run_log import Log
 from kernelcheck.ipm.step_rules import Line, StepRule
 from kernelcheck.ipm.systems.newton import NewtonSystem, norm
@@ -23,29 +21,20 @@ def follow_central_path(
     is_decided: Callable[[Array, float], bool],
 ) -> None:
     """Move ``point`` in place. ``log`` records each iteration, and raises ``Breakdown`` to end a stall."""
-    n, scaling = system.cone.rank, system.cone.scaling(*system.pairs(point))
-
-    def proximity() -> tuple[Array, float]:
-        """The eigenvalues of the scaled point, which in the orthant are sqrt(x s / mu), and Psi."""
-        v = np.sqrt(scaling.squares / mu)
-        return v, barrier.Psi(v)
-
-    mu = 1.0
-    log.start(proximity()[1], scaling)
+    n, mu = system.cone.rank, 1.0
+    here = ScaledPoint(barrier, system.cone.scaling(*system.pairs(point)), mu)
+    log.start(here)
     # In exactly this form: at theta = 0.9, n mu ties with eps, and the printed counts depend on the rounding.
     while n * mu >= eps and not is_decided(point, mu):
         mu *= 1 - theta
-        v, Psi = proximity()
-        log.update(mu, Psi)
-        while not Psi <= tau:
-            log.allow_step(Psi)
-            gradient = barrier.gradient(v)
-            delta = norm(gradient) / 2
-            direction, full_step = system.direction(point, scaling, -mu * v * gradient)
-            dx, ds = system.pairs(direction)
-            line = Line(barrier, scaling, dx, ds, mu, Psi, full_step)
+        here = ScaledPoint(barrier, here.scaling, mu)
+        log.update(here)
+        while not here.Psi <= tau:
+            log.allow_step(here)
+            delta = norm(here.gradient) / 2
+            direction, full_step = system.direction(point, here.scaling, -mu * here.v * here.gradient)
+            line = Line(here, *system.pairs(direction), full_step)
             alpha = step(line, delta)
-            scaling = line.scaling(alpha)
+            here = line.at(alpha)
             point += alpha * direction
-            v, Psi = proximity()
-            log.step(Psi, alpha, delta, scaling, dx, ds)
+            log.step(here, alpha, delta, line.dx, line.ds)

@@ -1,10 +1,11 @@
 """Psi(v) and its gradient, kept finite for kernels that overflow doubles far from t = 1."""
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
+from kernelcheck.ipm.cones.cone import NesterovTodd
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.kernels.numeric import Array, numeric
 
@@ -43,6 +44,21 @@ class Barrier:
 
     def overflows(self, v: Array) -> bool:
         return bool(v.min() < self._low or v.max() > self._high)
+
+
+class ScaledPoint:
+    """A pair as the theory sees it for one mu: by the eigenvalues v, which in the orthant are sqrt(x s / mu)."""
+
+    def __init__(self, barrier: Barrier, scaling: NesterovTodd, mu: float) -> None:
+        self.barrier, self.scaling, self.mu, self.v = barrier, scaling, mu, np.sqrt(scaling.squares / mu)
+
+    @cached_property
+    def Psi(self) -> float:
+        return self.barrier.Psi(self.v)
+
+    @cached_property
+    def gradient(self) -> Array:
+        return self.barrier.gradient(self.v)
 
 
 @lru_cache(maxsize=64)

@@ -71,14 +71,24 @@ def route_without_start(problem: Problem) -> Route:
     return Route.SELF_DUAL
 
 
+def first_reach(problem: Problem) -> float:
+    """How far out a run starts that needs no given eps, as a multiple of the solution of the equations alone.
+
+    A start beyond the solution costs a step or two, and one short of it many, most of all over a curved cone.
+    """
+    if problem.is_curved:
+        return 100.0
+    return 8.0 if route_without_start(problem) == Route.SELF_DUAL else 1.0
+
+
 def restarts(problem: Problem) -> list[tuple[Route, float]]:
-    """What to try after a stall, each with how much further out than the first it starts."""
-    if isinstance(problem, Conic):
+    """What to try after a stall, each with its reach."""
+    if problem.is_curved:
         return [
-            (Route.OWN_START, 0.1),
-            (Route.SELF_DUAL, 1e2),
+            (Route.OWN_START, 1e1),
             (Route.SELF_DUAL, 1e4),
-            (Route.OWN_START, 1e2),
+            (Route.SELF_DUAL, 1e6),
+            (Route.OWN_START, 1e4),
         ]
     return [(Route.OWN_START, 1e2), (Route.OWN_START, 1e6)]
 

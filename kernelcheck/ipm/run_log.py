@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kernelcheck.ipm.cones.cone import NesterovTodd
+from kernelcheck.ipm.proximity import ScaledPoint
 from kernelcheck.ipm.systems.factors import Breakdown
 from kernelcheck.kernels.numeric import Array
 
@@ -58,23 +58,23 @@ class Log:
         self._rows = array("d")
         self._deadline = math.inf
 
-    def start(self, Psi: float, scaling: NesterovTodd) -> None:
-        self._gap = float(scaling.x @ scaling.s)
-        self._rows.extend((1.0, Psi, self._gap, math.nan, math.nan))
+    def start(self, here: ScaledPoint) -> None:
+        self._gap = float(here.scaling.x @ here.scaling.s)
+        self._rows.extend((here.mu, here.Psi, self._gap, math.nan, math.nan))
 
-    def update(self, mu: float, Psi: float) -> None:
+    def update(self, here: ScaledPoint) -> None:
         if self.outer == max(self._limit, 1_000_000):
             raise IterationLimit(f"μ was updated {self.outer:,} times")
         self.outer += 1
-        self._mu, self._lowest, self._lowest_at = mu, Psi, self.inner
-        self._rows.extend((mu, Psi, self._gap, math.nan, math.nan))
+        self._lowest, self._lowest_at = here.Psi, self.inner
+        self._rows.extend((here.mu, here.Psi, self._gap, math.nan, math.nan))
 
     def expect_usual_pace(self) -> None:
         """End the run if the next update needs far more steps than those before it did."""
         self._deadline = self.inner + 6 + 2 * self.inner / max(self.outer, 1)
 
-    def allow_step(self, Psi: float) -> None:
-        if math.isnan(Psi):
+    def allow_step(self, here: ScaledPoint) -> None:
+        if math.isnan(here.Psi):
             raise Breakdown("ψ has no real value at some entry of v")
         if self.inner == self._limit:
             raise IterationLimit(f"the limit of {self._limit:,} inner iterations was reached")
@@ -83,12 +83,11 @@ class Log:
         if self.inner - self._lowest_at >= _PATIENCE:
             raise Breakdown(f"{_PATIENCE} steps in a row hardly lowered Ψ, or raised it")
 
-    def step(
-        self, Psi: float, alpha: float, delta: float, scaling: NesterovTodd, dx: Array, ds: Array
-    ) -> None:
+    def step(self, here: ScaledPoint, alpha: float, delta: float, dx: Array, ds: Array) -> None:
         self.inner += 1
+        scaling, Psi = here.scaling, here.Psi
         is_inside, self._gap = scaling.is_inside, float(scaling.x @ scaling.s)
-        self._rows.extend((self._mu, Psi if is_inside else math.inf, self._gap, alpha, delta))
+        self._rows.extend((here.mu, Psi if is_inside else math.inf, self._gap, alpha, delta))
         if self._measures_handicap:
             self._measure_handicap(dx * ds, scaling.squares)
         if not is_inside:

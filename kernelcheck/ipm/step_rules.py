@@ -4,10 +4,7 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
-import numpy as np
-
-from kernelcheck.ipm.cones.cone import NesterovTodd
-from kernelcheck.ipm.proximity import Barrier
+from kernelcheck.ipm.proximity import ScaledPoint
 from kernelcheck.ipm.systems.factors import Breakdown
 from kernelcheck.kernels.numeric import Array, NumericKernel
 
@@ -20,44 +17,32 @@ _ACCURACY = 0.05
 class Line:
     """Psi along a direction: v(alpha) is the scaled point of the pair (x + alpha dx, s + alpha ds)."""
 
-    def __init__(
-        self,
-        barrier: Barrier,
-        start: NesterovTodd,
-        dx: Array,
-        ds: Array,
-        mu: float,
-        Psi: float,
-        full_step: float,
-    ) -> None:
-        self._barrier, self._start, self._dx, self._ds, self._mu = barrier, start, dx, ds, mu
-        self.Psi_before, self.full_step, self.is_curved = Psi, full_step, start.cone.is_curved
+    def __init__(self, start: ScaledPoint, dx: Array, ds: Array, full_step: float) -> None:
+        self.start, self.dx, self.ds, self.full_step = start, dx, ds, full_step
         self._alpha, self._latest = 0.0, start
 
     @cached_property
     def boundary(self) -> float:
         """The step at which x or s reaches the boundary of the cone."""
-        return self._start.longest_step(self._dx, self._ds)
+        return self.start.scaling.longest_step(self.dx, self.ds)
 
-    def scaling(self, alpha: float) -> NesterovTodd:
+    def at(self, alpha: float) -> ScaledPoint:
         """The latest is kept: a rule mostly takes the step that it tried last."""
         if alpha != self._alpha:
-            start, self._alpha = self._start, alpha
-            self._latest = start.cone.scaling(start.x + alpha * self._dx, start.s + alpha * self._ds)
+            start, pair = self.start, self.start.scaling
+            moved = pair.cone.scaling(pair.x + alpha * self.dx, pair.s + alpha * self.ds)
+            self._alpha, self._latest = alpha, ScaledPoint(start.barrier, moved, start.mu)
         return self._latest
 
-    def Psi(self, alpha: float) -> float:
-        return self._barrier.Psi(np.sqrt(self.scaling(alpha).squares / self._mu))
-
     def slope(self, alpha: float) -> float:
-        scaling = self.scaling(alpha)
-        v = np.sqrt(scaling.squares / self._mu)
-        return float((self._barrier.gradient(v) * v) @ scaling.rates(self._dx, self._ds)) / 2
+        there = self.at(alpha)
+        return float((there.gradient * there.v) @ there.scaling.rates(self.dx, self.ds)) / 2
 
     def lowering(self, alpha: float, delta: float) -> float:
         """``alpha``, halved until Psi falls by a fixed part of what its slope -2 delta^2 promises."""
+        before = self.start.Psi
         for _ in range(60):
-            if self.Psi(alpha) < self.Psi_before - min(1e-4 * alpha * delta * delta, 1e-4 * self.Psi_before):
+            if self.at(alpha).Psi < before - 1e-4 * min(alpha * delta * delta, before):
                 return alpha
             alpha /= 2
         raise Breakdown("no step along the direction lowers Ψ")
@@ -97,7 +82,10 @@ def damped_step(damping: float) -> StepRule:
 
 def line_search(line: Line, delta: float) -> float:
     """The step that minimises Psi along the direction, to a few per cent: a zero of the slope."""
-    boundary, clearance = line.boundary, _CURVED_CLEARANCE if line.is_curved else _CLEARANCE
+    boundary, clearance = (
+        line.boundary,
+        _CURVED_CLEARANCE if line.start.scaling.cone.is_curved else _CLEARANCE,
+    )
     low, high = 0.0, min((1 - clearance) * boundary, line.full_step)
     if high == math.inf:
         high = 1 / delta
@@ -117,9 +105,8 @@ def line_search(line: Line, delta: float) -> float:
         value = level(alpha)
         # The distance to the zero, by the smaller of the two secant slopes.
         rise = min(abs(value - at_low) / (alpha - low), abs(at_high - value) / (high - alpha))
-        if min(abs(value) / rise if rise > 0 else math.inf, high - low) < _ACCURACY * min(
-            alpha, boundary - alpha
-        ):
+        distance = min(abs(value) / rise, high - low) if rise > 0 else high - low
+        if distance < _ACCURACY * min(alpha, boundary - alpha):
             break
         if value < 0:
             low, at_low, side = alpha, value, min(side, 0) - 1

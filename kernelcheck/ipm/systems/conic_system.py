@@ -18,9 +18,6 @@ from kernelcheck.ipm.systems.equilibration import equilibrate, power_of_two
 from kernelcheck.ipm.systems.newton import ProblemSystem, norm, without_noise
 from kernelcheck.kernels.numeric import Array
 
-#: Solutions on a curved boundary are often far larger than those of the linear equations alone.
-_REACH = 100
-
 
 class ConicSystem(ProblemSystem):
     """Without a start, the system starts at x = s = e in units of ``reach`` times what the data suggest."""
@@ -40,7 +37,7 @@ class ConicSystem(ProblemSystem):
         self._transposed = self._A.T
         self.factors = self._schur = SchurFactors(self.cone, self._A, F)
 
-        primal, dual = (1.0, 1.0) if start else power_of_two(_REACH * reach * self._natural_units(b, c))
+        primal, dual = (1.0, 1.0) if start else power_of_two(reach * self._natural_units(b, c))
         #: What takes x, y and s back to the user's units.
         self._of_x, self._of_y, self._of_s = primal * columns, dual * rows, dual / columns
         slacks = sparse.eye_array(len(c), self.cone.dimension, k=-layout.free)

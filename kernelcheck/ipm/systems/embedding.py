@@ -23,6 +23,8 @@ from kernelcheck.ipm.problems.classes import Point
 from kernelcheck.ipm.systems.newton import NewtonSystem, ProblemSystem, norm
 from kernelcheck.kernels.numeric import Array
 
+_ZERO = np.zeros(1)
+
 
 class Embedding(NewtonSystem):
     """Points are (free variables, x, h, s, k). A step costs one factorisation of the inner system."""
@@ -34,9 +36,13 @@ class Embedding(NewtonSystem):
         is_orthant = isinstance(cone, Nonnegative)
         self.cone = Nonnegative(cone.rank + 1) if is_orthant else ProductCone([cone, Nonnegative(1)])
         self._h = h = inner.free + cone.dimension
-        T, rows = inner.T.tocoo(), np.flatnonzero(inner.q)
-        places = np.r_[T.row, rows], np.r_[T.col + (T.col >= h), np.full(len(rows), h)]
-        self.T = sparse.csr_array((np.r_[T.data, inner.q[rows]], places), shape=(T.shape[0], T.shape[1] + 2))
+        T, ends = inner.T, inner.T.indptr[1:][has_q := inner.q != 0]
+        entries, columns = (
+            np.insert(T.data, ends, inner.q[has_q]),
+            np.insert(T.indices + (T.indices >= h), ends, h),
+        )
+        starts = T.indptr + np.cumsum(np.r_[False, has_q], dtype=T.indptr.dtype)
+        self.T = sparse.csr_array((entries, columns, starts), shape=(T.shape[0], T.shape[1] + 2))
         self.start = np.concatenate([inner.start[:h], [1.0], inner.start[h:], [1.0]])
 
     def direction(self, point: Array, scaling: NesterovTodd, products: Array) -> tuple[Array, float]:
@@ -50,7 +56,7 @@ class Embedding(NewtonSystem):
 
         def leaving_h(linear: Array, right: Array | None) -> Array:
             free, dx, ds = self.inner.solve(linear, 0.0 if right is None else right[:-1])
-            return np.concatenate([free, dx, [0.0], ds, [0.0 if right is None else right[-1] / point[h]]])
+            return np.concatenate([free, dx, _ZERO, ds, _ZERO if right is None else right[-1:] / point[h]])
 
         def attempt() -> tuple[Array, float]:
             self.inner.factor(self._inner_scaling(scaling))

@@ -36,6 +36,7 @@ class StandardForm:
         self._of_columns, self._of_rows = d[:columns], d[columns:]
         self._primal_unit, self._dual_unit = 1.0, sense
 
+        self._transposed = A.T
         shift = A @ self._fixed
         costs = sense * (problem.c + Q @ self._fixed)[self._kept]
         self.c = np.concatenate([costs, np.zeros(len(ranged))]) * self._of_columns
@@ -61,7 +62,7 @@ class StandardForm:
         x, y = self.ray(point.x) + self._fixed, self.multipliers(point.y)
         reduced = self._dual_unit * point.s / self._of_columns
         y[self._ranged] = reduced[kept:]  # Equal at a solution, and these have the right signs exactly.
-        s = problem.c + problem.Q @ x - y @ problem.A if kept < len(x) else np.empty(kept)
+        s = problem.c + problem.Q @ x - self._transposed @ y if kept < len(x) else np.empty(kept)
         s[self._kept] = reduced[:kept]
         return Point(np.clip(x, problem.lower, problem.upper), s, y)
 
