@@ -32,6 +32,9 @@ from kernelcheck.theory.growth.setting import Setting
 
 #: However large eps is, "optimal" never stands for relative errors above this.
 _LOOSEST = 1e-2
+#: Near a solution, an update may take this many times the usual steps: in a run that has an answer already,
+#: in the first run, and in later ones.
+_SOLVED_PATIENCE, _FIRST_PATIENCE, _LAST_PATIENCE = 1.5, 2.5, 8.0
 _FARKAS = "a combination of the constraints, checked against the original data, is contradictory"
 _RAY = "a feasible point and a ray along which the objective improves were checked against the original data"
 
@@ -114,6 +117,7 @@ def _restart(failed: Attempt, start: str) -> str:
 def _attempt(
     problem: Problem, check: Check, route: Route, spec: Spec, options: Options, reach: float | None = None
 ) -> Attempt:
+    patience = _FIRST_PATIENCE if reach is None else _LAST_PATIENCE
     if reach is None:  # A given eps is measured in the units of the start.
         reach = first_reach(problem) if options.eps is None else 1.0
     system = system_for(problem, route, options.is_practical, reach)
@@ -130,10 +134,11 @@ def _attempt(
     may_give_up = problem.is_curved and options.is_practical and not eps and not route.has_given_start
 
     def is_decided(point: Array, mu: float) -> bool:
-        if may_give_up and judge.findings.is_near_solution:
-            log.expect_usual_pace()
         # With a given eps the judge only watches, in case rounding spoils the last iterates.
-        return judge.is_decided(point, mu) and not eps
+        decided, found = judge.is_decided(point, mu) and not eps, judge.findings
+        if may_give_up and found.is_near_solution:
+            log.limit_next_update(_SOLVED_PATIENCE if found.residuals.worst <= TOLERANCE else patience)
+        return decided
 
     status, reason = Status.INEXACT, "the loop ended, but the residuals or the gap are too large"
     try:

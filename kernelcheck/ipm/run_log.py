@@ -56,7 +56,7 @@ class Log:
         self._limit, self._progress = max_iterations, 0.02 if is_practical else 0.0
         self._measures_handicap = measures_handicap
         self._rows = array("d")
-        self._deadline = math.inf
+        self._deadline, self._pace = math.inf, 0.0
 
     def start(self, here: ScaledPoint) -> None:
         self._gap = float(here.scaling.x @ here.scaling.s)
@@ -69,9 +69,10 @@ class Log:
         self._lowest, self._lowest_at = here.Psi, self.inner
         self._rows.extend((here.mu, here.Psi, self._gap, math.nan, math.nan))
 
-    def expect_usual_pace(self) -> None:
-        """End the run if the next update needs far more steps than those before it did."""
-        self._deadline = self.inner + 6 + 2 * self.inner / max(self.outer, 1)
+    def limit_next_update(self, patience: float) -> None:
+        """End the run if the next update needs far more steps than updates did before the first such call."""
+        self._pace = self._pace or 1 + float(np.median(self.history().steps_per_update))
+        self._deadline = self.inner + patience * self._pace
 
     def allow_step(self, here: ScaledPoint) -> None:
         if math.isnan(here.Psi):

@@ -10,7 +10,7 @@ from kernelcheck.kernels.numeric import Array, NumericKernel
 
 #: The line search stays this part of the way from a flat boundary at least, and from a curved one.
 _CLEARANCE, _CURVED_CLEARANCE = 0.01, 0.05
-#: The accuracy of the line search, as a part of the step or of its distance from the boundary.
+#: The accuracy of the line search, as a part of the step. Near the boundary it is finer.
 _ACCURACY = 0.05
 
 
@@ -106,7 +106,7 @@ def line_search(line: Line, delta: float) -> float:
         # The distance to the zero, by the smaller of the two secant slopes.
         rise = min(abs(value - at_low) / (alpha - low), abs(at_high - value) / (high - alpha))
         distance = min(abs(value) / rise, high - low) if rise > 0 else high - low
-        if distance < _ACCURACY * min(alpha, boundary - alpha):
+        if distance < min(_ACCURACY * alpha, (boundary - alpha) / 2):
             break
         if value < 0:
             low, at_low, side = alpha, value, min(side, 0) - 1
