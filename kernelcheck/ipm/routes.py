@@ -77,7 +77,7 @@ def first_reach(problem: Problem) -> float:
     A start beyond the solution costs a step or two, and one short of it many, most of all over a curved cone.
     """
     if problem.is_curved:
-        return 100.0
+        return 1e5
     return 8.0 if route_without_start(problem) == Route.SELF_DUAL else 1.0
 
 
@@ -86,8 +86,8 @@ def restarts(problem: Problem) -> list[tuple[Route, float]]:
     if problem.is_curved:
         return [
             (Route.OWN_START, 1e1),
-            (Route.SELF_DUAL, 1e4),
-            (Route.SELF_DUAL, 1e6),
+            (Route.SELF_DUAL, 1e2),
+            (Route.SELF_DUAL, 1e7),
             (Route.OWN_START, 1e4),
         ]
     return [(Route.OWN_START, 1e2), (Route.OWN_START, 1e6)]
