@@ -1,6 +1,7 @@
-"""The solver's three speed targets, each as a ratio of CPU times in one run.
+"""The solver's speed targets, each as a ratio of CPU times in one run.
 
 python benchmarks/solver_speed.py netlib FOLDER    # the MPS files of a folder, beside Clarabel and HiGHS
+python benchmarks/solver_speed.py sdplib FOLDER    # the SDPA files of a folder, beside the program csdp
 python benchmarks/solver_speed.py paper            # the QP paper's longest row, beside dense NumPy
 python benchmarks/solver_speed.py scaling          # A = [I I] at n = 20,000 and n = 200,000
 """
@@ -14,6 +15,7 @@ import resource
 import subprocess
 import sys
 import time
+import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -86,10 +88,49 @@ def netlib(folder: str) -> None:
     seconds, counts = np.moveaxis(np.array(rows), 2, 0)
     summaries = [(f"ms, shift {shift:g} s", 1e3 * seconds, 1e3 * shift) for shift in SHIFTS]
     summaries += [("iterations", counts.clip(1), 0), ("ms an iteration", 1e3 * seconds / counts.clip(1), 0)]
-    print("geometric means, and kernelcheck / Clarabel")
+    print("geometric means, kernelcheck / Clarabel and kernelcheck / HiGHS")
     for label, values, shift in summaries:
         means = np.exp(np.log(values + shift).mean(axis=0)) - shift
-        print(f"{label:16}" + "".join(f"{mean:16.3f}" for mean in means) + f"{means[0] / means[1]:8.2f}")
+        ratios = "".join(f"{means[0] / peer:8.2f}" for peer in means[1:])
+        print(f"{label:16}" + "".join(f"{mean:16.3f}" for mean in means) + ratios)
+
+
+def with_csdp(path: Path) -> tuple[float, int]:
+    def spent() -> float:
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
+    before = spent()
+    output = subprocess.run(["csdp", path], capture_output=True, text=True, check=False).stdout
+    return spent() - before, output.count("Iter:")
+
+
+def sdplib(folder: str) -> None:
+    """Both times include reading the file. Memory is the peak of a run over its Schur complement and one X."""
+    kernel, rows = read_kernel("logarithmic"), []
+    solve("centred-sdo-2", kernel)
+    print(f"{'s (iterations)':16}{'kernelcheck':>16}{'CSDP':>16}{'peak MB':>10}{'multiple':>10}")
+    for path in sorted(Path(folder).glob("*.dat-s")):
+
+        def ours(path: Path = path) -> int:
+            run = solve(path, kernel)
+            assert run.status in ("optimal", "infeasible", "unbounded"), path
+            return run.inner_iterations
+
+        rounds = [(timed(ours), with_csdp(path)) for _ in range(2)]
+        rows.append([min(results) for results in zip(*rounds, strict=True)])
+        problem = read_problem(path)
+        tracemalloc.start()
+        solve(problem, kernel)
+        peak, needed = tracemalloc.get_traced_memory()[1], 8 * (len(problem.c) ** 2 + len(problem.b))
+        tracemalloc.stop()
+        times = "".join(f"{seconds:10.2f} ({count:3})" for seconds, count in rows[-1])
+        print(f"{path.stem:16}{times}{peak / 1e6:10.1f}{peak / needed:10.1f}")
+    seconds = np.array(rows)[:, :, 0]
+    print("geometric means, and kernelcheck / CSDP")
+    for shift in SHIFTS:
+        mine, theirs = np.exp(np.log(seconds + shift).mean(axis=0)) - shift
+        print(f"{f's, shift {shift:g} s':16}{mine:16.3f}{theirs:16.3f}{mine / theirs:10.2f}")
 
 
 def dense_transcription(m: int = 100, theta: float = 0.01, eps: float = 1e-4) -> int:
@@ -147,4 +188,4 @@ def scaling() -> None:
 
 
 if __name__ == "__main__":
-    {f.__name__: f for f in (netlib, paper, scaling, one_size)}[sys.argv[1]](*sys.argv[2:])
+    {f.__name__: f for f in (netlib, sdplib, paper, scaling, one_size)}[sys.argv[1]](*sys.argv[2:])

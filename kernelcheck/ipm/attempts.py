@@ -104,7 +104,7 @@ def _restarted(
     if not options.is_practical or (options.eps is not None and failed.reached_end):
         return None
     others = (_attempt(problem, check, route, spec, options, reach) for route, reach in restarts(problem))
-    return next((other for other in others if other.status == Status.OPTIMAL), None)
+    return next((other for other in others if other.status in (Status.OPTIMAL, Status.INFEASIBLE)), None)
 
 
 def _restart(failed: Attempt, start: str) -> str:
@@ -186,4 +186,4 @@ def _diagnosed(problem: Problem, failed: Attempt) -> Attempt:
 def _auxiliary(problem: Problem) -> Attempt:
     logarithmic = Spec(Kernel((t**2 - 1) / 2 - sp.log(t)))
     options = read_options(max_iterations=1000)
-    return _attempt(problem, check_of(problem), Route.SELF_DUAL, logarithmic, options)
+    return _attempt(problem, check_of(problem), Route.SELF_DUAL, logarithmic, options, reach=1.0)

@@ -18,13 +18,15 @@ def fastest_form(A: Matrix) -> Matrix:
 
 
 def add_product(total: Array, left: Matrix, right: Matrix) -> None:
-    """total += left @ right, without making a sparse product dense."""
+    """total += left @ right, whichever of them are sparse."""
     product = left @ right
-    if sparse.issparse(product):
+    if not sparse.issparse(product):
+        total += product
+    elif 8 * product.nnz > total.size:
+        total += product.toarray()
+    else:
         entries = product.tocoo()
         total[entries.row, entries.col] += entries.data
-    else:
-        total += product
 
 
 def dense_slices(rows: Matrix) -> Iterator[Array]:
