@@ -40,6 +40,8 @@ class Judge:
         self._system, self._check = system, check
         self.findings = Findings(system.to_user(system.start), Residuals(math.inf, math.inf, math.inf))
         self._gap_weight = _COMPLEMENTARITY_GAP_WEIGHT if isinstance(check, ComplementarityCheck) else 1.0
+        #: Within the tolerance, a run ends once mu has fallen by this factor to no avail.
+        self._futile = 0.5 if system.cone.is_curved else 1e-3
         self._error, self._mu_of_best, self._next_mu = math.inf, 1.0, 2e-6
 
     def is_decided(self, point: Array, mu: float) -> bool:
@@ -54,7 +56,7 @@ class Judge:
         self._next_mu = mu * (0.5 if self._system.cone.is_curved else min(0.5, max(1e-3, 10 * still_needed)))
         if self._error <= _AIM or found.farkas is not None or found.ray is not None:
             return True
-        futile = 1e-3 if found.residuals.worst <= TOLERANCE else 1e-20
+        futile = self._futile if found.residuals.worst <= TOLERANCE else 1e-20
         return mu < max(futile * self._mu_of_best, _LEAST_MU)
 
     def look_at(self, point: Array, mu: float) -> None:

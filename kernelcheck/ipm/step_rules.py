@@ -4,14 +4,17 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
+import numpy as np
+
+from kernelcheck.ipm.cones.nonnegative import Nonnegative
 from kernelcheck.ipm.proximity import ScaledPoint
 from kernelcheck.ipm.systems.factors import Breakdown
 from kernelcheck.kernels.numeric import Array, NumericKernel
 
 #: The line search stays this part of the way from a flat boundary at least, and from a curved one.
 _CLEARANCE, _CURVED_CLEARANCE = 0.01, 0.05
-#: The accuracy of the line search, as a part of the step. Near the boundary it is finer.
-_ACCURACY = 0.05
+#: The accuracy of the line search as a part of the step: in the orthant, over a curved cone, and of a guess.
+_ACCURACY, _CURVED_ACCURACY, _GUESS_ACCURACY = 0.05, 0.1, 0.003
 
 
 class Line:
@@ -37,6 +40,12 @@ class Line:
     def slope(self, alpha: float) -> float:
         there = self.at(alpha)
         return float((there.gradient * there.v) @ there.scaling.rates(self.dx, self.ds)) / 2
+
+    def to_first_order(self) -> "Line":
+        """The line on which v^2 moves as it does here at first, by -alpha v psi'(v). It needs no matrices."""
+        start, orthant = self.start, Nonnegative(len(self.start.v))
+        same = ScaledPoint(start.barrier, orthant.scaling(start.v**2, orthant.identity), 1.0)
+        return Line(same, -start.v * start.gradient, np.zeros(orthant.rank), self.full_step)
 
     def lowering(self, alpha: float, delta: float) -> float:
         """``alpha``, halved until Psi falls by a fixed part of what its slope -2 delta^2 promises."""
@@ -82,11 +91,22 @@ def damped_step(damping: float) -> StepRule:
 
 def line_search(line: Line, delta: float) -> float:
     """The step that minimises Psi along the direction, to a few per cent: a zero of the slope."""
-    boundary, clearance = (
-        line.boundary,
-        _CURVED_CLEARANCE if line.start.scaling.cone.is_curved else _CLEARANCE,
-    )
-    low, high = 0.0, min((1 - clearance) * boundary, line.full_step)
+    if not line.start.scaling.cone.is_curved:
+        return line.lowering(_zero_of_slope(line, delta, (1 - _CLEARANCE) * line.boundary, _ACCURACY), delta)
+    # Each trial costs an eigenvalue decomposition. Near the path, the first-order line has the answer already.
+    high, model = (1 - _CURVED_CLEARANCE) * line.boundary, line.to_first_order()
+    if model.slope(min(high, (1 - _CLEARANCE) * model.boundary, 1e100)) > 0:
+        guess = _zero_of_slope(model, delta, min(high, (1 - _CLEARANCE) * model.boundary), _GUESS_ACCURACY)
+        slope = line.slope(guess)
+        if abs(slope) < _CURVED_ACCURACY * 2 * delta * delta:
+            return line.lowering(guess, delta)
+        high = guess if slope > 0 else high
+    return line.lowering(_zero_of_slope(line, delta, high, _CURVED_ACCURACY), delta)
+
+
+def _zero_of_slope(line: Line, delta: float, high: float, accuracy: float) -> float:
+    """The zero below ``high`` and the full step, or else the smaller of those."""
+    boundary, low, high = line.boundary, 0.0, min(high, line.full_step)
     if high == math.inf:
         high = 1 / delta
         while line.slope(high) < 0 and high < 1e100:
@@ -106,10 +126,10 @@ def line_search(line: Line, delta: float) -> float:
         # The distance to the zero, by the smaller of the two secant slopes.
         rise = min(abs(value - at_low) / (alpha - low), abs(at_high - value) / (high - alpha))
         distance = min(abs(value) / rise, high - low) if rise > 0 else high - low
-        if distance < min(_ACCURACY * alpha, (boundary - alpha) / 2):
+        if distance < min(accuracy * alpha, (boundary - alpha) / 2):
             break
         if value < 0:
             low, at_low, side = alpha, value, min(side, 0) - 1
         else:
             high, at_high, side = alpha, value, max(side, 0) + 1
-    return line.lowering(alpha, delta)
+    return alpha

@@ -50,7 +50,7 @@ class ConeList:
         parts = [_part(kind, [self.pairs[k][1] for k in group]) for (kind, _), group in groups.items()]
         self.cone = ProductCone(parts) if len(parts) > 1 else (*parts, Nonnegative(0))[0]
 
-    def split(self, vector: Array) -> list[Array]:
+    def split(self, vector: Any) -> list[Array]:
         """The part of a vector in each cone, as a matrix if the cone is semidefinite."""
         parts = zip(self.pairs, np.split(vector, self._ends[:-1]), strict=True)
         return [part.reshape(size, size) if kind == "semidefinite" else part for (kind, size), part in parts]

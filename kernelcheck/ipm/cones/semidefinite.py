@@ -19,7 +19,7 @@ class Semidefinite(Cone):
         self.shape, self.rank, self.dimension = (count, order, order), count * order, count * order * order
         self.identity = np.tile(np.eye(order).ravel(), count)
 
-    def cholesky(self, x: Array) -> Array | None:
+    def cholesky(self, x: Array) -> Matrix | None:
         try:
             factor = np.linalg.cholesky(x.reshape(self.shape))
         except np.linalg.LinAlgError:

@@ -41,12 +41,13 @@ def _folded(A: Matrix, order: int) -> Matrix:
     return sparse.csr_array((weighted[kept], (entries.row[kept], entries.col[kept])), shape=A.shape)
 
 
-def _entry_products(P: Array, rows: tuple[Indices, Indices], columns: tuple[Indices, Indices]) -> Array:
+def _entry_products(P: Any, rows: tuple[Indices, Indices], columns: tuple[Indices, Indices]) -> Array:
     """P_pr P_qs + P_ps P_qr for the places (p, q) in ``rows`` and (r, s) in ``columns``."""
-    (of_p, of_q), (r, s) = (P.take(index, axis=-2) for index in rows), columns
-    result, other = of_p.take(r, axis=-1), of_p.take(s, axis=-1)
-    result *= of_q.take(s, axis=-1)
-    other *= of_q.take(r, axis=-1)
+    # Whole rows are gathered last, which runs at the speed of a copy.
+    (p, q), (of_r, of_s) = rows, (P.take(index, axis=-1) for index in columns)
+    result, other = of_r.take(p, axis=-2), of_s.take(p, axis=-2)
+    result *= of_s.take(q, axis=-2)
+    other *= of_r.take(q, axis=-2)
     result += other
     return result
 
@@ -98,7 +99,7 @@ class _LargeBlock:
 
     def add(self, P: Array, total: Array) -> None:
         for where, left, rows, right, columns in self._chunks:
-            total[where] += (right @ (left @ _entry_products(P, rows, columns)).T).T
+            total[where] += left @ (right @ _entry_products(P, columns, rows)).T
         batch = max(8 * CHUNK // max(len(self._places), 1), 1)
         for first in range(0, len(self._dense), batch):
             own, factors = self._dense[first : first + batch], self._factors[first : first + batch]

@@ -58,7 +58,7 @@ def _banded(n: int) -> tuple[Matrix, Array]:
     # The identity gives full row rank, and the two other bands leave no symmetry.
     entries = np.r_[np.ones(m), 1.0 + i % 5, i % 7 - 2.5]
     A = sparse.csr_array((entries, (np.tile(i, 3), np.r_[i, m + i, m + (i + 1) % (n - m)])), shape=(m, n))
-    return A, i % 3 - 1.0
+    return A, (i % 3 - 1).astype(float)
 
 
 def centred(n: int) -> Problem:

@@ -6,6 +6,7 @@ A point is (y, z, x, s), where z holds the free variables, with the columns F an
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -93,7 +94,7 @@ class ConicSystem(ProblemSystem):
             yield ray.y, ray.x
 
 
-def _units(A: sparse.csr_array, sets: Array) -> tuple[Array, Array]:
+def _units(A: sparse.csr_array, sets: Any) -> tuple[Array, Array]:
     """Factors for the rows and the columns. The columns of a set share one, so that a cone stays a cone."""
     m, count = A.shape[0], int(sets.max(initial=-1)) + 1
     squares = sparse.csr_array((A.data**2, (row_indices(A), sets[A.indices])), shape=(m, count))

@@ -7,6 +7,9 @@ With the Schur complement M = A W W'A', and the columns F of the free variables,
 M alone may be singular, so a multiple F Gamma of the second equation is added to the first.
 """
 
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
 import numpy as np
 from scipy import sparse
 from scipy.linalg import blas, lapack
@@ -71,9 +74,9 @@ class SchurFactors(Factorisation):
     def _by_qr(self, scaling: NesterovTodd, shifts: Array) -> Array:
         """The triangle is updated slice by slice, so W'A' is never held whole."""
         R = np.asfortranarray(np.diag(np.sqrt(shifts)))
-        for slices in (scaling.scaled_rows(self._A), dense_slices((self._F * np.sqrt(self._gamma)).T)):
-            for rows in slices:
-                R = lapack.dtpqrt(0, min(32, len(R)), R, rows, overwrite_a=True, overwrite_b=True)[0]
+        of_free = dense_slices((self._F * np.sqrt(self._gamma)).T)
+        for rows in _joined(chain(scaling.scaled_rows(self._A), of_free)):
+            R = lapack.dtpqrt(0, min(16, len(R)), R, rows, overwrite_a=True, overwrite_b=True)[0]
         return R
 
     def solve(self, r: Array, g: Array) -> tuple[Array, Array]:
@@ -82,6 +85,18 @@ class SchurFactors(Factorisation):
         u = _triangular(self._R, r + self._F @ (self._gamma * g), transposed=True)
         dz = _triangular(self._free_R, _triangular(self._free_R, u @ self._Y - g, transposed=True))
         return _triangular(self._R, u - self._Y @ dz), dz
+
+
+def _joined(slices: Iterable[Array]) -> Iterator[Array]:
+    """Slices of a few hundred rows, on which LAPACK is fastest."""
+    waiting: list[Array] = []
+    for rows in slices:
+        waiting.append(rows)
+        if sum(map(len, waiting)) >= 400:
+            yield np.concatenate(waiting)
+            waiting = []
+    if waiting:
+        yield np.concatenate(waiting)
 
 
 def _shifts(square: Array, is_dependent: Array, part: float) -> Array:
