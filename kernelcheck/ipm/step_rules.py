@@ -15,6 +15,8 @@ from kernelcheck.kernels.numeric import Array, NumericKernel
 _CLEARANCE, _CURVED_CLEARANCE = 0.01, 0.05
 #: The accuracy of the line search as a part of the step: in the orthant, over a curved cone, and of a guess.
 _ACCURACY, _CURVED_ACCURACY, _GUESS_ACCURACY = 0.05, 0.1, 0.003
+#: A guess is taken if Psi falls by this part of what the first-order line promised.
+_AGREEMENT = 0.9
 
 
 class Line:
@@ -27,7 +29,8 @@ class Line:
     @cached_property
     def boundary(self) -> float:
         """The step at which x or s reaches the boundary of the cone."""
-        return self.start.scaling.longest_step(self.dx, self.ds)
+        start = self.start
+        return start.scaling.longest_step(self.dx, self.ds, -start.gradient / start.v)
 
     def at(self, alpha: float) -> ScaledPoint:
         """The latest is kept: a rule mostly takes the step that it tried last."""
@@ -36,6 +39,9 @@ class Line:
             moved = pair.cone.scaling(pair.x + alpha * self.dx, pair.s + alpha * self.ds)
             self._alpha, self._latest = alpha, ScaledPoint(start.barrier, moved, start.mu)
         return self._latest
+
+    def decrease(self, alpha: float) -> float:
+        return self.start.Psi - self.at(alpha).Psi
 
     def slope(self, alpha: float) -> float:
         there = self.at(alpha)
@@ -93,15 +99,12 @@ def line_search(line: Line, delta: float) -> float:
     """The step that minimises Psi along the direction, to a few per cent: a zero of the slope."""
     if not line.start.scaling.cone.is_curved:
         return line.lowering(_zero_of_slope(line, delta, (1 - _CLEARANCE) * line.boundary, _ACCURACY), delta)
-    # Each trial costs an eigenvalue decomposition. Near the path, the first-order line has the answer already.
+    # Each trial costs an eigenvalue decomposition. Mostly, the first-order line has the answer already.
     high, model = (1 - _CURVED_CLEARANCE) * line.boundary, line.to_first_order()
-    if model.slope(min(high, (1 - _CLEARANCE) * model.boundary, 1e100)) > 0:
-        guess = _zero_of_slope(model, delta, min(high, (1 - _CLEARANCE) * model.boundary), _GUESS_ACCURACY)
-        slope = line.slope(guess)
-        if abs(slope) < _CURVED_ACCURACY * 2 * delta * delta:
-            return line.lowering(guess, delta)
-        high = guess if slope > 0 else high
-    return line.lowering(_zero_of_slope(line, delta, high, _CURVED_ACCURACY), delta)
+    alpha = _zero_of_slope(model, delta, min(high, (1 - _CLEARANCE) * model.boundary), _GUESS_ACCURACY)
+    if not line.decrease(alpha) >= _AGREEMENT * model.decrease(alpha):
+        alpha = _zero_of_slope(line, delta, alpha, _CURVED_ACCURACY)
+    return line.lowering(alpha, delta)
 
 
 def _zero_of_slope(line: Line, delta: float, high: float, accuracy: float) -> float:

@@ -51,15 +51,11 @@ class NesterovTodd(ABC):
 
     @abstractmethod
     def spectral(self, values: Array) -> Array:
-        """The element that has the eigenvectors of v, and these eigenvalues."""
+        """W times the element that has the eigenvectors of v, and these eigenvalues."""
 
     @abstractmethod
-    def scale_s(self, ds: Array) -> Array:
-        """W'ds."""
-
-    @abstractmethod
-    def unscale_x(self, d: Array) -> Array:
-        """W d."""
+    def weighted(self, ds: Array) -> Array:
+        """W W'ds."""
 
     @abstractmethod
     def scaled_rows(self, A: Matrix) -> Iterator[Array]:
@@ -70,8 +66,11 @@ class NesterovTodd(ABC):
         """The derivatives of log ``squares`` along a direction."""
 
     @abstractmethod
-    def longest_step(self, dx: Array, ds: Array) -> float:
-        """The alpha at which x + alpha dx or s + alpha ds reaches the boundary."""
+    def longest_step(self, dx: Array, ds: Array, rates: Array) -> float:
+        """The alpha at which x + alpha dx or s + alpha ds reaches the boundary.
+
+        It is a Newton direction, so its ``rates`` are known: -psi'(v) / v.
+        """
 
 
 def step_to_zero(rate: float) -> float:

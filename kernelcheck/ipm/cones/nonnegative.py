@@ -38,13 +38,10 @@ class DiagonalScaling(NesterovTodd):
         return bool(_least(self.x) > 0 and _least(self.s) > 0)
 
     def spectral(self, values: Array) -> Array:
-        return values
+        return np.sqrt(self.x / self.s) * values
 
-    def scale_s(self, ds: Array) -> Array:
-        return np.sqrt(self.x / self.s) * ds
-
-    def unscale_x(self, d: Array) -> Array:
-        return self.scale_s(d)
+    def weighted(self, ds: Array) -> Array:
+        return self.x / self.s * ds
 
     def scaled_rows(self, A: Matrix) -> Iterator[Array]:
         return dense_slices((A * np.sqrt(self.x / self.s)).T)
@@ -52,5 +49,5 @@ class DiagonalScaling(NesterovTodd):
     def rates(self, dx: Array, ds: Array) -> Array:
         return dx / self.x + ds / self.s
 
-    def longest_step(self, dx: Array, ds: Array) -> float:
+    def longest_step(self, dx: Array, ds: Array, rates: Array) -> float:
         return step_to_zero(min(_least(dx / self.x), _least(ds / self.s)))

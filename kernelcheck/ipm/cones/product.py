@@ -58,11 +58,8 @@ class ProductScaling(NesterovTodd):
         placed = zip(self.parts, self.cone.eigenvalues, strict=True)
         return np.concatenate([part.spectral(values[own]) for part, own in placed])
 
-    def scale_s(self, ds: Array) -> Array:
-        return np.concatenate([part.scale_s(ds[own]) for part, own in self._placed()])
-
-    def unscale_x(self, d: Array) -> Array:
-        return np.concatenate([part.unscale_x(d[own]) for part, own in self._placed()])
+    def weighted(self, ds: Array) -> Array:
+        return np.concatenate([part.weighted(ds[own]) for part, own in self._placed()])
 
     def scaled_rows(self, A: Matrix) -> Iterator[Array]:
         for part, own in self._placed():
@@ -71,8 +68,9 @@ class ProductScaling(NesterovTodd):
     def rates(self, dx: Array, ds: Array) -> Array:
         return np.concatenate([part.rates(dx[own], ds[own]) for part, own in self._placed()])
 
-    def longest_step(self, dx: Array, ds: Array) -> float:
-        return min(part.longest_step(dx[own], ds[own]) for part, own in self._placed())
+    def longest_step(self, dx: Array, ds: Array, rates: Array) -> float:
+        placed = zip(self._placed(), self.cone.eigenvalues, strict=True)
+        return min(part.longest_step(dx[own], ds[own], rates[its]) for (part, own), its in placed)
 
 
 def _slices(sizes: Iterable[int]) -> list[slice]:

@@ -91,13 +91,13 @@ class BoostScaling(NesterovTodd):
         larger, smaller = values.reshape(2, -1) / _ROOT_2
         result = (larger - smaller)[self.cone.owner] * self._axis
         result[self.cone.heads] = larger + smaller
-        return result
+        return self._scaled(result)
 
-    def scale_s(self, ds: Array) -> Array:
-        return self.eta * self.cone.boost(self.w, ds)
+    def _scaled(self, z: Array) -> Array:
+        return self.eta * self.cone.boost(self.w, z)
 
-    def unscale_x(self, d: Array) -> Array:
-        return self.scale_s(d)
+    def weighted(self, ds: Array) -> Array:
+        return self._scaled(self._scaled(ds))
 
     def scaled_rows(self, A: Matrix) -> Iterator[Array]:
         # The boost is uu' - J, with u = (w + (1, 0)) / sqrt(1 + w_0).
@@ -107,13 +107,13 @@ class BoostScaling(NesterovTodd):
 
     def rates(self, dx: Array, ds: Array) -> Array:
         cone = self.cone
-        both = cone.boost(cone.J * self.w, dx) / self.eta + self.scale_s(ds)
+        both = cone.boost(cone.J * self.w, dx) / self.eta + self._scaled(ds)
         head, along = both[cone.heads], cone.tail_products(self._axis, both)
         return np.concatenate([head + along, head - along]) / np.sqrt(2 * self.squares)
 
-    def longest_step(self, dx: Array, ds: Array) -> float:
-        cone, rates = self.cone, []
+    def longest_step(self, dx: Array, ds: Array, rates: Array) -> float:
+        cone, least = self.cone, []
         for unit, radius, d in zip(self._units, self._radii, (dx, ds), strict=True):
             seen = cone.boost(cone.J * unit, d)  # The direction, once the point is moved to (radius, 0).
-            rates.append(((seen[cone.heads] - np.sqrt(cone.tail_products(seen, seen))) / radius).min())
-        return step_to_zero(min(rates))
+            least.append(((seen[cone.heads] - np.sqrt(cone.tail_products(seen, seen))) / radius).min())
+        return step_to_zero(min(least))

@@ -13,6 +13,9 @@ from kernelcheck.ipm.cones.cone import Cone, Matrix, NesterovTodd, SchurTerm, st
 from kernelcheck.ipm.cones.semidefinite_schur import schur_term
 from kernelcheck.kernels.numeric import Array
 
+#: Up to this condition number of P, a product PDP is accurate enough beside the least eigenvalues of X.
+_WELL_CONDITIONED = 1e6
+
 
 class Semidefinite(Cone):
     def __init__(self, order: int, count: int = 1) -> None:
@@ -34,11 +37,11 @@ class Semidefinite(Cone):
 
     def schur_term(self, A: Matrix) -> SchurTerm:
         add = schur_term(A, *self.shape[:2])
-        return lambda scaling, total: add(scaling.G @ scaling.G.mT, total)
+        return lambda scaling, total: add(scaling.P, total)
 
 
 class CongruenceScaling(NesterovTodd):
-    """W d is G D G', where G'SG = G^-1 X G^-T is diagonal. GG' is the papers' scaling matrix P."""
+    """W d is G D G', where G'SG = G^-1 X G^-T is diagonal. P = GG' is the papers' scaling matrix."""
 
     cone: Semidefinite
 
@@ -54,32 +57,24 @@ class CongruenceScaling(NesterovTodd):
         self.G /= (squares**0.25)[:, None, :]
 
     @cached_property
+    def P(self) -> Array:
+        return self.G @ self.G.mT
+
+    @cached_property
     def _eigenvalues(self) -> Array:
         return np.sqrt(self.squares).reshape(self.cone.shape[0], 1, -1)
 
     @cached_property
-    def _inverse_transpose(self) -> Array:
-        return self.s.reshape(self.cone.shape) @ self.G / self._eigenvalues
-
-    def _with_factors(self, dx: Array, ds: Array) -> Iterator[tuple[Array, Array]]:
-        """Each direction D with the F that scales it to F'DF."""
-        yield dx.reshape(self.cone.shape), self._inverse_transpose
-        yield ds.reshape(self.cone.shape), self.G
+    def _is_well_conditioned(self) -> bool:
+        of_x, of_s = (z.reshape(self.cone.shape).diagonal(0, 1, 2).max(axis=1) for z in (self.x, self.s))
+        return bool((of_x * of_s).max() < _WELL_CONDITIONED * self.squares.min())
 
     def spectral(self, values: Array) -> Array:
-        count, order, _ = self.cone.shape
-        result = np.zeros((count, order * order))
-        result[:, :: order + 1] = values.reshape(count, order)
-        return result.ravel()
+        return _symmetric((self.G * values.reshape(self._eigenvalues.shape)) @ self.G.mT)
 
-    def scale_s(self, ds: Array) -> Array:
-        return (self.G.mT @ ds.reshape(self.cone.shape) @ self.G).ravel()
-
-    def unscale_x(self, d: Array) -> Array:
-        D = self.G @ d.reshape(self.cone.shape) @ self.G.mT
-        D = D + D.mT
-        D /= 2
-        return D.ravel()
+    def weighted(self, ds: Array) -> Array:
+        D, G = ds.reshape(self.cone.shape), self.G
+        return _symmetric(self.P @ D @ self.P if self._is_well_conditioned else G @ (G.mT @ D @ G) @ G.mT)
 
     def scaled_rows(self, A: Matrix) -> Iterator[Array]:
         # Row a of each G'A_i G, from the diagonal on. An entry off the diagonal stands for two.
@@ -95,10 +90,21 @@ class CongruenceScaling(NesterovTodd):
             yield rows.reshape(-1, m)
 
     def rates(self, dx: Array, ds: Array) -> Array:
-        of_x, of_s = (np.einsum("bij,bij->bj", F, D @ F) for D, F in self._with_factors(dx, ds))
+        shape = self.cone.shape
+        inverse_transpose = self.s.reshape(shape) @ self.G / self._eigenvalues
+        of_x = np.einsum("bij,bij->bj", inverse_transpose, dx.reshape(shape) @ inverse_transpose)
+        of_s = np.einsum("bij,bij->bj", self.G, ds.reshape(shape) @ self.G)
         return (of_x + of_s).ravel() / self._eigenvalues.ravel()
 
-    def longest_step(self, dx: Array, ds: Array) -> float:
-        root = np.sqrt(self._eigenvalues)
-        relative = (F.mT @ D @ F / (root * root.mT) for D, F in self._with_factors(dx, ds))
-        return step_to_zero(min(np.linalg.eigvalsh(D).min() for D in relative))
+    def longest_step(self, dx: Array, ds: Array, rates: Array) -> float:
+        # Scaled so that X and S both are I, the two directions add up to diag(rates).
+        F = self.G / np.sqrt(self._eigenvalues)
+        of_s = F.mT @ ds.reshape(self.cone.shape) @ F
+        of_x = rates.reshape(self._eigenvalues.shape) * self.cone.identity.reshape(self.cone.shape) - of_s
+        return step_to_zero(min(np.linalg.eigvalsh(of_x).min(), np.linalg.eigvalsh(of_s).min()))
+
+
+def _symmetric(blocks: Array) -> Array:
+    result = blocks + blocks.mT
+    result /= 2
+    return result.ravel()

@@ -98,7 +98,8 @@ class _SdpaReader:
         for fields in self._lines:
             if len(fields) < 5 or (len(fields) > 5 and fields[5][0] in _NUMBER_START):
                 raise InputError(f"{_ENTRY}; this line has {len(fields)} (only the sparse format is read)")
-            k, block, i, j = (_whole(field, "an index") for field in fields[:4])
+            is_plain = (digits := "".join(fields[:4])).isdecimal() and len(digits) < 16
+            k, block, i, j = map(int, fields[:4]) if is_plain else (_whole(f, "an index") for f in fields[:4])
             if not 0 <= k <= m:
                 raise InputError(f"there is no matrix {k}: they are numbered from 0 to {m}")
             if not 1 <= block <= len(sizes):
@@ -136,8 +137,6 @@ def _offset(i: int, j: int, size: int) -> int:
 
 
 def _whole(field: str, what: str) -> int:
-    if field.isascii() and field.isdigit() and len(field) < 16:
-        return int(field)
     if not re.fullmatch(r"[-+]?[0-9]{1,15}(\.0*)?", field):
         raise InputError(f"{what} must be a whole number of at most 15 digits, not {field[:40]!r}")
     return int(float(field))

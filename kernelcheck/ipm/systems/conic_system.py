@@ -62,17 +62,16 @@ class ConicSystem(ProblemSystem):
         self._schur.factor(scaling)
 
     def solve(self, linear: Array | None, products: Array | float) -> tuple[Array, Array, Array]:
-        # Eliminate ds = linear - A'dy and dx = W (pull - W'ds), where pull is -sqrt(mu) psi'(v).
+        # Eliminate ds = linear - A'dy and dx = pull - W W'ds, where pull is -sqrt(mu) W psi'(v).
         W, m, free = self._scaling, self._m, self.free
-        pull = W.spectral(products / np.sqrt(W.squares))
-        if linear is None:
-            dy, dz = self._schur.solve(-(self._A @ W.unscale_x(pull)), np.zeros(free - m))
-            ds = -(self._transposed @ dy)
-        else:
-            right = -linear[:m] - self._A @ W.unscale_x(pull - W.scale_s(linear[free:]))
-            dy, dz = self._schur.solve(right, linear[m:free])
-            ds = linear[free:] - self._transposed @ dy
-        return np.concatenate([dy, dz]), W.unscale_x(pull - W.scale_s(ds)), ds
+        linear = np.zeros(len(self._order) + m) if linear is None else linear
+        pull = (
+            W.spectral(products / np.sqrt(W.squares)) if np.any(products) else np.zeros(self.cone.dimension)
+        )
+        without_dy = pull - W.weighted(linear[free:]) if linear[free:].any() else pull
+        dy, dz = self._schur.solve(-linear[:m] - self._A @ without_dy, linear[m:free])
+        ds = linear[free:] - self._transposed @ dy
+        return np.concatenate([dy, dz]), pull - W.weighted(ds), ds
 
     def _from_user(self, start: Point) -> Array:
         start, order = self._problem.exchanged(start), self._order
