@@ -16,6 +16,8 @@ from kernelcheck.kernels.numeric import Array
 
 #: Blocks up to this order are treated all at once, in one sparse product.
 _SMALL = 10
+#: Each chunk keeps its own copy of the constraints before it.
+_MAX_CHUNKS = 200
 Indices = Any
 
 
@@ -100,7 +102,7 @@ class _LargeBlock:
     def add(self, P: Array, total: Array) -> None:
         for where, left, rows, right, columns in self._chunks:
             total[where] += left @ (right @ _entry_products(P, columns, rows)).T
-        batch = max(8 * CHUNK // max(len(self._places), 1), 1)
+        batch = max(16 * CHUNK // max(len(self._places), 1), 1)
         for first in range(0, len(self._dense), batch):
             own, factors = self._dense[first : first + batch], self._factors[first : first + batch]
             products = np.array([(P[support].T @ (rows @ P)).take(self._places) for support, rows in factors])
@@ -119,7 +121,7 @@ def _support_and_rows(A: Matrix, i: int, order: int) -> tuple[Indices, Matrix]:
 
 
 def _chunk_count(places: Any) -> Any:
-    return places * places // CHUNK + 1
+    return np.minimum(places * places // CHUNK + 1, _MAX_CHUNKS)
 
 
 def _split(folded: Matrix, rows: Indices, order: int) -> tuple[Indices, Indices]:

@@ -9,7 +9,7 @@ from kernelcheck.ipm.cones.cone import Matrix
 from kernelcheck.kernels.numeric import Array
 
 #: Temporary arrays have about this many entries, so that they stay in the cache.
-CHUNK = 2**17
+CHUNK = 2**15
 
 
 def fastest_form(A: Matrix) -> Matrix:
@@ -32,6 +32,6 @@ def add_product(total: Array, left: Matrix, right: Matrix) -> None:
 def dense_slices(rows: Matrix) -> Iterator[Array]:
     """The rows of a sparse matrix, some at a time."""
     rows = sparse.csr_array(rows)
-    count = max(CHUNK // max(rows.shape[1], 1), 64)
+    count = 256
     for first in range(0, rows.shape[0], count):
         yield np.asarray(rows[first : first + count].toarray())

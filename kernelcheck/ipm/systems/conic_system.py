@@ -21,7 +21,7 @@ from kernelcheck.kernels.numeric import Array
 
 
 class ConicSystem(ProblemSystem):
-    """Without a start, the system starts at x = s = e in units of ``reach`` times what the data suggest."""
+    """Without a start, the system starts at x = s = e in units of up to ``reach`` times the data's."""
 
     def __init__(self, problem: Conic, start: Point | None, reach: float = 1.0) -> None:
         from kernelcheck.ipm.systems.schur_factors import SchurFactors  # LO never needs SciPy's LAPACK.
@@ -38,7 +38,8 @@ class ConicSystem(ProblemSystem):
         self._transposed = self._A.T
         self.factors = self._schur = SchurFactors(self.cone, self._A, F)
 
-        primal, dual = (1.0, 1.0) if start else power_of_two(reach * self._natural_units(b, c))
+        reaches = np.array([reach ** (2 / 3), reach])  # The dual solution is the one that is more often huge.
+        primal, dual = (1.0, 1.0) if start else power_of_two(reaches * self._natural_units(b, c))
         #: What takes x, y and s back to the user's units.
         self._of_x, self._of_y, self._of_s = primal * columns, dual * rows, dual / columns
         slacks = sparse.eye_array(len(c), self.cone.dimension, k=-layout.free)
