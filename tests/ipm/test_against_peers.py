@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 from kernelcheck import HLCP, LCP, LO, QP, read_kernel, read_problem, solve
+from kernelcheck.ipm.systems import factors
 
 LOG = read_kernel("logarithmic")
 
@@ -73,6 +74,13 @@ def test_a_planted_solution_of_a_monotone_problem_is_found(seed):
         run = solve(problem, LOG)
         assert run.status == "optimal"
         assert run.x == pytest.approx(x, abs=1e-6 * size)
+
+
+def test_a_solution_far_beyond_the_regularisation_needs_no_pivoting(monkeypatch):
+    monkeypatch.delattr(factors, "_sparse_lu")
+    chain = np.eye(9) - 10 * np.eye(9, k=-1)
+    run = solve(LO(chain, np.eye(9)[0], np.ones(9), b_upper=np.inf), LOG)
+    assert (run.status, run.objective) == ("optimal", pytest.approx(111_111_111, rel=1e-7))
 
 
 @pytest.mark.parametrize("collection", ["netlib", "maros-meszaros", "netlib-infeasible"])

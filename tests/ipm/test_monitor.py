@@ -32,6 +32,24 @@ def test_the_theory_holds_in_the_embedding_of_a_problem_with_bounds_and_free_var
     assert (run.status, run.monitor.status) == ("optimal", "confirmed")
 
 
+@pytest.mark.parametrize(
+    ("name", "has_start"), [("centred-sdo-4", True), ("centred-soco-4", True), ("centred-sdo-3", False)]
+)
+def test_the_theory_holds_over_curved_cones_with_their_rank_for_n(name, has_start):
+    problem = read_problem(name)
+    problem.start = problem.start if has_start else None
+    run = solve(problem, KERNEL, **QUICK)
+    assert (run.monitor.status, len(run.monitor.margins), run.n) == ("confirmed", 6, 4)
+    assert (run.history.Psi[0], run.history.gap[0]) == pytest.approx((0, 4), abs=1e-12)
+
+
+@pytest.mark.parametrize("name", ["centred-sdo-4", "centred-soco-4"])
+def test_a_step_that_leaves_a_curved_cone_stalls_and_fails_the_decrease(name):
+    run = solve(name, KERNEL, step="10")
+    assert run.status == "stalled" and "leaves the cone" in run.reason
+    assert not run.monitor.margins["decrease"].holds
+
+
 def test_a_tie_of_n_mu_with_eps_is_no_violation():
     assert solve("centred-10", KERNEL, theta=0.9, eps=1e-2, step="default").monitor.status == "confirmed"
 

@@ -45,6 +45,20 @@ def test_a_worker_that_dies_costs_only_its_own_cell():
     assert [cell.status for cell in result.cells] == ["failed", "optimal"]
 
 
+@pytest.mark.filterwarnings("ignore:.*use of fork")
+@pytest.mark.parametrize("backend", ["threading", "multiprocessing", "sequential"])
+def test_each_backend_gives_the_same_cells(backend):
+    arguments = ["pairs-3", "centred-sdo-3", "centred-soco-4"], [POWER, "logarithmic"]
+    with joblib.parallel_config(backend=backend):
+        result = compare(*arguments, theta="0.5,0.9", jobs=2)
+    expected = compare(*arguments, theta=[0.5, 0.9], jobs=1)
+    assert {cell.status for cell in result.cells} == {"optimal"}
+    assert [cell.inner_iterations for cell in result.cells] == [
+        cell.inner_iterations for cell in expected.cells
+    ]
+    assert "τ = n (1 over curved cones)" in str(result)
+
+
 def test_joblibs_dask_backend_takes_the_work_to_a_cluster():
     distributed = pytest.importorskip("distributed")
     local = {"n_workers": 1, "threads_per_worker": 2, "processes": False, "dashboard_address": None}

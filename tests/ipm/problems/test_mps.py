@@ -78,8 +78,15 @@ EXPECTED = [
         SAMPLE.replace(" MI bnd y", " LO bnd y -1e30\n UP bnd y Inf"),
         SAMPLE.replace("more", "1").replace("less", "2").replace(" rhs", " 1"),
         SAMPLE.replace("cost", "co\u00fbt", 1).replace("cost", "cou\u0302t"),
+        SAMPLE.replace("\n", " $ x 1 $\n").replace("RHS", "$ a line of its own\nRHS"),
+        SAMPLE.replace("more", "$more")
+        .replace("less", "le$s")
+        .replace("rhs", "$rhs")
+        .replace("up 1", "up 1 $c"),
+        SAMPLE.replace("QUADOBJ", "ENDATA\nNAME the second part\nQUADOBJ"),
+        SAMPLE.replace("QUADOBJ", "ENDATA\nQMATRIX\n y x 1"),
     ],
-    ids=range(12),
+    ids=range(16),
 )
 def test_every_spelling_of_the_sample_gives_the_same_problem(text):
     problem = read_mps(text, "sample")
@@ -105,6 +112,27 @@ def test_names_in_the_fixed_format_may_hold_spaces():
     ]
     p = read_mps("\n".join(lines), "fixed")
     assert (p.variables, p.c[0], p.A[0, 0], p.b[0]) == (("X 1",), 3, 2, 5)
+
+
+def test_a_dollar_in_the_fixed_format_opens_a_comment_unless_it_is_in_a_name():
+    lines = ["NAME", "ROWS", f" N  {'IN $':10}$ the cost", " G  $ROW", "COLUMNS"]
+    lines += [
+        f"    {'X $1':10}{'IN $':10}{3:12}   {'$ROW':10}{2:12}",
+        f"    {'$Y':10}{'$ROW':10}{1:12}   $ IN $ 7",
+        f"    {'Z':10}$ an empty column",
+        "ENDATA",
+    ]
+    p = read_mps("\n".join(lines), "fixed")
+    assert (p.variables, p.c.tolist(), p.A.toarray().tolist()) == (
+        ("X $1", "$Y", "Z"),
+        [3, 0, 0],
+        [[2, 1, 0]],
+    )
+
+
+def test_a_misspelt_name_with_a_dollar_is_not_dropped_as_a_comment():
+    with pytest.raises(InputError, match="did you mean '.less'"):
+        read_mps(SAMPLE.replace("less", "$less").replace("1 $less 1", "1 $les 1"), "bad")
 
 
 @pytest.mark.parametrize(
@@ -147,6 +175,7 @@ def test_what_would_be_misread_is_refused(old, new, message):
         (" UP bnd x 4", " UP bnd x -4", "negative upper bound", 5, [-oo, -oo, -oo, 2]),
         (" UP bnd x 4", " UP bnd x 4\n UP bnd x 5", "two upper bounds", 6, [5, oo, oo, 2]),
         (" rhs down 3", " rhs down 3\n other down 9", "several sets", 4, [4, 4, 6, 3]),
+        (" FR bnd z", " FR bnd z\n LO bnd v 3", "'v' is first named in BOUNDS", 5, [0, -oo, -oo, 2, 3]),
         (" E down", " E down\n N spare", "several rows of type N", 2, [1, -2.5, 0, 0]),
         ("NAME sample\nOBJSENSE\n MAX", "*SENSE:Maximize\nNAME", "SENSE:Maximize", 8, True),
     ],
