@@ -75,7 +75,7 @@ class _MpsReader:
             if self.section == "NAME":
                 raise InputError(_MORE if self.has_ended else "expected the section ROWS")
             fields = fixed_fields(line) if self.is_fixed and self.section != "OBJSENSE" else line.split()
-            if self.section == "COLUMNS" and len(fields) == 1 and line != whole:
+            if self.section == "COLUMNS" and len(fields) == 1 and whole.split()[1:2] == ["$"]:
                 self.columns.setdefault(fields[0], len(self.columns))  # An empty column, and a comment.
             else:
                 handlers[self.section](fields)

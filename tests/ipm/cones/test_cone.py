@@ -55,7 +55,7 @@ def test_the_eigenvalues_are_the_papers():
 
 def test_a_newton_direction_moves_the_eigenvalues_at_the_asked_rates_up_to_the_boundary(layout):
     W, cone, (ds,) = scaling_of(layout), layout.cone, elements(layout, 1, seed=2)
-    rates = np.linspace(-1, 1, cone.rank)
+    rates = np.sin(3 * W.squares)
     dx = W.spectral(rates * np.sqrt(W.squares)) - W.weighted(ds)
     assert W.rates(dx, ds) == pytest.approx(rates)
     moved = cone.scaling(W.x + 1e-8 * dx, W.s + 1e-8 * ds).squares

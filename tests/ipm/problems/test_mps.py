@@ -131,7 +131,7 @@ def test_a_dollar_in_the_fixed_format_opens_a_comment_unless_it_is_in_a_name():
 
 
 def test_a_misspelt_name_with_a_dollar_is_not_dropped_as_a_comment():
-    with pytest.raises(InputError, match="did you mean '.less'"):
+    with pytest.raises(InputError, match=r"did you mean '\$less'"):
         read_mps(SAMPLE.replace("less", "$less").replace("1 $less 1", "1 $les 1"), "bad")
 
 
