@@ -32,4 +32,6 @@ def test_the_notebook_runs_and_shows_what_its_text_says(name, expected, tmp_path
     shown = " ".join(
         [*(o.get("text", "") for o in outputs), *(d.get("text/markdown", " ".join(d)) for d in data)]
     )
+    drawing = [cell for cell in notebook.cells if cell.cell_type == "code" and ".plot(" in cell.source]
+    assert sum("image/png" in d for d in data) >= len(drawing)
     assert [text for text in expected if text not in shown] == []

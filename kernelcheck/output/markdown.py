@@ -49,7 +49,7 @@ def _inline(phrase: Phrase) -> str:
         case _ if is_silent(phrase):
             return ""
         case str():
-            return _inert(phrase)
+            return _inert(phrase).replace("   ", "&emsp;")
         case tuple() | list():
             return "".join(map(_inline, phrase))
         case Toned(inner, tone):

@@ -31,7 +31,9 @@ class Mean:
     def totals(self) -> dict[sp.Symbol, sp.Expr]:
         """The letter for each sum without t, and its general term."""
         own = {span.name for span in self.kernel.stated.spans} | {self.limits[0].name}
-        return {sp.Symbol(s.name): shown(s.low) for s in self.term.stated.spans if s.name not in own and s.low}
+        return {
+            sp.Symbol(s.name): shown(s.low) for s in self.term.stated.spans if s.name not in own and s.low
+        }
 
     @property
     def weight(self) -> sp.Expr:
@@ -48,6 +50,10 @@ class Mean:
         index = self.limits[0]
         moving = [x for x in self.term.parameters if x == index or x.name.endswith(f"_{index}")]
         terms = sp.Add.make_args(formula)
-        parts = ((self.weight * term).as_independent(t, *moving, as_Add=False) for term in terms if term.has(*moving))
+        parts = (
+            (self.weight * term).as_independent(t, *moving, as_Add=False)
+            for term in terms
+            if term.has(*moving)
+        )
         sums = (factor * sp.Sum(rest, self.limits) for factor, rest in parts)
         return sp.Add(*(term for term in terms if not term.has(*moving)), *sums)

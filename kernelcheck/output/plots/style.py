@@ -53,8 +53,14 @@ class Chart:
 
 @contextmanager
 def styled() -> Iterator[None]:
-    with mpl.rc_context(_SETTINGS):
+    """Unlike ``rc_context``, this restores only its own settings. Jupyter's backend makes others as it
+    starts, which may be in this block, and without them it shows no further figure."""
+    before: Any = {name: mpl.rcParams[name] for name in _SETTINGS}
+    mpl.rcParams.update(_SETTINGS)
+    try:
         yield
+    finally:
+        mpl.rcParams.update(before)
 
 
 def line(index: int, markers: bool = False) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from kernelcheck.checker.statements import Comparison
+from kernelcheck.kernels.copies import tree_of
 from kernelcheck.kernels.kernel import Kernel, t
 from kernelcheck.output.blocks import Blocks, Data, LineBreak, Math, Phrase, Table, View, joined, remarks
 from kernelcheck.output.formula_text import formula, with_decimals
@@ -47,8 +48,12 @@ def stated(claim: Claim) -> Phrase:
 def kernel_line(kernel: Kernel) -> Phrase:
     """The kernel as it was typed, which is what proofs are about, with the reader's notes."""
     where = chains(kernel.typed_where) if kernel.needs_size else kernel.constraints.spans or ()
+    # A formula that arrived as SymPy's has no order of its own, and gets that of the field.
+    psi = (
+        kernel.formula if kernel.is_single and tree_of(kernel.formula) is kernel.typed else kernel.typed_case
+    )
     notes = [(LineBreak(), note) for note in remarks(f"note: {note}" for note in kernel.notes)]
-    return kernel.name and f"{kernel.name}: ", Math("ψ(t) = ", kernel.typed_case), ranges(where), notes
+    return kernel.name and f"{kernel.name}: ", Math("ψ(t) = ", psi), ranges(where), notes
 
 
 def kernel_data(kernel: Kernel) -> Data:
