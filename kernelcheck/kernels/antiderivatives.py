@@ -1,5 +1,6 @@
 """Integrals from 1 to t in closed form. The search is bounded by sizes, and is trusted for nothing."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 import sympy as sp
@@ -24,6 +25,14 @@ t = sp.Symbol("t")
 _MAX_OPERATIONS = 60
 _MAX_INNER_OPERATIONS = 12
 _MAX_DEGREE = 6
+_MAX_TERMS = 24
+_PRIMITIVES = {
+    sp.exp: (1, sp.exp),
+    sp.sin: (-1, sp.cos),
+    sp.cos: (1, sp.sin),
+    sp.sinh: (1, sp.cosh),
+    sp.cosh: (1, sp.sinh),
+}
 _RECIPROCALS = {sp.sec: sp.cos, sp.csc: sp.sin, sp.sech: sp.cosh, sp.csch: sp.sinh}
 #: The function whose derivative is a multiple of 1/f^2, for each f.
 _TANGENTS = {sp.cos: sp.tan, sp.sin: sp.cot, sp.cosh: sp.tanh, sp.sinh: sp.coth}
@@ -89,17 +98,28 @@ def terms_in_t(expr: sp.Expr) -> list[sp.Expr]:
     """The terms of a formula, with its products multiplied out over the sums that hold t."""
     if expr.is_Add:
         return list(sp.Add.make_args(sp.Add(*(term for arg in expr.args for term in terms_in_t(arg)))))
-    bracket = next((f for f in sp.Mul.make_args(expr) if f.is_Add and f.has(t)), None)
-    if bracket is None or sp.count_ops(expr) > _MAX_OPERATIONS:
+    brackets = [factor for factor in sp.Mul.make_args(expr) if factor.is_Add and factor.has(t)]
+    if not brackets or math.prod(len(bracket.args) for bracket in brackets) > _MAX_TERMS:
         return [expr]
-    others = [factor for factor in expr.args if factor != bracket]
-    return terms_in_t(sp.Add(*(sp.Mul(term, *others) for term in bracket.args)))
+    others = [factor for factor in expr.args if factor != brackets[0]]
+    return terms_in_t(sp.Add(*(sp.Mul(term, *others) for term in brackets[0].args)))
+
+
+def _is_small(expr: sp.Expr, operations: int) -> bool:
+    """Whether SymPy can multiply a formula out, and factor it, in a moment."""
+    if sp.count_ops(expr) > operations or expr.has(sp.Integral, sp.Sum, sp.Piecewise):
+        return False
+    return all(
+        abs(power.exp) <= _MAX_DEGREE
+        for power in expr.atoms(sp.Pow)
+        if power.base.is_Add and power.exp.is_Rational
+    )
 
 
 def _by_chain_rule(given: sp.Expr, inner: sp.Expr) -> sp.Expr | None:
     """The integral of g'(u) u'^2 + g(u) u'', which is g(u) u'. That is the form of a second derivative."""
     slope, u = _slope(inner), sp.Dummy()
-    if not inner.is_rational_function(t) or sp.count_ops(given) > 4 * _MAX_OPERATIONS or not slope.has(t):
+    if not inner.is_rational_function(t) or not _is_small(given, 4 * _MAX_OPERATIONS) or not slope.has(t):
         return None
     # Divided by u'^2 and at a fixed u, it changes with t only through u''/u'^2.
     bend = sp.cancel(expressions.derivative(_slope(slope) / slope**2, t))
@@ -119,7 +139,7 @@ def _by_chain_rule(given: sp.Expr, inner: sp.Expr) -> sp.Expr | None:
 
 def _from_one(term: sp.Expr) -> sp.Expr | None:
     """The integral of one product from 1 to t, by a substitution that leaves a short integrand."""
-    if sp.count_ops(term) > _MAX_OPERATIONS or term.has(sp.Integral, sp.Sum, sp.Piecewise):
+    if not _is_small(term, _MAX_OPERATIONS):
         return None
     for function, reciprocal in _RECIPROCALS.items():
         term = term.replace(function, lambda x, reciprocal=reciprocal: 1 / reciprocal(x))
@@ -158,23 +178,56 @@ def _slope(part: sp.Expr) -> sp.Expr:
 
 
 def _of_short(integrand: sp.Expr, u: sp.Symbol) -> sp.Expr | None:
-    """An antiderivative by those methods of SymPy that always end soon on a short formula."""
-    powers = [node for node in integrand.atoms(sp.Pow) if node.has(u)]
-    if integrand == 1 or integrand.as_base_exp()[0] == u:
-        return sp.integrate(integrand, u, conds="none")
-    if integrand.has(sp.log) and (found := _power_times_logarithm(integrand, u)) is not None:
-        return found
-    is_high = any(p.exp.is_Rational and max(abs(p.exp.p), p.exp.q) > _MAX_DEGREE for p in powers)
-    if is_high or sp.count_ops(integrand) > _MAX_INNER_OPERATIONS:
+    """An antiderivative, if each term has a plain one. SymPy's general methods may not end."""
+    if not _is_small(integrand, _MAX_INNER_OPERATIONS) and integrand.as_base_exp()[0] != u:
         return None
-    if integrand.is_rational_function(u):
-        if any(
-            sp.degree(factor, u) > 2 for factor, _ in sp.factor_list(sp.denom(sp.cancel(integrand)), u)[1]
-        ):
+    terms = sp.Add.make_args(sp.expand_mul(integrand, deep=False))
+    if integrand.is_rational_function(u) and any(p.base.is_Add and p.has(u) for p in integrand.atoms(sp.Pow)):
+        if not _has_simple_poles(integrand, u):
             return None
-        integrand = sp.apart(integrand, u)
-    found = sp.integrate(integrand, u, conds="none", meijerg=False, heurisch=False, manual=False)
-    return None if found.has(sp.Integral, sp.I, sp.RootSum, sp.Piecewise) else found
+        return sp.Add(*(sp.integrate(term, u) for term in sp.Add.make_args(sp.apart(integrand, u))))
+    found = sp.S.Zero
+    for constant, term in (sp.powsimp(term).as_independent(u, as_Add=False) for term in terms):
+        if (plain := _of_plain(term, u)) is None:
+            return None
+        found += constant * plain
+    return found
+
+
+def _has_simple_poles(ratio: sp.Expr, u: sp.Symbol) -> bool:
+    """Whether partial fractions are quick: low degrees, one parameter at most, and none in a quadratic."""
+    top, bottom = sp.fraction(sp.together(ratio))
+    if len(ratio.free_symbols) > 2 or max(sp.degree(top, u), sp.degree(bottom, u)) > _MAX_DEGREE:
+        return False
+    return all(
+        sp.degree(f, u) <= (2 if f.free_symbols == {u} else 1) for f, _ in sp.factor_list(bottom, u)[1]
+    )
+
+
+def _of_plain(term: sp.Expr, u: sp.Symbol) -> sp.Expr | None:
+    """u^a, u^a log(u)^k, or a whole power of u times one function of a linear argument."""
+    base, power = term.as_base_exp()
+    if term == 1 or (base == u and not power.has(u)):
+        return sp.integrate(term, u, conds="none")
+    if term.has(sp.log(u)):
+        return _power_times_logarithm(term, u)
+    k = term.as_powers_dict().get(u, sp.S.Zero)
+    return _by_parts(term / u**k, int(k), u) if sp.S(k).is_Integer and 0 <= k <= _MAX_DEGREE else None
+
+
+def _by_parts(function: sp.Expr, k: int, u: sp.Symbol) -> sp.Expr | None:
+    """u^k times an exponential, a sine or a cosine of a linear argument."""
+    if not function.args or (slope := expressions.derivative(function.args[-1], u)).has(u) or slope == 0:
+        return None
+    if function.is_Pow and not function.base.has(u):
+        factor, primitive = 1 / (slope * sp.log(function.base)), function
+    elif type(function) in _PRIMITIVES:
+        sign, kind = _PRIMITIVES[type(function)]
+        factor, primitive = sign / slope, kind(*function.args)
+    else:
+        return None
+    rest = _by_parts(primitive, k - 1, u) if k else sp.S.Zero
+    return None if rest is None else factor * (u**k * primitive - k * rest)
 
 
 def _power_times_logarithm(integrand: sp.Expr, u: sp.Symbol) -> sp.Expr | None:

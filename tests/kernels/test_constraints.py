@@ -1,10 +1,18 @@
+import operator
 import pickle
+import random
+from fractions import Fraction
+from itertools import product
 
 import pytest
 import sympy as sp
 
 from kernelcheck import InputError, Kernel, read_kernel
+from kernelcheck.checker.functions import fraction
 from kernelcheck.checker.printing import span_text, text
+from kernelcheck.checker.trees import number, substitute
+from kernelcheck.kernels.comparisons import saying
+from kernelcheck.reading.meaning.texts import KnownNames, read_comparisons
 
 t, q = sp.symbols("t q")
 
@@ -68,3 +76,33 @@ def test_a_value_is_held_to_an_end_that_sympy_misjudges():
 def test_pythons_comparison_for_a_value_suggests_eq():
     with pytest.raises(InputError, match=r"Eq\(q, 2\)"):
         Kernel(t**q, where=[q == 2])
+
+
+def test_the_spans_admit_just_the_points_that_satisfy_random_linear_ranges():
+    rng, compared = random.Random(1), 0
+    for _ in range(80):
+        sides = ["p", "q", "p", "q", "1", "2", "3", "2*p - 1", "4 - q", "(p + q)/2", "-(1 - q)"]
+        where = ["p >= 0", "q >= 0"]
+        where += [
+            f"{rng.choice(sides[:4] + sides[7:])} {rng.choice(list(HOLDS))} {rng.choice(sides)}"
+            for _ in range(2)
+        ]
+        try:
+            spans = read_kernel("t^p + t^q", where).stated.spans
+        except InputError:
+            continue
+        compared += 1
+        given = read_comparisons(where, KnownNames())
+        for x, y in product(range(-1, 8), repeat=2):
+            point = {"p": number(Fraction(x, 2)), "q": number(Fraction(y, 2))}
+            inside = all(holds(c, point) for span in spans for c in saying(span))
+            assert inside == all(holds(c, point) for c in given), (where, x, y)
+    assert compared > 20
+
+
+HOLDS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "==": operator.eq}
+
+
+def holds(comparison, point):
+    left, right = (fraction(substitute(side, point)) for side in (comparison.left, comparison.right))
+    return HOLDS[comparison.relation](left, right)

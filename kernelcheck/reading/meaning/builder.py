@@ -5,12 +5,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from kernelcheck.checker.trees import ONE, Tree, call, number
 from kernelcheck.kernels.copies import sympy_copy
 from kernelcheck.prover.symbolic.expressions import TooLargeError, UndefinedError
 from kernelcheck.reading.syntax.grammar import Node, end, items, start
-from kernelcheck.reading.syntax.source import MAX_NESTING, TOO_DEEP, Source, shortened
+from kernelcheck.reading.syntax.source import MAX_NESTING, MAX_PARTS, TOO_DEEP, Source, shortened
 from kernelcheck.support.errors import InputError
 
 E = call("exp", ONE)
@@ -75,6 +76,8 @@ class Builder(ABC):
 
     def checked(self, node: Node, tree: Tree) -> Tree:
         """The tree, unless SymPy's copy of it would be past a size limit, or has no value at all."""
+        if _size(tree) > MAX_PARTS:
+            raise self.error(node, f"written out, the formula is past the size limit of {MAX_PARTS:,} parts")
         try:
             sympy_copy(tree, True)
         except UndefinedError:
@@ -127,6 +130,11 @@ class Builder(ABC):
     def stray_comma(self, comma: Node) -> InputError:
         message = "a decimal comma: write 0.5" if self.is_decimal_comma(comma) else "expected one formula"
         return self.error(comma, message)
+
+
+@lru_cache(maxsize=4096)
+def _size(tree: Tree) -> int:
+    return 1 + sum(map(_size, tree.args))
 
 
 def _fraction_of(top: Tree, reciprocal: Tree) -> Tree | None:

@@ -31,7 +31,7 @@ from kernelcheck.reading.specs.from_derivative import in_closed_form
 from kernelcheck.reading.specs.reader_notes import cut_ranges, hint_for_call
 from kernelcheck.reading.specs.spec import Claim, PaperBound, Spec
 from kernelcheck.reading.specs.spec_files import ClaimText, SpecText
-from kernelcheck.reading.syntax.source import MAX_SECONDS, MAX_SECONDS_WITH_SUMS, shortened, within_limits
+from kernelcheck.reading.syntax.source import MAX_SECONDS, MAX_SECONDS_TO_WORK_OUT, shortened, within_limits
 from kernelcheck.support.errors import InputError
 
 _BOUND_NAMES = ("n", "theta", "tau", "eps", "kappa")
@@ -127,11 +127,13 @@ class SpecReader:
 
     def kernel(self, given: Sequence[Comparison] | None = None) -> Kernel:
         given = self.given if given is None else given
-        limit = MAX_SECONDS_WITH_SUMS if parts(self.formula, "sum") else MAX_SECONDS
+        limit = MAX_SECONDS_TO_WORK_OUT if parts(self.formula, "sum", "integral") else MAX_SECONDS
         where = [*self.own, *given, *self._defaults(given)]
         if self.psi.order:
             integral = within_limits(self._kernel, limit)(integral_form(self.formula, self.psi.order), where)
-            kernel = in_closed_form(integral, self.formula, self.psi.order)
+            kernel = within_limits(in_closed_form, MAX_SECONDS_TO_WORK_OUT)(
+                integral, self.formula, self.psi.order
+            )
             start = "psi(1) = 0" if self.psi.order == 1 else "psi(1) = psi'(1) = 0"
             kernel = kernel.noted(f"psi was found from its derivative, with {start}")
         else:

@@ -12,10 +12,12 @@ from kernelcheck.support.time_limits import OutOfTime, remaining, time_limit
 
 MAX_LENGTH = 10_000
 MAX_NESTING = 30
+#: Of a formula with its definitions and helper functions written out.
+MAX_PARTS = 50_000
 TOO_DEEP = f"the nesting is past the limit of {MAX_NESTING} levels"
 MAX_SECONDS = 1.0
-#: For writing out a sum, whose number of terms has a limit of its own.
-MAX_SECONDS_WITH_SUMS = 20.0
+#: For writing out a sum or working out an integral, whose sizes have limits of their own.
+MAX_SECONDS_TO_WORK_OUT = 20.0
 
 _CONTEXT = 45
 _P = ParamSpec("_P")

@@ -93,6 +93,8 @@ dpsi = @(t) t - 2./(t + t.^2)                                   => (t**2-1)/2 - 
 \frac{d^2}{dt^2}\psi(t) = 2                                     => (t-1)**2
 diff(psi(t), t) = t - pi*sec(pi/(2+2t))^2/(1+t)^2               => (t**2-1)/2 + 2*(tan(pi/(2+2*t)) - 1)
 psi''(t) = 1 + 2/t^3*exp(1/t - 1) + exp(1/t - 1)/t^4            => (t**2-1)/2 + exp(1/t-1) - 1
+psi'(t) = t*exp(t - 1) - 1                                      => (t-1)*(exp(t-1) - 1)
+psi'(t) = t^6*exp(t)*log(t)^2                                   => Integral(x**6*exp(x)*log(x)**2, (x,1,t))
 f'(x) = x - exp(1/x - 1)                                        => (t**2-1)/2 - Integral(exp(1/x-1), (x,1,t))
 psi'(t) = t*(t - 2)/(t - 2) - 1                                 => Integral(x - 1, (x,1,t))
 psi'(t) = t - t^(-q), q >= 1                                    => Integral(x - x**-q, (x,1,t))

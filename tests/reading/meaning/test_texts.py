@@ -243,6 +243,7 @@ def test_a_cancelled_denominator_is_harmless_only_where_the_range_keeps_it_from_
         r"\sqrt" * 1500 + " t",
         r"\frac" * 1000 + "{1}" * 1001,
         r"\sum_{i=1}^2" * 500 + "t",
+        "h0(t)" + "".join(f", h{k}(t) = h{k + 1}(t) + h{k + 1}(t)" for k in range(20)) + ", h20(t) = t",
         "9" * 1001,
         "1e1001",
         "2^99999",
