@@ -1,7 +1,8 @@
 """A formula that may hold lists and cases, as text that the reader takes back."""
 
 from kernelcheck.checker.printing import text
-from kernelcheck.checker.trees import Tree, name, rewritten
+from kernelcheck.checker.trees import Tree, rewritten
+from kernelcheck.kernels.copies import label
 
 
 def typed_text(tree: Tree) -> str:
@@ -9,17 +10,17 @@ def typed_text(tree: Tree) -> str:
 
 
 def _as_one_word(node: Tree) -> Tree:
-    """The checker prints a name as it is, and knows neither lists nor cases."""
+    """The checker prints a label as it is, and knows neither lists nor cases."""
     if node.op == "entry":
         base, index = node.args
-        return name(f"{base.value}_({text(index)})" if index.args else f"{base.value}_{text(index)}")
+        return label(f"{base.value}_({text(index)})" if index.args else f"{base.value}_{text(index)}")
     if node.op == "and":
         relations = (f"{text(r.args[0])} {r.op} {text(r.args[1])}" for r in node.args)
-        return name(" and ".join(relations) or "True")
+        return label(" and ".join(relations) or "True")
     if node.op == "cases":
         rows = (
             f"({text(formula)}, {text(condition)})"
             for formula, condition in zip(node.args[::2], node.args[1::2], strict=True)
         )
-        return name(f"Piecewise({', '.join(rows)})")
+        return label(f"Piecewise({', '.join(rows)})")
     return node
