@@ -22,7 +22,7 @@ from kernelcheck.support.files import inputs_kept
 
 _MODULES = (
     "analyze_command",
-    "checking",
+    "proof_commands",
     "bound_commands",
     "rank_command",
     "solving",
