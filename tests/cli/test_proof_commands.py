@@ -156,3 +156,9 @@ def test_a_closed_pipe_is_no_error_message_and_no_refutation():
     )
     os.close(writer)
     assert (answer.returncode, answer.stderr) == (0, b"")
+
+
+def test_a_check_imports_no_numerical_library():
+    answer = process("check", "power-barrier", PYTHONPROFILEIMPORTTIME="1")
+    imported = {line.rpartition(b"|")[2].strip() for line in answer.stderr.splitlines()}
+    assert b"sympy" in imported and not imported & {b"numpy", b"scipy", b"matplotlib", b"jinja2"}

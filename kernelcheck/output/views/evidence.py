@@ -8,7 +8,7 @@ from kernelcheck.checker.rules import Compare, Monotone
 from kernelcheck.output.blocks import Blocks, Data, Gap, Phrase, joined
 from kernelcheck.output.views.kernel_views import point
 from kernelcheck.prover.decide import Outcome, Status
-from kernelcheck.prover.readable.narrative import is_enclosing, rules_of
+from kernelcheck.prover.readable.step_kinds import is_enclosing, rules_of
 from kernelcheck.prover.witness import Witness
 
 _MEANS = {Compare: "removing a root or a logarithm", Monotone: "differentiating"}
