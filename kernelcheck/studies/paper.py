@@ -36,6 +36,7 @@ from kernelcheck.theory.growth.hypotheses import NEEDED
 from kernelcheck.theory.growth.profiles import MARGINS, ConditionMargin, Profile, margin, profile
 from kernelcheck.theory.growth.right_side import RightSide
 from kernelcheck.theory.growth.setting import read_setting
+from kernelcheck.theory.growth.terms_of_sums import GREATEST
 
 PROBLEM_CLASSES = ("lo", "qp", "lcp", "hlcp", "sdo", "soco")
 #: n, theta and tau of the confirmation runs: two large updates and a small one.
@@ -95,7 +96,18 @@ class Paper:
     @cached_property
     def means(self) -> list[Mean]:
         """Those that the proofs use. An equation at t = 1 needs none."""
-        return list(dict.fromkeys(filter(None, map(self.mean, ("convex", "a", "b", "c", "defined")))))
+        means = [*map(self.mean, ("convex", "a", "b", "c", "defined")), *map(self.mean_of, self.steps)]
+        return list(dict.fromkeys(filter(None, means)))
+
+    def mean_of(self, step: Deduction) -> Mean | None:
+        return step.scope.mean and Mean(self.check.kernel, step.scope.mean.share)
+
+    @property
+    def greatest(self) -> dict[sp.Symbol, sp.Expr]:
+        """The letter for the greatest entry of a list, where the lemmas use one; and that list's entry."""
+        used = {name for step in self.steps for name in step.relation.free_symbols}
+        totals = (pair for step in self.steps if step.scope.mean for pair in step.scope.mean.totals)
+        return {name: total.args[0] for name, total in totals if total.func == GREATEST and name in used}
 
     def grounds(self, condition: str) -> Check:
         """The check of one formula in which a condition has its proof: the kernel's, or its general term's."""
@@ -134,12 +146,11 @@ def study(
     setting = read_setting(*(method[name] for name in ("n", "theta", "tau", "eps", "kappa")))
     if setting.kappa != 0 and problem_class != "hlcp":
         raise InputError("only the class hlcp has a handicap: choose that class, or leave kappa at 0")
-    given, spec = spec.kernel, spec.for_size(setting.n)
+    given, spec = spec, spec.for_size(setting.n)
     stage("Deciding the conditions")
     checked = as_given = check(spec.kernel, timeout)
     stage("Deriving the growth lemmas and the bound")
-    quoted = spec.bound.total if spec.bound and not spec.kernel.lengths else None
-    total = bound(given, **method, paper=quoted, timeout=timeout)
+    total = bound(given, **method, timeout=timeout)
     corollary = total.corollary
     if total.family and corollary and corollary.steps:
         total = replace(total.family, paper_total=total.paper_total)
@@ -222,6 +233,7 @@ def subject(step: Deduction) -> sp.Expr:
     proved, relation = step.outcome.statement.expr, step.relation
     gap = substitute(written_out(relation.gts - relation.lts, step.scope.kernel.psi), dict(step.scope.values))
     difference = sp.Add(relation.gts, sp.Mul(-1, relation.lts, evaluate=False), evaluate=False)
+    difference = relation.gts if relation.lts == 0 else difference
     return difference if is_zero(gap - proved) else proved
 
 

@@ -260,6 +260,7 @@ def _split(product: sp.Expr) -> tuple[sp.Rational, list[sp.Expr], list[sp.Expr]]
         else:
             sides[0].append(factor)
     number = _cancelled(number, *sides)
+    _turn_signs(*sides)
     if len(sides[0]) + len(sides[1]) > 2:
         number *= _content(sides[0]) / _content(sides[1])
     number = _under_one_root(number, *sides)
@@ -278,6 +279,14 @@ def _cancelled(number: sp.Rational, above: list[sp.Expr], below: list[sp.Expr]) 
                 number *= next(iter(ratios))
                 break
     return number
+
+
+def _turn_signs(above: list[sp.Expr], below: list[sp.Expr]) -> None:
+    """Make (t + 2)/(2 - t) of (-t - 2)/(t - 2)."""
+    tops = [i for i, f in enumerate(above) if f.is_Add and all(map(is_negative, f.args))]
+    bottoms = [i for i, f in enumerate(below) if f.is_Add and any(map(is_negative, f.args))]
+    for i, j in zip(tops, bottoms, strict=False):
+        above[i], below[j] = -above[i], -below[j]
 
 
 def _content(factors: list[sp.Expr]) -> sp.Rational:

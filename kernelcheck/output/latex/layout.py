@@ -58,6 +58,9 @@ def _pieces(source: str) -> list[tuple[int, str]]:
         closed += (token in ("{", r"\left")) - (token in ("}", r"\right"))
         if token == " " and not closed and texts[-1] not in _SIGNS:
             kind = 0 if following in _RELATIONS or following == r"\quad" else 1 if following in _SIGNS else 3
+            kind += 8 * (
+                kind == 3 and width(texts[-1]) < 3 and texts[-1][:2] in ("+ ", "- ")
+            )  # Not after "+ 2".
             texts.append("")
             costs.append(kind + 3 * len(opened))
             continue

@@ -27,6 +27,7 @@ CASES = json.loads((Path(__file__).parents[2] / "cases" / "kernels.json").read_t
         (sp.Symbol("p_12") * sp.Symbol("rate"), r"p_{12} \mathit{rate}"),
         (sp.sinh(1) ** 2 * sp.coth(t), r"\sinh^{2}(1) \coth{t}"),
         ((1 - q) / (q - 1) * t**-q, "-t^{-q}"),
+        ((-t - 2) / (t - 2), r"\frac{t + 2}{2 - t}"),
         ((2 * q + 2) * t / (q + 1), "2 t"),
         (t ** (sp.log(1000) / 2), r"t^{\frac{\log{1000}}{2}}"),
         (sp.sqrt(2) * sp.sqrt(s) / 2, r"\sqrt{\frac{s}{2}}"),

@@ -246,13 +246,10 @@ class Document:
         @cache
         def cited() -> str:
             claim = as_claim(step, self.timeout)
-            return (
-                self.certificate(line.label, claim)
-                if claim is not None
-                else "missing, because the time ran out"
-            )
+            return self.certificate(line.label, claim) if claim is not None else "not written"
 
-        return proof(explain(step.outcome), self.short(subject(step)), cited)
+        text = proof(explain(step.outcome), self.short(subject(step)), cited)
+        return self._about_term(text, self.paper.mean_of(step))
 
     def argument(self, line: Line) -> TeX:
         """The variable z of rho(z) or psi''(rho(z)), or the s of varrho(s)."""
@@ -268,7 +265,9 @@ class Document:
     def reason(self, line: Line) -> TeX:
         """A step's own argument as sentences, with the number of each formula that it names in braces."""
         step = line.step
-        parts = re.split(r"\{([a-z0-9-]+)\}", step.reason[0].upper() + step.reason[1:])
+        starts_with_word = step.reason[0].isalpha() and not prose(step.reason).startswith("$")
+        sentence = step.reason[0].upper() + step.reason[1:] if starts_with_word else step.reason
+        parts = re.split(r"\{([a-z0-9-]+)\}", sentence)
         texts = [
             self.cite(line, part)
             if i % 2

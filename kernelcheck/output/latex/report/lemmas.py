@@ -13,6 +13,7 @@ from kernelcheck.theory.growth.setting import kappa
 
 #: How the keys of each lemma begin. A step with another key joins the lemma before it.
 _TOPICS = {
+    "term": ("term-",),
     "growth": ("curvature", "slope-", "psi-"),
     "inverse": ("varrho-",),
     "barrier": ("barrier-", "rho-", "curvature-at-"),

@@ -93,6 +93,7 @@ def test_a_ranking_becomes_the_comparison_table(tmp_path):
 def test_a_sum_of_any_length_is_proved_through_its_general_term(tmp_path):
     text = written(tmp_path, "(t^2-1)/2 + Sum((t^(-i)-1)/i, (i, 1, m))/m; m >= 1")
     assert r"t \varphi_{i}''(t) + \varphi_{i}'(t)" in text
+    assert "m = 1" not in re.search(r"thm-bound\}.*?\\end\{theorem\}", text, re.DOTALL)[0]
     assert not faults(text, samples=2)
 
 
