@@ -132,20 +132,21 @@ def _with_d(scope: Scope) -> Scope:
 def hypotheses(kernel: Kernel, point: Point, time: Countdown, wider: Kernel | None = None) -> Hypotheses:
     """Check the kernel's whole range, and if that does not settle what a bound needs, the point.
 
-    A ``wider`` kernel, by default that without its values, is sometimes easier. The greatest effort comes last.
+    A ``wider`` kernel, by default that without its values, is often easier where the least effort fails.
     """
 
     def checked(what: Kernel, effort: int) -> _Decided:
         return time.run("the conditions", lambda: _decided(what, effort)) or _Decided()
 
     whole = local = _Decided()
-    for effort in (MAX_EFFORT - 1, MAX_EFFORT):
-        if not (whole.is_settled or local.refuted):
-            whole |= checked(kernel, effort)
-        if not (whole.is_settled or local.refuted):
-            whole |= _Decided(checked(wider or without_values(kernel), effort).proved)
+    wider = wider or without_values(kernel)
+    for effort in range(MAX_EFFORT + 1):
+        for what in (wider, kernel) if 0 < effort < MAX_EFFORT else (kernel, wider):
+            if not (whole.is_settled or local.refuted):
+                found = checked(what, effort)
+                whole |= found if what == kernel else _Decided(found.proved)
         local |= _Decided(whole.proved) if point else whole
-        if point and not local.is_settled:
+        if point and effort and not local.is_settled:
             local |= checked(kernel.at(point), effort)
     family = Scope(kernel, kernel.domain, (), whole.proved)
     return Hypotheses(family, Scope(kernel, Domain(), tuple(point.items()), local.proved), local.refuted)
