@@ -103,3 +103,9 @@ def test_the_table_compiles_and_fits_the_page(ranked, tmp_path):
 def test_bad_input_is_refused_with_its_cause(arguments, message):
     with pytest.raises(InputError, match=message):
         kernelcheck.rank(**{"kernels": "logarithmic", "n": 100, **arguments})
+
+
+def test_the_quintic_hinge_stays_within_twice_the_floor():
+    (row,) = kernelcheck.rank("quintic-hinge", n=10**6).rows
+    assert 11_245 <= row.inner <= 1.005 * 11_245  # Plain quadrature gives 11,245.
+    assert (row.ratio < 2, float(row.large_update.n_exponent), row.large_update.log_power) == (True, 0.5, 0)

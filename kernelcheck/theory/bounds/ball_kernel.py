@@ -6,7 +6,7 @@ Every method works at the caller's ``precision``, and takes convexity and (c) fo
 import math
 from collections.abc import Callable
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, product
 
 import sympy as sp
 from flint import arb
@@ -20,6 +20,8 @@ from kernelcheck.prover.symbolic.domain import Point
 
 _LOG_RANGE = 700.0
 _QUADRATURE_ENDS = 100
+#: Three nodes on [0, 1], with their weights.
+_GAUSS = ((0.5 - 0.15**0.5, 5 / 18), (0.5, 8 / 18), (0.5 + 0.15**0.5, 5 / 18))
 
 
 class ImpreciseError(ArithmeticError):
@@ -44,7 +46,8 @@ def _has_integral(tree: Tree) -> bool:
 class BallKernel:
     """psi as it was typed, and the checker's derivatives of it, as functions of one ball."""
 
-    def __init__(self, kernel: Kernel, point: Point) -> None:
+    def __init__(self, kernel: Kernel, point: Point, rough: bool = False) -> None:
+        """If it is ``rough``, an integral in psi is only estimated, which is far quicker."""
         names, values = tuple(symbol.name for symbol in point), [ball(value) for value in point.values()]
 
         def compiled(tree: Tree, *variables: str) -> Callable[..., arb]:
@@ -58,7 +61,22 @@ class BallKernel:
             rise = call("integral", substitute(first, {"t": x}), x, start, T)
             self._rise = compiled(rise, start.value, "t")
             self._known = [(arb(1), arb(0))]
-            self.psi = self._psi_by_quadrature
+            self.psi = self._psi_roughly if rough else self._psi_by_quadrature
+
+    def _psi_roughly(self, x: arb) -> arb:
+        """Gauss's rule in log(t - 1) for t > 1, from the nearest known point or from one very near to 1."""
+        y = (x - 1).mid()
+        if len(self._known) == 1:
+            near = y / 10**5
+            self._known.append((1 + near, near * self.dpsi(1 + near / 2)))
+        start, value = min(self._known[1:], key=lambda known: abs(float((y / (known[0] - 1)).log())))
+        length = finite((y / (start - 1)).log()).mid()
+        panels = 1 + int(abs(float(length)) / 1.5)
+        for k, (node, weight) in product(range(panels), _GAUSS):
+            at = (start - 1) * (length * (k + node) / panels).exp()
+            value += weight * length / panels * at * self.dpsi(1 + at)
+        self._known.append((x, value := finite(value).mid()))
+        return value
 
     def _psi_by_quadrature(self, x: arb) -> arb:
         """Integrate psi' from the nearest known point, as the steps of a root search are short."""

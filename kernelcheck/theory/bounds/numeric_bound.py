@@ -71,7 +71,7 @@ def estimate(kernel: Kernel, point: Point, setting: Setting) -> float:
         ends = _span(curve, setting, cells=24)[1]
         return sum(_survey(curve, ends, falling=True)[0])
 
-    return _with_enough_precision(compute, kernel, point, setting)
+    return _with_enough_precision(compute, kernel, point, setting, rough=True)
 
 
 def fails_at_samples(kernel: Kernel, point: Point) -> bool:
@@ -101,7 +101,11 @@ def outer_iterations(setting: Setting) -> int:
 
 
 def _with_enough_precision(
-    compute: Callable[[BallKernel], _Result], kernel: Kernel, point: Point, setting: Setting
+    compute: Callable[[BallKernel], _Result],
+    kernel: Kernel,
+    point: Point,
+    setting: Setting,
+    rough: bool = False,
 ) -> _Result:
     with precision(64):
         # psi(1 + y) is of order y^2 and comes from terms of order 1, so it loses log(n/tau) bits.
@@ -111,7 +115,7 @@ def _with_enough_precision(
     for factor in (1, 3, 9):
         with precision(factor * (72 + int(1.5 * lost))):
             try:
-                return compute(BallKernel(kernel, point))
+                return compute(BallKernel(kernel, point, rough))
             except ImpreciseError:
                 continue
     raise InputError("these values are too extreme for the bound to be certified: try milder ones")

@@ -66,7 +66,7 @@ def _stiff_offset(scope: Scope, q: sp.Expr) -> sp.Expr:
     """For a power barrier: about psi''(1)/q, for then t psi''/(offset - psi') is near q at both ends."""
     offset, stiffness = _offset(scope), neat(scope.curvature / q)
     ratios = [value_at(stiffness / offset, point).mid() for point in scope.samples]
-    varies = float(max(ratios)) > 8 * max(1.0, float(min(ratios)))
+    varies = stiffness.free_symbols and max(ratios) > 8
     if varies and not stiffness.has(*scope.own_names) and holds(scope, stiffness, ">"):
         return stiffness
     return offset * rounded(min(ratios), LOWER, digits=1) if min(ratios) > 2 else offset

@@ -211,3 +211,17 @@ def test_the_corollary_is_above_the_number_from_its_least_size_on(kernel):
         assert inner <= last.relation.rhs.subs({n: size, sp.Symbol("kappa"): 0}) <= 100 * inner
         factors = [step.relation for step in choice.steps if step.key.startswith("choice-factor")]
         assert factors and all((f.rhs - f.lhs).evalf(30, subs={n: size}) >= 0 for f in factors)
+
+
+@pytest.mark.parametrize(
+    "kernel",
+    [
+        "hinge; K = 2*sqrt(n)",
+        "(t - 1)^2/2 - Integral((sqrt(c^2*(1/y^2 - 1)^2 + 1) + c*(1/y^2 - 1) - 1)/2, (y, 1, t)); c = sqrt(n)",
+    ],
+)
+def test_a_stiffness_of_order_root_n_gives_root_n_without_a_logarithm(kernel):
+    result = bound(kernel, n=10**6)
+    assert (exponents(result.large_update), result.large_update.basis) == ((HALF, 0), Basis.PROVED)
+    assert result.formula.total.free_symbols == set(result.setting.point)
+    assert result.total <= result.constants.total <= 30 * result.total
