@@ -86,7 +86,7 @@ class BoundView(View[Bound]):
         setting, picked = self.result.setting, self.result.values
         values = ((f"{letter} = ", _short(getattr(setting, name))) for name, letter in _SETTING.items())
         return joined(
-            [f"n = {setting.n}", *values, picked and ("at ", point(picked), " (picked from the range)")]
+            [f"n = {setting.n}", *values, picked and ("at ", point(picked), " (one point of the range)")]
         )
 
     def _beside(self, total: float) -> str:

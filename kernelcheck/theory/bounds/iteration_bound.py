@@ -17,9 +17,9 @@ from kernelcheck.prover.symbolic.known_functions import unknown_part
 from kernelcheck.reading import as_spec
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
-from kernelcheck.theory.bounds.any_length import formula_for_any_length
 from kernelcheck.theory.bounds.choices import Choice
 from kernelcheck.theory.bounds.closed_form import Constants, Formula, unfit
+from kernelcheck.theory.bounds.every_length import formula_for_any_length
 from kernelcheck.theory.bounds.families import family_of
 from kernelcheck.theory.bounds.minimiser import search
 from kernelcheck.theory.bounds.numeric_bound import counts
