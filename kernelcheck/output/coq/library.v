@@ -60,6 +60,9 @@ Ltac special_angle := unfold tan, cot;
 Lemma power_of_one (r : R) : Rpower 1 r = 1.
 Proof. unfold Rpower. now rewrite ln_1, Rmult_0_r, exp_0. Qed.
 
+Lemma power_half (b : R) : 0 < b -> Rpower b (1 / 2) = sqrt b.
+Proof. intros. rewrite <- Rpower_sqrt by easy. f_equal. lra. Qed.
+
 (* Exponentials and powers turn sums into products. *)
 Definition power_law (F : R -> R) := F 0 = 1 /\ forall x y, F (x + y) = F x * F y /\ F (x - y) = F x / F y.
 

@@ -25,7 +25,7 @@ class SlopeAtOne:
         total = self._value(slope)
         if sp.expand(sp.numer(sp.together(self._as_coq_sees(total)))) != 0:
             raise NotByHandError(_UNFIT)
-        return [*self.script.lines, *self._equations, "unfold psi1. put_in. constants."]
+        return [*self.script.lines, *self._equations, f"unfold psi1; {self._put_in()}constants."]
 
     def _value(self, expr: sp.Expr) -> sp.Expr:
         """A formula in the quantities at 1, in quantities that do not move."""
@@ -46,8 +46,7 @@ class SlopeAtOne:
 
     def _call(self, function: type, args: tuple[sp.Expr, ...]) -> sp.Expr:
         inner = [self._value(self.quantities.convert(arg)) for arg in args]
-        at = tuple(sp.cancel(own) if self.quantities.meaning(own).is_number else own for own in inner)
-        at = tuple(map(self.quantities.meaning, at))
+        at = tuple(map(self._simplest, inner))
         if function in _CIRCULAR and at[0] in _ANGLES:
             value, last = self.quantities.convert(function(*at)), "special_angle; constants"
         elif function is sp.Pow and at[0] == 1:
@@ -60,7 +59,9 @@ class SlopeAtOne:
             self.script.equate(function, at)
             value, last = self.quantities.call(function, *at), "constants"
         else:
-            value, last = self.quantities.convert(function(*at, evaluate=False)), "reflexivity"
+            value = self.quantities.convert(function(*at, evaluate=False))
+            is_root = function is sp.Pow and self.at_one.text(value).startswith("sqrt")
+            last = "apply power_half; lra" if is_root else "reflexivity"
         if any(
             self._as_coq_sees(a - self.quantities.convert(b)).cancel() != 0
             for a, b in zip(inner, at, strict=True)
@@ -69,10 +70,17 @@ class SlopeAtOne:
         claim = f"{self.at_one.call(function, args)} = {self.at_one.text(value)}"
         if self.at_one.call(function, args) != self.at_one.text(value):
             middle = self.at_one.call(function, at)
-            self._equations.append(
-                f"assert ({claim}) by (transitivity ({middle}); [f_equal; constants | {last}])."
-            )
+            steps = f"transitivity ({middle}); [f_equal; {self._put_in()}constants | {last}]"
+            self._equations.append(f"assert (H_at_one{len(self._equations)} : {claim}) by ({steps}).")
         return value
+
+    def _put_in(self) -> str:
+        """Outer calls go first, since their equations mention the inner ones."""
+        return "".join(f"rewrite ?H_at_one{k}; " for k in reversed(range(len(self._equations))))
+
+    def _simplest(self, argument: sp.Expr) -> sp.Expr:
+        seen = self._as_coq_sees(argument).cancel()
+        return seen if seen.is_Rational else self.quantities.meaning(argument)
 
     def _as_coq_sees(self, expr: sp.Expr) -> sp.Expr:
         """With each number in the parts that the tactic ``constants`` takes for independent."""
