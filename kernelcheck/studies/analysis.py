@@ -1,7 +1,7 @@
 """The whole job on one kernel: derivatives, conditions, growth, bound and a confirmation run."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -32,8 +32,13 @@ class Analysis(Displayed):
     run: Run | None
 
     @property
+    def single(self) -> Kernel:
+        """The kernel; if it has cases or a sum of any length, at the values of the bound and the run."""
+        return self.kernel if self.kernel.is_single else self.bound.kernel.at(self.bound.values)
+
+    @property
     def derivatives(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
-        return self.kernel.derivatives
+        return self.single.derivatives
 
 
 def analyze(
@@ -65,6 +70,9 @@ def analyze(
     conditions = check(sized.kernel, timeout)
     lemmas = growth(sized.kernel, timeout=left())
     numbers = {"n": setting.n, "theta": setting.theta, "tau": setting.tau, "eps": setting.eps}
-    limit = bound(spec.kernel, **numbers, paper=sized.bound.total if sized.bound else None, timeout=left())
-    run = None if limit.total is None else confirm(sized.kernel, at=limit.values, **numbers, timeout=left())
-    return Analysis(sized.kernel, conditions, lemmas, limit, run)
+    limit = bound(spec, **numbers, timeout=left())
+    analysis = Analysis(sized.kernel, conditions, lemmas, limit, None)
+    if limit.total is None:
+        return analysis
+    at = limit.values if sized.kernel.is_single else None
+    return replace(analysis, run=confirm(analysis.single, at=at, **numbers, timeout=left()))

@@ -42,3 +42,8 @@ def test_a_command_says_that_the_timeout_cut_it_short(run, command):
     arguments = command[0], "7*(t - 1) + 7*(t^(1-q) - 1)/(q - 1); q > 3", *command[1:], "--timeout", "1e-9"
     assert "The timeout cut the search short" in run(*arguments)[1]
     assert '"timed_out": true' in run(*arguments, "--json")[1]
+
+
+def test_an_analysis_of_cases_names_the_values_of_its_derivatives_and_its_run(run):
+    code, out, _ = run("analyze", CASES, "-w", "q >= 1", "-n", 4, "--eps", "0.1")
+    assert code == 0 and "Derivatives at q = " in out and "confirmed:" in out
