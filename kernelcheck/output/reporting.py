@@ -1,6 +1,6 @@
 """``report``: from a kernel to the files of a paper's analysis sections."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -38,6 +38,7 @@ def report(
     kernel: Kernel | Spec | str | Path,
     path: str | Path,
     *,
+    where: Iterable[object] = (),
     problem_class: str = "lo",
     n: Any = 1000,
     theta: Any = 0.5,
@@ -70,7 +71,7 @@ def report(
     method = {"n": n, "theta": theta, "tau": "n" if tau is None else tau, "eps": eps, "kappa": kappa}
     if not isinstance(rank, bool | Ranking):
         raise InputError(f"rank must be True, False or a result of rank, not {type(rank).__name__}")
-    spec = as_spec(kernel)
+    spec = as_spec(kernel, where)
     size = read_size(n)
     cases = [spec.with_kernel(case) for case in spec.for_size(size).kernel.cases] or [spec]
     papers = [study(case, problem_class, method, figures, timeout, stage) for case in cases]
@@ -109,7 +110,7 @@ def _proofs(papers: list[Paper]) -> dict[str, str]:
 
 def _assembled(papers: list[Paper], prefix: str, timeout: float) -> tuple[Assembly, dict[str, bytes]]:
     """The report, and its figures by file name."""
-    documents, named = [], {}
+    documents, named = [], dict[str, bytes]()
     for number, paper in enumerate(papers, 1):
         images = _images(paper) if paper.figures else {}
         documents.append(

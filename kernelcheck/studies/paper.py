@@ -100,7 +100,7 @@ class Paper:
         return list(dict.fromkeys(filter(None, means)))
 
     def mean_of(self, step: Deduction) -> Mean | None:
-        return step.scope.mean and Mean(self.check.kernel, step.scope.mean.share)
+        return Mean(self.check.kernel, step.scope.mean.share) if step.scope.mean else None
 
     @property
     def greatest(self) -> dict[sp.Symbol, sp.Expr]:
@@ -177,7 +177,8 @@ def study(
 def among_catalogue(spec: Spec, method: Mapping[str, Any], timeout: float) -> Ranking:
     """The kernel and those of the catalogue, each at its best tau."""
     others = [entry.name for entry in catalogue() if entry.name != spec.kernel.name]
-    return rank([spec, *others], **{**method, "tau": None}, alone=True, timeout=timeout)
+    free_tau = {name: value for name, value in method.items() if name != "tau"}
+    return rank([spec, *others], **free_tau, alone=True, timeout=timeout)
 
 
 def _specialises(general: RightSide, special: RightSide) -> bool:

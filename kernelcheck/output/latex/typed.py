@@ -31,7 +31,7 @@ def typed_tex(tree: Tree, script: bool = False) -> str:
     if op == "*":
         return _product(args, script)
     if op == "^":
-        return _power(*args, script)
+        return _power(args[0], args[1], script)
     if op in BINDERS:
         return _binder(tree)
     if op == "entry":

@@ -55,7 +55,7 @@ def templates(taken: frozenset[str] = frozenset()) -> jinja2.Environment:
         keep_trailing_newline=True, undefined=jinja2.StrictUndefined, finalize=_printed,
     )  # fmt: skip
     environment.filters |= {
-        "tex": lambda *arguments: TeX(formulas.tex(*arguments)),
+        "tex": lambda expr: TeX(formulas.tex(expr)),
         "own": lambda source: TeX(hatted(source, taken, in_formula=True)),
         "raw": TeX,
         "ranking_caption": ranking_caption,
