@@ -18,7 +18,7 @@ from kernelcheck.output.latex.ordering import factor_rank, is_negative, terms_of
 from kernelcheck.output.latex.text import GREEK, escape
 
 NAMES = {command[1:]: command for command in GREEK.values() if command != "o"} | {
-    "eps": r"\varepsilon", "lamda": r"\lambda", "Psi_next": r"\Psi_{+}", "_share": r"\lambda",
+    "eps": r"\varepsilon", "lamda": r"\lambda", "Psi_next": r"\Psi_{+}", "_s": r"\lambda",
     "dpsi": r"\psi'", "d2psi": r"\psi''", "d3psi": r"\psi'''",
 }  # fmt: skip
 OWN = {"psi", "dpsi", "d2psi", "d3psi", "rho", "varrho"}

@@ -157,16 +157,18 @@ class Referee:
             is_new = re.search(r"\.\s|and (for|on)\b|\\\\", words)
             goes_on = assuming and re.fullmatch(r"\s*(,|,? ?and)\s*", words) and self._is_simple(piece)
             is_assumed = goes_on or bool(_ASSUMES.search(words)) or self._starts_row(words, piece)
-            is_assumed = is_assumed and (self._is_simple(piece) or r"\mu" in piece)  # n mu < eps
+            is_assumed = is_assumed and (self._is_simple(piece) or r"\mu" in piece or words.endswith(" if "))
             is_assumed = is_assumed or self._defines(piece)
             if is_new or not piece or (assuming and not is_assumed):
                 self._settle(waiting)
+            if words.endswith("On "):  # The next box of a computer-assisted proof.
+                self.scope = replace(self.scope, conditions=())
             if piece.startswith("$"):
                 assuming = is_assumed
                 (self._assume if assuming else waiting.append)(piece)
             elif piece:
                 assuming = False
-                self._display(piece, waiting)
+                self._display(piece, waiting, words.rstrip().endswith("Put"))
 
     def _starts_row(self, words, piece):
         return bool(re.search(r"(\\\\|\\midrule)\s*$", words)) and self._is_simple(piece)
@@ -199,10 +201,10 @@ class Referee:
             rows.append((source, [span for span in ranges.split(" ,, ") if span], label and label[1]))
         return rows
 
-    def _display(self, display, waiting):
+    def _display(self, display, waiting, is_put):
         self.shown = []
         for source, ranges, label in self._rows(display):
-            if self._defines(source):
+            if is_put or self._defines(source):
                 self._assume(source)
                 continue
             if not (ranges or label):
@@ -319,5 +321,5 @@ class Referee:
                 return
             if (tried := tried + 1) == self.samples:
                 return
-        if not tried:
-            self.faults.append(f"{source}: its hypotheses hold at no sample")
+        if not (tried or scope.conditions):  # A narrow case may hold at no sample.
+            self.faults.append(f"{source}: its ranges are empty")
