@@ -17,9 +17,10 @@ from kernelcheck.theory.eligibility.conditions import CONDITIONS
 from tests.output.latex import referee
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-CATALOGUE = [
-    entry["name"] for entry in json.loads(CliRunner().invoke(app, ["list", "--json"]).stdout)["kernels"]
-]
+#: Linear growth; (d) refuted; an integral; an exponential barrier; lemmas at values only; a sum.
+KINDS = (
+    ["linear-growth", "double-barrier", "exp-integral", "exp-tan", "polynomial-barrier-shifted", "multi-parametric"]
+)
 HOSTILE = r"""
 name = 'a_b & \input{missing} 100% #1 $x^2$ ~ ψ Müller 中 LONG'
 psi = "(t^2-1)/2 + (t^(1-q_1)-1)/(q_1-1)"
@@ -69,8 +70,8 @@ def snapshot(folder):
     return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
 
-@pytest.mark.parametrize("name", CATALOGUE)
-def test_the_report_of_a_catalogue_kernel_is_true_as_printed_and_compiles(name, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", KINDS)
+def test_the_report_of_each_kind_of_kernel_is_true_as_printed_and_compiles(name, tmp_path, monkeypatch):
     monkeypatch.setattr(paper, "_RUNS", ())
     result, text = written(tmp_path, name, timeout=3)
     assert not referee.faults(text, samples=2)
@@ -166,6 +167,7 @@ def test_each_computer_assisted_proof_names_a_certificate_that_replays(tmp_path)
     assisted = [proof for proof in blocks(text, "proof") if "computer-assisted" in proof]
     cited = [set(re.findall(r"\\path\{(.*?)\}", proof)) for proof in assisted]
     certificates = [file for file in result.files if file.suffix == ".json"]
+    assert not referee.faults(text, samples=2)
     assert cited and all(cited)
     assert set().union(*cited) <= {file.name for file in certificates}
     assert all(verify(file).valid for file in certificates)

@@ -36,6 +36,7 @@ _SKIPPED = re.compile(
 )
 _NOTATION = {
     r"(2 )?\S*x\S*\^\\top \S*s\}*|\\operatorname\{tr\}\(XS\)": r"\\mathit{gap}",
+    r"\\mathbb\{R\}": r"(-\\infty, \\infty)",
     r"\\lambda_i\([vV]\)": "v_i",
     r"\\(begin|end)\{(equation|align|gather|aligned)\*?\}|^\\\[|\\\]$|\$": "",
 }
