@@ -39,6 +39,8 @@ class Enclosure:
     bounds: Interval = REALS
     order: int = 1
     centre: Fraction = Fraction(0)
+    #: If given, the expansion divided by this formula, which is positive, is taken as one unknown.
+    scale: Tree | None = None
     #: When its variables go into the coefficients, as intervals.
     relax: Literal["", "early", "late"] = ""
 
@@ -53,7 +55,7 @@ class BoxModel:
     def __init__(self, algebra: Algebra, box: Box, known: Known = (), lemmas: Lemmas | None = None) -> None:
         self.algebra, self.box, self.expansions = algebra, box, lemmas or {}
         self.known = [*known, *((form * -1, -span) for form, span in known)]
-        self.ring = ring(algebra.ring.nvars() + 2 * len(self.expansions) + 1)
+        self.ring = ring(algebra.ring.nvars() + 3 * len(self.expansions) + 1)
         self.one = Ratio(self.ring.constant(1))
         self.ranges: dict[int, Interval] = {}
         self._forms: dict[int, Ratio] = {}
@@ -112,6 +114,11 @@ class BoxModel:
             atom, (lemma, ops) = self.algebra.atoms[index], EXPANSIONS.get(how.lemma, (_taylor, ()))
             require(atom.op in ops and 1 <= how.order <= 32, f"there is no such lemma on {atom.op}")
             self._forms[index] = lemma(self, atom, how)
+            if how.scale in self.algebra.forms:
+                require(self.range_of(self.algebra.forms[how.scale]).positive, "a scale is not positive")
+                scale = self.expanded(self.algebra.forms[how.scale])
+                quotient = value_range(self._forms[index] / scale, self.ranges)
+                self._forms[index] = scale * self.remainder(quotient)
         return self._forms.get(index) or Ratio(self.ring.gen(index))
 
     def expanded(self, ratio: Ratio) -> Ratio:
@@ -173,10 +180,13 @@ def _taylor(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
 
 
 def _half_argument(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
-    """exp x = (1 + z)/(1 - z) with z = tanh(x/2), and y - y^3/3 <= tanh y <= y. This suits coth and csch."""
-    span = model.range_of(atom.args[0])
-    require(span in Interval(0, 3 * HALF), "the argument is not between 0 and 3/2")
-    z = model.expanded(atom.args[0]) * model.remainder(Interval(HALF - span.high**2 / 24, HALF))
+    """exp 2y = (1 + z)/(1 - z) with z = tanh y, and tanh(y)/y falls from 1 on y >= 0. This suits coth and csch."""
+    y = model.range_of(atom.args[0] / 2)
+    require(y.bounded and y.low >= 0, "the argument may be negative or unbounded")
+    first, last = (
+        enclose(call("tanh", x) / x, ()) if x else point(1) for x in map(Fraction, (y.low, y.high))
+    )
+    z = model.expanded(atom.args[0] / 2) * model.remainder(Interval(last.low, first.high))
     return (model.one + z) / (model.one - z)
 
 

@@ -6,7 +6,7 @@ from .algebra import Algebra
 from .enclosures import BoxModel, Enclosure
 from .goals import Goal
 from .intervals import REALS, UNIT
-from .polynomials import MAX_TERMS, Poly, TooManyTermsError, degrees, homogeneous
+from .polynomials import MAX_TERMS, Poly, degrees, homogeneous, limit
 from .signs import between, sign
 from .trees import require
 
@@ -60,8 +60,7 @@ class LeafModel(BoxModel):
             if used & early - {share} and all(ranges[i].low >= 0 for i in used):
                 lower, upper = between(poly, ranges, early)
                 poly = lower + (upper - lower) * self.ring.gen(share)
-            if len(poly) > 2 * max_terms:
-                raise TooManyTermsError("a polynomial is too large")
+            limit(len(poly), max_terms)
         loose = early.union(*(self._unknowns[i] for i, how in self.enclosures.items() if how.relax))
         side, never_zero = sign(poly, ranges, loose, max_terms)
         return total * side, never_zero

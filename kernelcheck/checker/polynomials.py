@@ -95,7 +95,7 @@ def coefficients(poly: Poly, index: int) -> list[Poly]:
 
 def homogeneous(poly: Poly, index: int, num: Poly, den: Poly, degree: int) -> Poly:
     """den^degree * poly, with num/den for one variable whose powers are at most ``degree``. By Horner's rule."""
-    _limit(0, degree, degree * max(int(c).bit_length() for c in (*num.coeffs(), *den.coeffs())))
+    limit(degree * max(100, *(int(c).bit_length() for c in (*num.coeffs(), *den.coeffs()))), 60_000)
     parts = coefficients(poly, index)
     result, scale = poly * 0, _raised(den, degree + 1 - len(parts))
     for part in reversed(parts):
@@ -106,17 +106,17 @@ def homogeneous(poly: Poly, index: int, num: Poly, den: Poly, degree: int) -> Po
 def _raised(poly: Poly, power: int) -> Poly:
     if power > 1 and not poly.is_one():
         dense = math.prod(power * degree + 1 for degree in degrees(poly).values())
-        terms, bits = min(dense, math.comb(len(poly) + power, power)), max(poly.coeffs(), key=abs, default=1)
-        _limit(terms, power * int(poly.total_degree()), power * int(bits).bit_length())
+        limit(min(dense, math.comb(len(poly) + power, power)))
+        limit(power * max([100 * int(poly.total_degree()), *(c.bit_length() for c in poly.coeffs())]), 60_000)
     return poly**power
 
 
 def _times(a: Poly, b: Poly) -> Poly:
-    _limit(len(a) * len(b) // 10)
+    limit(len(a) * len(b) // 10)
     return a * b
 
 
-def _limit(terms: int, degree: int = 0, bits: int = 0) -> None:
-    """FLINT cannot be interrupted, so no single step may be large."""
-    if terms > MAX_TERMS or degree > 600 or bits > 60_000:
+def limit(size: int, room: int = MAX_TERMS) -> None:
+    """FLINT cannot be interrupted, so no single step may be large: in terms, in its degree or in bits."""
+    if size > room:
         raise TooManyTermsError("a polynomial is too large")

@@ -9,13 +9,13 @@ from collections.abc import Collection, Mapping
 from fractions import Fraction
 
 from .intervals import INF, REALS, End, Interval
-from .polynomials import MAX_TERMS, Poly, Ratio, TooManyTermsError, coefficients, degrees, homogeneous
+from .polynomials import MAX_TERMS, Poly, Ratio, coefficients, degrees, homogeneous, limit
 from .trees import require
 
 Ranges = Mapping[int, Interval]
 
 
-def on_orthant(poly: Poly, ranges: Ranges, powers: Mapping[int, int], room: int = MAX_TERMS) -> Poly:
+def on_orthant(poly: Poly, ranges: Ranges, powers: Mapping[int, int]) -> Poly:
     """Put low + u, high - u or (low + high u)/(1 + u) for each variable, and clear the positive denominator.
 
     The top power of u, as ``powers`` gives it, then stands for the upper end of a bounded range.
@@ -31,8 +31,6 @@ def on_orthant(poly: Poly, ranges: Ranges, powers: Mapping[int, int], room: int 
         elif span.low != 0:
             step = scale if span.high == INF else -scale
             poly = homogeneous(poly, index, first + step * u, u * 0 + scale, powers[index])
-        if len(poly) > room:
-            raise TooManyTermsError("a polynomial is too large")
     return poly
 
 
@@ -88,7 +86,9 @@ def sign(poly: Poly, ranges: Ranges, loose: Collection[int] = (), room: int = MA
         halved = poly.deflate([1 + (i in even) for i in range(poly.context().nvars())])
         return sign(halved, {**ranges, **squares}, loose, room)
     powers = {index: degree for index, degree in powers.items() if index not in loose}
-    lower, upper = between(on_orthant(poly, ranges, powers, room), ranges, loose)
+    dense = [index for index in powers if ranges[index].bounded]  # These will have every power, in each term.
+    limit(len(poly.subs(dict.fromkeys(dense, 7))) * math.prod(powers[index] + 1 for index in dense), room)
+    lower, upper = between(on_orthant(poly, ranges, powers), ranges, loose)
     if min(lower.coeffs(), default=0) >= 0:
         return 1, _never_zero(lower, ranges, powers)
     require(max(upper.coeffs(), default=0) <= 0, "the coefficients have both signs")

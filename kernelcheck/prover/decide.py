@@ -1,6 +1,7 @@
 """Decide a statement: proved or refuted by the checker, or undecided."""
 
 import math
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -84,7 +85,7 @@ class Attempt:
     """The work on one proposition. What ``run`` returns depends on the effort alone, not on earlier calls.
 
     Counterexamples are sought if there is a way to ``confirm`` them. They give values to ``names``, by default to
-    every name that has none.
+    every name that has none. A proof starts with the ``opening``; the plans of a ``strategy`` are only tried.
     """
 
     def __init__(
@@ -94,9 +95,10 @@ class Attempt:
         prove: bool = True,
         opening: Plan | None = None,
         names: tuple[str, ...] | None = None,
+        strategy: Callable[[Goal], Iterable[Plan]] | None = None,
     ) -> None:
         self.proposition, self._confirm, self._may_prove, self._opening = proposition, confirm, prove, opening
-        self._names = names
+        self._names, self._strategy = names, strategy
         self._outcomes: list[Outcome] = []
         self._search = Search()
         self._refuter: Refuter | None = None
@@ -119,7 +121,9 @@ class Attempt:
         goal = goal_of(self.proposition)
         proof = self._proof(goal, _GLANCE) if self._confirm and not effort else None
         found = None if proof else self._refute(goal, effort)
-        if proof := proof or (None if found else self._proof(goal, EFFORTS[effort])):
+        if proof := proof or (
+            None if found else self._by_strategy(goal, effort) or self._proof(goal, EFFORTS[effort])
+        ):
             return checked(self.proposition, proof)
         if found := found or self._refute(goal, None):
             return Outcome(self.proposition, Status.REFUTED, counterexample=found)
@@ -127,6 +131,15 @@ class Attempt:
 
     def _proof(self, goal: Goal, effort: Effort) -> Proof | None:
         return self._search.run(goal, effort, self._opening) if self._may_prove else None
+
+    def _by_strategy(self, goal: Goal, effort: int) -> Proof | None:
+        """A plan that samples support is likely to work, so it gets the next effort at once."""
+        plans = self._strategy(goal) if self._strategy and self._may_prove and effort < MAX_EFFORT else ()
+        with suppress(NoProofError, ArithmeticError):
+            return next(
+                filter(None, (self._search.run(goal, EFFORTS[effort + 1], plan) for plan in plans)), None
+            )
+        return None
 
     def _refute(self, goal: Goal, effort: int | None) -> Witness | None:
         """Look at the points where the search for a proof stumbled, and at a grid if ``effort`` is given."""

@@ -7,11 +7,10 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 
 from kernelcheck.checker.algebra import MAX_ROOT, Atom, algebra_of, is_zero
-from kernelcheck.checker.functions import derivative, whole_exponent
+from kernelcheck.checker.functions import derivative, exp, whole_exponent
 from kernelcheck.checker.goals import Goal
-from kernelcheck.checker.polynomials import Poly, Ratio, degrees
+from kernelcheck.checker.polynomials import Poly, Ratio, coefficients, degrees
 from kernelcheck.checker.trees import ONE, ZERO, NoProofError, Tree, call, nodes, number, substitute
-from kernelcheck.prover.search.sampling import sign_inside
 
 
 class AtomTable:
@@ -107,6 +106,9 @@ def _simplest_first(table: AtomTable, main: str) -> list[Tree]:
         is_power = node.op == "^" and whole_exponent(node) is None and node.args[1] in forms
         if node.op != "exp" and not (is_power and forms[node.args[1]].constant is None):
             continue
+        if node.op == "exp" and (node := _as_power(node, table)).op == "^":
+            found[node] = algebra_of(node.args[1]).ratio
+            continue
         exponent = forms[node.args[-1]]
         if is_power and main not in node.args[1].names and exponent.den.is_constant():
             # The sign of p, not that of p - 3, says whether b^(p - 3) is to be taken as large or as small.
@@ -176,7 +178,39 @@ def _with_roots(entries: list[Tree], formula: Tree, positive: frozenset[str]) ->
         if wanted == roots or max(wanted.values()) > MAX_ROOT:
             break
         roots = wanted
-    return table
+    multiples = [
+        _multiple(table, index) for index, atom in enumerate(table.algebra.atoms) if atom.op == "exp"
+    ]
+    names = [
+        entry
+        for entry in table.entries
+        if entry.op == "^" and entry.args[0] in roots and not entry.args[0].args
+    ]
+    return table_for((*names, *filter(None, multiples), *table.entries), formula) if any(multiples) else table
+
+
+def _multiple(table: AtomTable, index: int) -> Tree | None:
+    """exp(2x), if exp(x) occurs only in even powers, as it does in coth x and its derivatives."""
+    values = [table.algebra.ratio, *(arg for i in table.used for arg in table.algebra.atoms[i].args)]
+    powers = {int(powers[index]) for value in values for powers in (*value.num.monoms(), *value.den.monoms())}
+    return exp(table.trees[index].args[0] * step) if (step := math.gcd(*powers)) > 1 else None
+
+
+def _as_power(node: Tree, table: AtomTable) -> Tree:
+    """exp(p log g) as g^p, whose whole part can then be kept exact."""
+    x, atoms = table.algebra.forms[node.args[0]], table.algebra.atoms
+    logs = [i for i in x.variables if atoms[i].op == "log"]
+    if node.op != "exp" or not logs or any(degrees(x.num).get(i) != 1 for i in logs):
+        return node
+    weights = [Ratio(coefficients(x.num, i)[1], x.den) for i in logs]
+    shares = [(weight / weights[0]).constant for weight in weights]
+    if not all(share and share.denominator == 1 for share in shares):
+        return node
+    base = math.prod(
+        (atoms[i].args[0] ** int(k or 0) for i, k in zip(logs, shares, strict=True)), start=table.algebra.one
+    )
+    power = table.tree(base) ** table.tree(weights[0])
+    return power if is_zero(power - node) else node
 
 
 def _root(tree: Tree, degree: int) -> Tree:
@@ -202,14 +236,17 @@ def _under_root(atom: Atom, table: AtomTable, positive: frozenset[str]) -> Itera
         yield number(content), power.denominator
 
 
-def exponential_sizes(goal: Goal) -> list[Tree]:
-    """The logarithm of the greatest power of each exponential that moves with the main variable, halved."""
+def balances(goal: Goal) -> Iterator[Tree]:
+    """For each exponential X that moves with the main variable: how far its top term outweighs its lowest one.
+
+    That is the logarithm of their quotient, over the power of X between them. It is 0 where they cross.
+    """
     table = base_table(goal)
-    powers = degrees(table.algebra.ratio.num)
-    sizes = (
-        logarithm(table.trees[i]) * powers[i] / 2 for i in table.exponentials(goal.names[-1]) if i in powers
-    )
-    return [size * sign_inside(goal, size) for size in sizes]
+    longest = max((factor for factor, _ in table.algebra.factors[1]), key=len, default=table.algebra.one.num)
+    for index in (i for i in table.exponentials(goal.names[-1]) if i in degrees(longest)):
+        lowest, *_, top = terms = coefficients(longest, index)
+        quotient = table.tree(top) * table.trees[index] ** (len(terms) - 1) / table.tree(lowest)
+        yield call("log", quotient**2) / (2 * len(terms) - 2)
 
 
 def logarithm(atom: Tree) -> Tree:

@@ -5,17 +5,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from itertools import zip_longest
 from types import MappingProxyType
 
 from kernelcheck.checker import intervals as iv
-from kernelcheck.checker.algebra import Atom
+from kernelcheck.checker.algebra import Algebra, Atom
 from kernelcheck.checker.enclosures import BoxModel, Enclosure
 from kernelcheck.checker.functions import log
 from kernelcheck.checker.goals import Goal
 from kernelcheck.checker.intervals import HALF, INF, POSITIVE, REALS, Interval, point
 from kernelcheck.checker.polynomials import Ratio
 from kernelcheck.checker.rules import Leaf
-from kernelcheck.checker.trees import PI, Tree, call
+from kernelcheck.checker.trees import PI, Tree, call, name
 from kernelcheck.prover.search.atom_tables import AtomTable, base_table, table_for
 
 #: Orders of expansion for: an atom at a zero or a pole; an unbounded exp; an unbounded power or log; any other.
@@ -57,12 +58,24 @@ class BoxAtoms:
         varying = [i for i in self.table.used if self.table.varies(i)]
         kinds = {i: _behaviour(self.algebra.atoms[i], self.model.atom_range(i)) for i in varying}
         main = self.goal.box[-1][1]
-        rows = _ORDERS[: min(3 + 2 * splits, len(_ORDERS) if main.low == 0 or main.high == INF else 8)]
+        at_end = main.low == 0 or main.high == INF  # Elsewhere, smaller boxes mostly do as well.
+        rows = _ORDERS[: 3 + 2 * splits if at_end else min(max(3, splits - 1), 8)]
         caps = [3 if atom.op == "log" else 32 for atom in self.algebra.atoms]  # Its expansion is dense.
         options = (
             tuple(min(row[kinds[i]], cap) if i in kinds else 0 for i, cap in enumerate(caps)) for row in rows
         )
-        return [orders for orders in dict.fromkeys(options) if any(orders)]
+        raised = (
+            tuple(x or y for x, y in zip_longest(own, self.least_orders, fillvalue=0)) for own in options
+        )
+        return [orders for orders in dict.fromkeys(raised) if any(orders) and orders != self.least_orders]
+
+    @cached_property
+    def least_orders(self) -> Orders:
+        """The orders of the plainest leaf that is worth a try, after the coarse one."""
+        varying = (i for i in self.table.used if self.table.varies(i) and len(self.algebra.ratio.num) > 30)
+        near = [i for i in varying if self.model.atom_range(i) in Interval(Fraction(1, 7), 7)]
+        chosen = {i for i in near if _is_hyperbolic(self.algebra, self.algebra.atoms[i])}
+        return tuple(int(i in chosen) for i in range(len(self.algebra.atoms))) if chosen else ()
 
     @property
     def names(self) -> set[str]:
@@ -81,9 +94,15 @@ class BoxAtoms:
         return {i: 1 if s.high == INF else -1 for i, s in spans.items() if (s.high == INF) != (s.low == 0)}
 
     def leaf(
-        self, orders: Orders = (), replaced: Mapping[int, Sequence[Tree]] = MappingProxyType({})
+        self,
+        orders: Orders = (),
+        replaced: Mapping[int, Sequence[Tree]] = MappingProxyType({}),
+        lumped: bool = False,
     ) -> Leaf:
-        """The leaf with these orders. ``replaced`` has other entries for some atoms, which are not expanded."""
+        """The leaf with these orders. ``replaced`` has other entries for some atoms, which are not expanded.
+
+        If ``lumped``, an atom that vanishes with the main variable is that variable times one unknown.
+        """
         entries: dict[Tree, int] = {}
         for index in sorted(range(len(self.algebra.atoms)), key=lambda i: self.algebra.atoms[i].root == 1):
             order = orders[index] if index < len(orders) else 0
@@ -94,7 +113,7 @@ class BoxAtoms:
         table = table_for(atoms, self.goal.formula)
         if table not in self._models:
             self._models[table] = plain_model(table, self.goal)
-        return Leaf(atoms, tuple(_enclosures(table, self._models[table], entries)))
+        return Leaf(atoms, tuple(_enclosures(table, self._models[table], entries, lumped)))
 
     def _entries(self, index: int, order: int) -> list[Tree]:
         """The atom, turned so that it grows with an argument that is at least 0, or for a power at least 1."""
@@ -140,7 +159,8 @@ class BoxAtoms:
         if power.low == -INF or any(form == self.algebra.gen(index) for form, _ in self.model.known):
             return [tree(base) ** tree(x)]
         whole = math.ceil(power.high) if order < 0 and power.bounded else math.floor(power.low)
-        k = max(min(whole, 12 if len(base.num) * len(base.den) <= 2 else 4), -12)
+        is_short, is_large = len(base.num) * len(base.den) <= 2, len(self.algebra.ratio.num) > 150
+        k = max(min(whole, 12 if is_short else 0 if is_large and order == 0 else 4), -12)
         return [tree(base) ** tree(x - k)]
 
     def _leading(self, base: Ratio, power: Fraction) -> tuple[Ratio, int] | None:
@@ -183,7 +203,9 @@ def _is_general_power(atom: Atom) -> bool:
     return atom.args[1].constant is None or len(atom.args[0].num) * len(atom.args[0].den) == 1
 
 
-def _enclosures(table: AtomTable, plain: BoxModel, orders: Mapping[Tree, int]) -> Iterator[Enclosure]:
+def _enclosures(
+    table: AtomTable, plain: BoxModel, orders: Mapping[Tree, int], lumped: bool
+) -> Iterator[Enclosure]:
     """One for each entry that is an atom in use."""
     algebra, chosen = table.algebra, dict[int, Enclosure]()
     entries = {algebra.forms[tree].variables[0]: tree for tree in orders if _is_atom(algebra.forms[tree])}
@@ -194,8 +216,24 @@ def _enclosures(table: AtomTable, plain: BoxModel, orders: Mapping[Tree, int]) -
             model = BoxModel(algebra, plain.box, plain.known, chosen) if is_nested else plain
             how = _LEMMAS[atom.op](replace(how, order=order), model, atom) or how
         if how.lemma != "range":
+            how = (
+                _lumped(how, BoxModel(algebra, plain.box, plain.known, chosen | {index: how}), index)
+                if lumped
+                else how
+            )
             chosen = chosen | {index: how}
         yield how
+
+
+def _lumped(how: Enclosure, model: BoxModel, index: int) -> Enclosure:
+    """That keeps the polynomial as small as it is without expansions."""
+    (main, span), forms = model.box[-1], model.algebra.forms
+    if span.low != 0 or not span.low_open or name(main) not in forms:
+        return how
+    form, x = model.form(index), model.expanded(forms[name(main)])
+    (variable,) = x.variables
+    vanishes = form.num.term_content().degrees()[variable] == x.num.degrees()[variable]
+    return replace(how, scale=name(main)) if vanishes else how
 
 
 def _is_atom(form: Ratio) -> bool:
@@ -212,10 +250,17 @@ def _for_exp(how: Enclosure, model: BoxModel, atom: Atom) -> Enclosure | None:
         return None
     if span.low > 0 and span.high == INF:
         return replace(how, lemma="outgrowth")
-    span = _reaching(span, Fraction(0)) if span.high <= 1 else span
-    if how.order == 1 and span.low == 0 < span.high <= 3 * HALF:
+    if how.order == 1 and span.low >= 0 and span.high <= 2 and _is_hyperbolic(model.algebra, atom):
         return replace(how, lemma="half-argument")
+    span = _reaching(span, Fraction(0)) if span.high <= 1 else span
     return _taylor(how, _short(min(span.low, 100)))
+
+
+def _is_hyperbolic(algebra: Algebra, atom: Atom) -> bool:
+    """Whether the formula divides by this exponential less 1, as coth does. Its terms then cancel heavily."""
+    less_one = (algebra.gen(algebra.atoms.index(atom)) - 1).num
+    values = [algebra.ratio, *(arg for other in algebra.atoms for arg in other.args)]
+    return atom.op == "exp" and any((value.den % less_one).is_zero() for value in values)
 
 
 def _for_log(how: Enclosure, model: BoxModel, atom: Atom) -> Enclosure | None:

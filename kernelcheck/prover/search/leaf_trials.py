@@ -5,7 +5,7 @@ import random
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -15,11 +15,11 @@ from kernelcheck.checker.enclosures import EmptyCaseError, Enclosure
 from kernelcheck.checker.goals import Goal
 from kernelcheck.checker.intervals import INF, REALS, Interval, precision
 from kernelcheck.checker.leaves import LeafModel
-from kernelcheck.checker.polynomials import Poly, TooManyTermsError, degrees
+from kernelcheck.checker.polynomials import Poly, Ratio, TooManyTermsError, degrees
 from kernelcheck.checker.rules import Leaf
 from kernelcheck.checker.trees import NoProofError
 
-_CORNERS = 24
+_CORNERS, _ONE = 10, fmpq(1)
 _SMALL = 1500  # Up to this many coefficients, mapping every variable is the quickest way.
 
 
@@ -44,10 +44,15 @@ def closing(goal: Goal, leaf: Leaf, max_terms: int, coarse: bool = False) -> Lea
     margin = _least_margin(model, ranges) if given.low < 0 else 1.0
     if margin < 0:  # Then no coefficients can show the sign. This look costs far less than they do.
         return None
+    options = [tuple(stated.values())] if coarse else list(_relaxations(model, stated, margin))
     too_large = False
-    for enclosures in [tuple(stated.values())] if coarse else _relaxations(model, stated, margin):
+    for enclosures in options:
+        # With a fair margin, a smaller box is cheaper than the last and sharpest option.
+        room = (
+            max_terms // 8 if len(options) > 1 and enclosures is options[-1] and margin > 1e-3 else max_terms
+        )
         try:
-            if (trial := replace(leaf, enclosures=enclosures)).closes(goal, max_terms):
+            if (trial := replace(leaf, enclosures=enclosures)).closes(goal, room):
                 return trial
         except NoProofError as error:
             too_large |= isinstance(error, TooManyTermsError)
@@ -74,9 +79,7 @@ def _relaxations(
     loose = [i for i in stated if all(span.bounded and span.low >= 0 for span in spans[i])]
 
     def narrower(bits: int) -> list[int]:
-        return [
-            i for i in loose if all((s.high - s.low) * 2**bits < s.low for s in [*spans[i], model.ranges[i]])
-        ]
+        return [i for i in loose if all((s.high - s.low) * 2**bits < s.low for s in spans[i])]
 
     def marked(late: list[int], early: list[int]) -> tuple[Enclosure, ...]:
         # Terms cancel where an atom is near 1, as in e^t - 1, so such atoms are put in before any is relaxed.
@@ -92,10 +95,13 @@ def _relaxations(
     work = len(longest) * math.prod(degree + 1 for i, degree in powers.items() if model.ranges[i].bounded)
     work *= math.prod(1 + powers.get(i, 0) * len(model.form(i).num) for i in model.expansions)
     # Relaxing the constants early is far cheaper, but loses the exact cancellation that a small margin needs.
-    early = narrower(24) if work > _SMALL and margin > 1e-6 else []
-    options = [marked(loose, narrower(4))] if len(longest) > 40 and margin > 1e-2 else []
-    options += [marked(loose, early)] if work > _SMALL else []
-    yield from dict.fromkeys([*options, marked(narrower(24), early)])
+    options = [marked(loose, narrower(4))] if work > 10 * _SMALL else []
+    options += [marked(loose, narrower(24))] if work > _SMALL else []
+    if work > _SMALL and margin > 1e-6:
+        options += [marked([], narrower(24))]
+    else:
+        options += [marked(loose, [])] * (work > _SMALL) + [marked(narrower(24), [])]
+    yield from dict.fromkeys(options)
 
 
 def _is_near_one(span: Interval) -> bool:
@@ -108,43 +114,59 @@ def _over_fractions(poly: Poly) -> Any:
 
 @lru_cache(maxsize=256)
 def _odd_factors(algebra: Algebra) -> list[tuple[Any, Any]]:
-    """Each factor that bears on the sign, and the same with the sizes of its coefficients."""
-    odd = (factor for factor, power in algebra.factors[1] if power % 2)
+    """Each factor that bears on the sign, the longest last, and the same with the sizes of its coefficients."""
+    odd = sorted((factor for factor, power in algebra.factors[1] if power % 2), key=len)
     sizes = ((f, f.context().from_dict({k: abs(c) for k, c in f.terms()})) for f in odd)
     return [(_over_fractions(factor), _over_fractions(size)) for factor, size in sizes]
 
 
 def _corner_values(span: Interval) -> list[Any]:
-    """Points at or very near each end, and one between them."""
+    """Points at or very near each end, and then some between them."""
     low, high = span.low, span.high
     if isinstance(low, Fraction) and isinstance(high, Fraction):
-        gap = (high - low) / 2**24
-        values = [low + gap * span.low_open, high - gap * span.high_open, (low + high) / 2]
+        shares = [Fraction(span.low_open, 2**24), 1 - Fraction(span.high_open, 2**24), Fraction(1, 2)]
+        values = [low + (high - low) * share for share in shares + [Fraction(1, 16)] * (low == 0)]
     elif isinstance(low, Fraction):
-        values = [low + Fraction(span.low_open, 2**24), (abs(low) + 1) * 2**24, low + abs(low) + 1]
+        values = [low + Fraction(span.low_open, 2**24), *((abs(low) + 1) * k for k in (2**24, 2, 16, 512))]
     else:
         return [-x for x in _corner_values(-span if span.high != INF else Interval(-(2**20), 2**20))]
     return [fmpq(x.numerator, x.denominator) for x in values]
 
 
 def _least_margin(model: LeafModel, ranges: dict[int, Interval]) -> float:
-    """At some corners: the longest factor against the sizes of its terms, or -1 if the formula is negative."""
-    algebra, chance, least = model.algebra, random.Random(0), 1.0
-    factors = sorted(_odd_factors(algebra), key=lambda pair: len(pair[0]))
+    """The least margin at a few corners, and on a descent from the worst. It is -1 if the formula is negative."""
+    chance, margin = (
+        random.Random(0),
+        partial(_margin, model, {i: _quotient(model.form(i)) for i in model.expansions}),
+    )
     choices = {index: _corner_values(span) for index, span in ranges.items()}
-    forms = {
-        i: [_over_fractions(p) for p in (model.form(i).num, model.form(i).den)] for i in model.expansions
-    }
-    for _ in range(min(_CORNERS, 3 ** len(choices))):
-        at = [fmpq(1)] * model.ring.nvars()
-        for index, values in choices.items():
-            at[index] = values[chance.choice((0, 0, 1, 1, 2))]
-        atoms = at[: algebra.ring.nvars()]
-        for index, (top, bottom) in forms.items():
-            atoms[index] = top(*at) / divisor if (divisor := bottom(*at)) else atoms[index]
-        values = [factor(*atoms) for factor, _ in factors]
-        if math.prod(((value > 0) - (value < 0) for value in values), start=algebra.factors[0]) < 0:
-            return -1.0
-        if factors and least > 1e-6 and (size := factors[-1][1](*map(abs, atoms))):
-            least = min(least, float(abs(values[-1]) / size))
+    least, worst = INF, {}
+    for _ in range(min(_CORNERS, 2 ** len(choices))):
+        at = {index: values[chance.randrange(2)] for index, values in choices.items()}
+        if (found := margin(at)) < 0:
+            return found
+        least, worst = (found, at) if found < least else (least, worst)
+    is_dear = len(model.algebra.ratio.num) > 12
+    for index in [*choices] * 2 if is_dear else ():
+        for at in [worst | {index: x} for x in choices[index] if x != worst[index]]:
+            if (found := margin(at)) < 0:
+                return found
+            least, worst = (found, at) if found < least else (least, worst)
     return least
+
+
+def _quotient(form: Ratio) -> tuple[Any, Any]:
+    return _over_fractions(form.num), _over_fractions(form.den)
+
+
+def _margin(model: LeafModel, forms: dict[int, tuple[Any, Any]], at: dict[int, Any]) -> float:
+    """The longest factor against the sizes of its terms, or -1 if the formula is negative."""
+    point, factors = [at.get(i, _ONE) for i in range(model.ring.nvars())], _odd_factors(model.algebra)
+    atoms = point[: model.algebra.ring.nvars()]
+    for index, (top, bottom) in forms.items():
+        atoms[index] = top(*point) / divisor if (divisor := bottom(*point)) else atoms[index]
+    values = [factor(*atoms) for factor, _ in factors]
+    if math.prod(((value > 0) - (value < 0) for value in values), start=model.algebra.factors[0]) < 0:
+        return -1.0
+    size = factors[-1][1](*map(abs, atoms)) if factors else 0
+    return float(abs(values[-1]) / size) if size else 1.0

@@ -32,7 +32,7 @@ class Effort(NamedTuple):
     farthest: int
 
 
-EFFORTS = (Effort(200, 12_000, 2**8), Effort(1_500, 50_000, 2**16), Effort(12_000, 200_000, 2**128))
+EFFORTS = (Effort(200, 6_000, 2**8), Effort(1_500, 15_000, 2**16), Effort(12_000, 80_000, 2**128))
 _MAX_STEPS_DEEP, _MAX_SPLITS = 5, 80
 
 
@@ -42,10 +42,20 @@ class _Trial(NamedTuple):
     orders: Orders = ()
     coarse: bool = False
     ordered: bool = False
+    lumped: bool = False
     precision: int = 128
 
 
 _COARSE, _PLAIN = _Trial(coarse=True), _Trial()
+
+
+def _trials(goal: Goal, splits: int) -> list[_Trial]:
+    """Where an atom vanishes with the main variable, the lumped expansions come first."""
+    atoms = atoms_of(goal)
+    orders = atoms.orders(splits)
+    is_lumped = orders and any(how.scale for how in atoms.leaf(orders[0], lumped=True).enclosures)
+    lumped = [_Trial(own, lumped=True) for own in orders if is_lumped]
+    return [*lumped, *map(_Trial, orders[:1] + orders[5:] if is_lumped and splits < 4 else orders)]
 
 
 @dataclass(frozen=True)
@@ -70,6 +80,7 @@ class Search:
         self._proofs: dict[Goal, Proof] = {}
         self._failed: dict[tuple[Goal, _Trial], float] = {}  # With how many coefficients a leaf failed.
         self._facts: set[Tree] = set()  # The hypotheses that are proved, and so exclude nothing.
+        self._cases: set[Tree] = set()
         self._violations: dict[Goal, bool] = {}
         self._effort, self._spent, self._limit = EFFORTS[0], 0, 0
 
@@ -113,6 +124,7 @@ class Search:
             return self._secure(goal, error.args[0], path, lambda new: self._apply(new, plan, path)) or None
         except (NoProofError, ArithmeticError):
             return None
+        self._note_hypotheses(goal, plan.rule, needed)
         keeps_formula = isinstance(plan.rule, rules.Split | rules.Face | rules.Cases | rules.Solve)
         if not keeps_formula and any(map(self._is_violated, needed)):
             return None
@@ -120,13 +132,21 @@ class Search:
         below = path if isinstance(plan.rule, rules.Split) and not path.splits else below
         for premise, then in zip(needed, [None] * (len(needed) - len(plan.then)) + [*plan.then], strict=True):
             if then and not plan.is_hint:
-                part = self._apply(premise, then, below)
+                part = self._apply(premise, then, path)
             else:
                 part = self._prove(premise, replace(below, hint=then) if then else below)
             if part is None:
                 return None
             parts.append(part)
         return Proof(plan.rule, tuple(parts))
+
+    def _note_hypotheses(self, goal: Goal, rule: rules.Rule, needed: list[Goal]) -> None:
+        """A substitution takes the cases that led to it into its box, where they then exclude nothing."""
+        if isinstance(rule, rules.Cases):
+            self._cases.add(rule.formula)
+        elif isinstance(rule, rules.Substitute):
+            pairs = zip(goal.given, needed[-1].given, strict=True)
+            self._facts |= {new for (old, _), (new, _) in pairs if old in self._cases | self._facts}
 
     def _first(self, goal: Goal, plans: Iterable[Plan], path: _Path) -> Proof | None:
         """The first plan that works, each with half of what is left to spend."""
@@ -188,6 +208,9 @@ class Search:
             return proof
         if self._is_violated(goal, few=bool(path.splits)):
             return None
+        is_linear = goal.given and not path.splits and goal.names[-1] not in goal.formula.names
+        if is_linear and (proof := self._first(goal, tactics.multiples(goal), path)):
+            return proof
         if split := boxes.natural_split(goal):
             return self._apply(goal, Plan(split), path)
         if (proof := self._leaf(goal, [_PLAIN])) or not goal.formula.names:
@@ -222,9 +245,13 @@ class Search:
 
     def _by_cases(self, goal: Goal, path: _Path) -> Proof | None:
         is_whole = not path.splits and path.steps < 3
-        is_early = is_whole and path.steps < 2 and self._effort.leaves > EFFORTS[0].leaves
-        if is_early and (proof := self._first(goal, boxes.wedges(goal), path)):
-            return proof
+        if (
+            not path.splits
+            and path.steps < 2
+            and (wedges := list(boxes.wedges(goal)))
+            and not facts.ordering(goal)[1]
+        ):
+            return self._apply(goal, wedges[0], path) or self._first(goal, wedges[1:], path)
         if not is_whole:
             return self._bisect(goal, path)
         proof = self._within(2 / 3, lambda: self._bisect(goal, path))
@@ -232,7 +259,7 @@ class Search:
 
     def _expansions(self, goal: Goal, path: _Path) -> list[_Trial]:
         atoms, splits = atoms_of(goal), path.splits.count(goal.names[-1])
-        trials = [_Trial(orders) for orders in atoms.orders(splits)]
+        trials = _trials(goal, splits)
         if len(atoms.large) > 1:
             trials[1:1] = [trial._replace(ordered=True) for trial in (_PLAIN, *trials[:1])]
         if splits in (0, 8, 16, 32) and tactics.is_delicate(goal):
@@ -263,7 +290,7 @@ class Search:
 
     def _closes_at_once(self, goal: Goal) -> bool:
         try:
-            return bool(self._leaf(goal, [_PLAIN]) or self._leaf(goal, map(_Trial, atoms_of(goal).orders(0))))
+            return bool(self._leaf(goal, [_PLAIN]) or self._leaf(goal, _trials(goal, 0)[:2]))
         except EmptyCaseError:
             return False
 
@@ -284,6 +311,7 @@ class Search:
                     self._proofs |= {goal: proof} if (proof := self._try(goal, trial)) else {}
                 except TooManyTermsError:
                     self._failed[goal, trial] = self._effort.terms
+                    self._spent += 1
                 except EmptyCaseError:
                     raise
                 except (NoProofError, ArithmeticError):
@@ -296,7 +324,8 @@ class Search:
         entries, needed = facts.ordering(goal) if trial.ordered else ({}, [])
         if trial.ordered and not entries:
             return None
-        leaf = replace(atoms_of(goal).leaf(trial.orders, entries), precision=trial.precision)
+        orders = trial.orders or (() if trial.coarse else atoms_of(goal).least_orders)
+        leaf = replace(atoms_of(goal).leaf(orders, entries, trial.lumped), precision=trial.precision)
         leaf, assuming = replace(leaf, atoms=(*leaf.atoms, *(fact.formula for fact in needed))), goal
         for fact in needed:
             assuming = premises(assuming, fact)[1]

@@ -14,7 +14,7 @@ from kernelcheck.checker.guards import guards
 from kernelcheck.checker.intervals import INF, Interval, point, precision
 from kernelcheck.checker.trees import ONE, NoProofError, Tree, number, substitute
 from kernelcheck.checker.witnesses import Counterexample, Place
-from kernelcheck.prover.search.atom_tables import exponential_sizes
+from kernelcheck.prover.search.atom_tables import balances
 from kernelcheck.prover.search.sampling import (
     Sample,
     applies,
@@ -31,7 +31,7 @@ from kernelcheck.prover.witness import Confirm, Witness
 
 _REACH = (1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 30, 50)
 #: Where two terms cross, their logarithms differ by about so much at the points that are tried.
-_LEVELS = (-40, -16, -6, 0, 6, 16, 40)
+_LEVELS = (-8, 0, 8)
 
 
 def _by_length(samples: Iterable[Sample]) -> list[Sample]:
@@ -80,7 +80,7 @@ class Refuter:
                 return found
             if (misses := misses + (margins[-1][0] < 0)) > 30:  # The checker will confirm none of them.
                 return None
-        if found := self.among(self._near_crossings(axes, 12 * (1 + 6 * effort))):
+        if found := self.among(self._near_crossings(axes, 4 + 20 * effort)):
             return found
         zeros = (at for margin, at in margins if margin == 0 and goal.relation == ">")
         starts = [at for margin, at in sorted(margins) if 0 < margin < INF]
@@ -90,15 +90,14 @@ class Refuter:
 
     def _near_crossings(self, axes: list[list[Fraction]], most: int) -> Iterator[Sample]:
         """Violations where one exponential overtakes another. With large exponents that stretch is very short."""
-        sizes: list[Tree] = []
+        gaps: list[Tree] = []
         with suppress(NoProofError):
-            sizes = exponential_sizes(self.goal) if axes else []
+            gaps = list(balances(self.goal))[:3] if axes else []
         # The rates differ most where one parameter is large and the others are not.
-        lopsided = [[axis[0], *sorted(axis)[-2:]] for axis in axes[:-1]]
-        places = [*grid(lopsided, 9), *grid(axes[:-1], most)]
-        pairs = list(itertools.combinations(sizes, 2))[:6]
-        for others, (a, b) in itertools.product(dict.fromkeys(places), pairs):
-            yield from (at for at in self._across(a - b, others) if self._margin(at) < 0)
+        lopsided = [[axis[0], *(x for x in sorted(axis)[-3:] if x > 50)] for axis in axes[:-1]]
+        places = [*grid(lopsided, 16), *grid(axes[:-1], most)]
+        for others, gap in itertools.product(dict.fromkeys(places), gaps):
+            yield from (at for at in self._across(gap, others) if self._margin(at) < 0)
 
     def _across(self, gap: Tree, others: Sample) -> Iterator[Sample]:
         """Points along the main variable, spread between those at which ``gap`` has each of the levels."""
@@ -108,13 +107,22 @@ class Refuter:
             return (*others, inside(self.goal.box[-1][1], odds / (1 + odds)))
 
         def value(s: float) -> float:
-            return float(ball(gap, self.goal.names, at(s), 96).mid())
+            found = ball(gap, self.goal.names, at(s), 128 + int(-8 * min(s, 0)))
+            return float(found.mid()) if found.is_finite() and found.rad() < 1 else math.nan
 
-        for first, last in itertools.pairwise((s, value(s)) for s in (-60, -30, -15, -8, -4, -2, 0, 2, 4, 8)):
-            if first[1] * last[1] < 0:
-                below, above = (first[0] - 1, last[0] + 1) if first[1] < 0 else (last[0] + 1, first[0] - 1)
-                marks = [_bisected(value, level, below, above) for level in _LEVELS]
-                yield from (at(a + (b - a) * k / 4) for a, b in itertools.pairwise(marks) for k in range(4))
+        for first, last in itertools.pairwise((s, value(s)) for s in (-150, -40, -12, -5, -2, 0, 2, 5, 9)):
+            side = math.copysign(1, last[1])
+            if math.isfinite(last[1]) and not first[1] * side > 0:  # Far out, it may have no finite value.
+                marks = [_bisected(value, side, level, first[0], last[0]) for level in _LEVELS]
+                places = [a + (b - a) * k / 6 for a, b in itertools.pairwise(marks) for k in range(7)]
+                for _ in range(3):  # Look closer around the least margin.
+                    best = min(
+                        range(1, len(places) - 1), key=[self._margin(at(s)) for s in places].__getitem__
+                    )
+                    yield at(places[best])
+                    places = [
+                        places[best - 1] + (places[best + 1] - places[best - 1]) * k / 5 for k in range(6)
+                    ]
 
     def _margin(self, at: Sample) -> float:
         """The value against the sizes of its terms, in [-1, 1]; infinite where there is nothing to see."""
@@ -196,11 +204,11 @@ class Refuter:
         return None
 
 
-def _bisected(value: Callable[[float], float], level: int, below: float, above: float) -> float:
-    """A point at which a function is within 1 of a level, if it passes that level between the two."""
+def _bisected(value: Callable[[float], float], side: float, level: int, below: float, above: float) -> float:
+    """A point at which ``side`` times a function is within 1/2 of a level, if it passes that level between the two."""
     for _ in range(30):
         middle = (below + above) / 2
-        if abs((found := value(middle)) - level) < 1:
+        if abs((found := side * value(middle)) - level) < 0.5:
             break
         below, above = (below, middle) if found > level else (middle, above)
     return middle

@@ -48,7 +48,8 @@ def rewritings(goal: Goal, facts: Container[Tree]) -> Iterator[Plan]:
     yield from term_tactics.rescalings(goal)
     yield from term_tactics.dominant_terms(goal)
     yield from assumptions(goal, facts)
-    yield from () if two_terms else term_tactics.root_removals(goal)
+    is_small = len(table.algebra.ratio.num) < 60  # Else its square is past all use.
+    yield from term_tactics.root_removals(goal) if is_small and not two_terms else ()
 
 
 def simplifications(goal: Goal) -> Iterator[Plan]:
@@ -71,6 +72,15 @@ def solution(goal: Goal) -> Plan | None:
                 value = substitute(-equation * weight, {x: number(0)})
                 return Plan(rules.Solve(index, x, tidied(value), weight))
     return None
+
+
+def multiples(goal: Goal) -> Iterator[Plan]:
+    """Where the formula is a hypothesis times something simple, as the side condition of a substitution is."""
+    for index, given in enumerate(goal.given):
+        for side, (hypothesis, _) in gaps(*given).items():
+            table = table_for((), goal.formula / hypothesis)
+            if len(table.algebra.ratio.num) * len(table.algebra.ratio.den) <= 2:
+                yield Plan(rules.Assume(index, side, table.tree(table.algebra.ratio)))  # type: ignore[arg-type]
 
 
 def assumptions(goal: Goal, facts: Container[Tree]) -> Iterator[Plan]:

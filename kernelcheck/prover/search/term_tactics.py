@@ -113,7 +113,9 @@ def _terms(expr: sp.Expr, main: sp.Symbol) -> list[sp.Expr]:
     """The terms, with each factor that holds no transcendental piece multiplied in."""
     if expr.is_Add:
         return [term for arg in expr.args for term in _terms(arg, main)]
-    hard = [f for f in sp.Mul.make_args(expr) if _pieces(f, main)]
+    hard = [f for f in sp.Mul.make_args(expr) if _pieces(f, main)] or [
+        f for f in expr.args if expr.is_Mul and f.has(main)
+    ]
     if len(hard) == 1 and hard[0].is_Add:
         return [expr / hard[0] * term for term in _terms(hard[0], main)]
     return [expr]
@@ -132,14 +134,22 @@ def _pieces(term: sp.Expr, main: sp.Symbol) -> set[object]:
     return found
 
 
-def separations(goal: Goal) -> Iterator[Plan]:
-    """Prove the terms of one barrier apart from the rest, as a condition that is linear in psi often allows."""
-    expr, main = _copy(goal)
-    terms, groups = _terms(expr, main), list[tuple[set[object], sp.Expr]]()
-    for term in terms:
-        if pieces := _pieces(term, main):
+def families(expr: sp.Expr, main: sp.Symbol, plain_too: bool = False) -> list[sp.Expr]:
+    """The sums of the terms that share transcendental pieces; with ``plain_too``, then each other term."""
+    groups: list[tuple[set[object], sp.Expr]] = []
+    for term in _terms(expr, main):
+        if (pieces := _pieces(term, main)) or plain_too:
             linked = [group for group in groups if group[0] & pieces]
             groups = [group for group in groups if group not in linked]
             groups.append((pieces.union(*(g[0] for g in linked)), sp.Add(term, *(g[1] for g in linked))))
-    for _, part in groups[:3] if len(groups) > 1 else ():
-        yield _through(sp.Add(*terms) - part)
+    return [part for _, part in groups]
+
+
+def separations(goal: Goal) -> Iterator[Plan]:
+    """Prove the terms of one barrier apart from the rest, as a condition that is linear in psi often allows."""
+    expr, main = _copy(goal)
+    groups = families(expr, main)
+    for part in groups[:3] if len(groups) > 1 else ():
+        rest = to_tree(sp.Add(*_terms(expr, main)) - part)
+        if rest.names:
+            yield Plan(rules.Through(rest), (Plan(rules.Product((to_tree(part),))), None))

@@ -3,14 +3,15 @@
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from kernelcheck.checker.conditions import GENERAL, LIMITS, argument_for, for_kernel, inequality
 from kernelcheck.checker.functions import cos
+from kernelcheck.checker.goals import straighten
 from kernelcheck.checker.kernel_calls import kernel_derivative
 from kernelcheck.checker.polynomials import Ratio
 from kernelcheck.checker.statements import Proposition, StatedKernel
-from kernelcheck.checker.trees import ZERO, NoProofError, Tree, nodes
+from kernelcheck.checker.trees import ZERO, NoProofError, Tree, nodes, substitute
 from kernelcheck.checker.verdicts import Evidence, check_condition, grounds_of
 from kernelcheck.checker.witnesses import Counterexample
 from kernelcheck.kernels.kernel import Kernel
@@ -20,6 +21,7 @@ from kernelcheck.prover.witness import Confirm, Witness, confirming, witness_of
 from kernelcheck.theory.eligibility.limit_guesses import bounded_guesses, unbounded_guesses
 from kernelcheck.theory.eligibility.repairs import repair
 from kernelcheck.theory.eligibility.results import Condition
+from kernelcheck.theory.eligibility.two_barriers import two_barrier_plans
 
 
 def accepted(kernel: StatedKernel, name: str, evidence: Evidence, proved: Collection[str]) -> Condition:
@@ -103,9 +105,11 @@ def _attempt(proposition: Proposition) -> Attempt:
 def _direct_attempt(kernel: StatedKernel, name: str, proved: frozenset[str]) -> Attempt:
     # (e) has two variables and is tight along an edge, so only the general arguments prove it.
     may_prove = name == "defined" or (bool(proved) and name != "e")
-    return Attempt(
-        for_kernel(inequality(name, kernel), kernel), confirmation(kernel, name, proved), may_prove
-    )
+    strategy = None
+    if name == "d":
+        strategy = partial(two_barrier_plans, substitute(kernel_derivative(kernel, 1), straighten(kernel.spans)[0]))
+    proposition = for_kernel(inequality(name, kernel), kernel)
+    return Attempt(proposition, confirmation(kernel, name, proved), may_prove, strategy=strategy)
 
 
 def confirmation(kernel: StatedKernel, name: str, proved: Collection[str]) -> Confirm:
