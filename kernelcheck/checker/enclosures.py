@@ -18,7 +18,7 @@ from . import intervals as iv
 from .algebra import Algebra, Atom, algebra_of
 from .evaluation import value
 from .functions import CIRCULAR, FUNCTIONS, derivative
-from .intervals import HALF, INF, REALS, UNIT, Interval, point, precision
+from .intervals import INF, REALS, UNIT, Interval, point, precision
 from .polynomials import Ratio, degrees, homogeneous, ring
 from .signs import value_range
 from .trees import PI, NoProofError, Tree, call, fresh_name, name, require, substitute

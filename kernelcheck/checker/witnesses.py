@@ -100,6 +100,8 @@ def _is_broken(guard: Guard, kernel: StatedKernel, here: dict[str, Tree], there:
     exponent = written_out(node.args[1], kernel) if node.op == "^" else -ONE / 2
     exponents = {substitute(exponent, {} if guard.paths else point) for point in (here, there)}
     power = value(exponents.pop() if len(exponents) == 1 else ZERO)
+    if node.op == "^" and is_zero(node.args[0]):  # Then the guard is on the exponent, and shows nothing yet.
+        first = last = 0 if sign_of(substitute(written_out(node.args[0], kernel), here | ends)) == 0 else None
     if first == -1 and guard.positive:
         return bool(power.is_finite() and not power.contains_integer())
     # At one point, an integrand may have no value though its integral has; and acot is often given one at 0.
@@ -111,7 +113,8 @@ def _confirm_pole(kernel: StatedKernel, top: Tree, bottom: Tree, *ends: dict[str
     """psi is not smooth if a derivative is N/D^k, where on a segment in t D has a zero and N has none."""
     segment, fixed = {"t": (ends[0]["t"], ends[1]["t"])}, {x: at for x, at in ends[0].items() if x != "t"}
     top, bottom = substitute(top, fixed), substitute(bottom, fixed)
-    slopes = (substitute(kernel_derivative(kernel, order), fixed) for order in (1, 2, 3))
+    slopes = [substitute(kernel_derivative(kernel, order), fixed) for order in (1, 2, 3)]
+    slopes = [f for f in slopes if all(sign_of(g.formula, segment) == 1 for g in guards(f) if g.positive)]
     require(any(is_zero(f * bottom**k - top) for f in slopes for k in range(1, 9)), "no such quotient")
     is_regular = all(sign_of(x, segment) for x in (top, *(guard.formula for guard in guards(top + bottom))))
     has_zero = {sign_of(substitute(bottom, at)) for at in ends} in ({0}, {1, -1})

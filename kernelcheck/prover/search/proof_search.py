@@ -16,7 +16,7 @@ from kernelcheck.checker.polynomials import TooManyTermsError
 from kernelcheck.checker.rules import Leaf, Proof, UnguardedError, premises
 from kernelcheck.checker.trees import NoProofError, Tree
 from kernelcheck.checker.witnesses import SIGNS, sign_of
-from kernelcheck.prover.search import boxes, facts, tactics
+from kernelcheck.prover.search import boxes, facts, tactics, term_tactics
 from kernelcheck.prover.search.leaf_choices import Orders, atoms_of
 from kernelcheck.prover.search.leaf_trials import closing
 from kernelcheck.prover.search.plans import SIDES, Plan
@@ -241,7 +241,7 @@ class Search:
                 return proof, path
             if self._spent > spent:  # It was no sample that stopped them, so a smaller box will hardly help.
                 path = path.after(*tight)
-        return None if path.splits else self._first(goal, tactics.simplifications(goal), path), path
+        return None if path.splits else self._first(goal, term_tactics.antiderivatives(goal), path), path
 
     def _by_cases(self, goal: Goal, path: _Path) -> Proof | None:
         is_whole = not path.splits and path.steps < 3

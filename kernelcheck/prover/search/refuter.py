@@ -29,6 +29,7 @@ from kernelcheck.prover.search.simple_points import simplest, simplest_between
 from kernelcheck.prover.symbolic.conversion import tidied, to_sympy, to_tree
 from kernelcheck.prover.witness import Confirm, Witness
 
+_FAR = (Fraction(1, 10), 10, 10**4)  # Multiples of the farthest value on a grid.
 _REACH = (1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 30, 50)
 #: Where two terms cross, their logarithms differ by about so much at the points that are tried.
 _LEVELS = (-8, 0, 8)
@@ -94,7 +95,7 @@ class Refuter:
         with suppress(NoProofError):
             gaps = list(balances(self.goal))[:3] if axes else []
         # The rates differ most where one parameter is large and the others are not.
-        lopsided = [[axis[0], *(x for x in sorted(axis)[-3:] if x > 50)] for axis in axes[:-1]]
+        lopsided = [[axis[0], *(max(axis) * k for k in _FAR if max(axis) > 50)] for axis in axes[:-1]]
         places = [*grid(lopsided, 16), *grid(axes[:-1], most)]
         for others, gap in itertools.product(dict.fromkeys(places), gaps):
             yield from (at for at in self._across(gap, others) if self._margin(at) < 0)

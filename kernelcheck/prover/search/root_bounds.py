@@ -25,7 +25,8 @@ def root_bounds(goal: Goal) -> Iterator[Plan]:
     for root, w, c in _hypotenuses(goal):
         table = table_for((root, *base_table(goal).entries), goal.formula)
         ratio, index = table.algebra.ratio, table.algebra.forms[root].variables[-1]
-        if degrees(ratio.num).get(index) != 1:
+        is_algebraic = not any(table.varies(i) for i in ratio.variables if i != index)
+        if degrees(ratio.num).get(index) != 1 or not (is_algebraic or len(root.names) > 1):
             continue
         rest, weight = (
             table.tree(Ratio(part)) / table.tree(ratio.den) for part in coefficients(ratio.num, index)
@@ -50,9 +51,9 @@ def _plan(rest: Tree, weight: Tree, side: int, root: Tree, bound: Tree) -> Plan:
 
 
 def _hypotenuses(goal: Goal) -> Iterator[tuple[Tree, Tree, Tree]]:
-    """Each root sqrt(w^2 + c^2) with a constant c and a parameter in w; with |w| and c."""
+    """Each root sqrt(w^2 + c^2) with a constant c; with |w| and c."""
     roots = (power for power in parts(goal.formula, "^") if (fraction(power.args[1]) or 0) % 1 == HALF)
-    for base in dict.fromkeys(power.args[0] for power in roots if len(power.args[0].names) > 1):
+    for base in dict.fromkeys(power.args[0] for power in roots if power.args[0].names):
         constant, square = to_sympy(base).as_independent(*map(sp.Symbol, base.names), as_Add=True)
         powers = [factor.as_base_exp() for factor in sp.Mul.make_args(square)]
         if (

@@ -35,6 +35,7 @@ def cancellation(goal: Goal) -> Plan | None:
 def rewritings(goal: Goal, facts: Container[Tree]) -> Iterator[Plan]:
     """Steps that rid a formula of roots and logarithms of sums."""
     yield from root_bounds(goal)
+    yield from term_tactics.separations(goal)
     two_terms = term_tactics.term_count(goal) == 2  # Then raising both to a power is enough.
     yield from term_tactics.root_removals(goal) if two_terms else ()
     table = base_table(goal)
@@ -50,11 +51,6 @@ def rewritings(goal: Goal, facts: Container[Tree]) -> Iterator[Plan]:
     yield from assumptions(goal, facts)
     is_small = len(table.algebra.ratio.num) < 60  # Else its square is past all use.
     yield from term_tactics.root_removals(goal) if is_small and not two_terms else ()
-
-
-def simplifications(goal: Goal) -> Iterator[Plan]:
-    yield from term_tactics.antiderivatives(goal)
-    yield from term_tactics.separations(goal)
 
 
 def solution(goal: Goal) -> Plan | None:

@@ -130,7 +130,7 @@ def _pieces(term: sp.Expr, main: sp.Symbol) -> set[object]:
         elif node.is_Pow and node.base == main and not node.exp.is_Integer:
             found.add((main, frozenset(node.exp.free_symbols)))
         elif node.has(main) and not node.is_rational_function(main):
-            found.add(node)
+            found.add(node.base if node.is_Pow and node.base.has(main) else node)
     return found
 
 

@@ -1,14 +1,33 @@
 """The checker's evaluator and zero test, for SymPy expressions as they stand."""
 
 from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import lru_cache, reduce
 
 import sympy as sp
 from flint import arb
 
 from kernelcheck.checker import algebra
 from kernelcheck.checker.evaluation import evaluator, value
-from kernelcheck.checker.trees import substitute
-from kernelcheck.prover.symbolic.conversion import to_tree
+from kernelcheck.checker.trees import ONE, PI, Tree, call, name, number, substitute
+
+OPERATORS = {"+": sp.Add, "*": sp.Mul, "^": sp.Pow}
+
+
+@lru_cache(maxsize=16384)
+def to_tree(expr: sp.Expr) -> Tree:
+    """The expression as it stands."""
+    if expr.is_Rational:
+        return number(Fraction(expr.p, expr.q))
+    if expr.is_Symbol:
+        return name(expr.name)
+    if expr in (sp.pi, sp.E):
+        return PI if expr is sp.pi else call("exp", ONE)
+    if isinstance(expr, sp.Integral):
+        limits = (map(to_tree, limit) for limit in expr.limits)
+        return reduce(lambda body, limit: call("integral", body, *limit), limits, to_tree(expr.function))
+    op = next((op for op, kind in OPERATORS.items() if isinstance(expr, kind)), type(expr).__name__)
+    return call(op, *map(to_tree, sorted(expr.args, key=lambda x: x.is_Rational) if op == "+" else expr.args))
 
 
 def ball_function(expr: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Callable[..., arb]:

@@ -5,26 +5,11 @@ from functools import lru_cache
 
 import sympy as sp
 
-from kernelcheck.checker.trees import ONE, PI, Tree, call, name, number
-from kernelcheck.prover.symbolic.expressions import build, integral_parts
+from kernelcheck.checker.trees import PI, Tree
+from kernelcheck.prover.symbolic.balls import OPERATORS
+from kernelcheck.prover.symbolic.balls import to_tree as to_tree
+from kernelcheck.prover.symbolic.expressions import build
 from kernelcheck.prover.symbolic.known_functions import FUNCTIONS
-
-_OPERATORS = {"+": sp.Add, "*": sp.Mul, "^": sp.Pow}
-
-
-@lru_cache(maxsize=16384)
-def to_tree(expr: sp.Expr) -> Tree:
-    """The expression as it stands."""
-    if expr.is_Rational:
-        return number(Fraction(expr.p, expr.q))
-    if expr.is_Symbol:
-        return name(expr.name)
-    if expr in (sp.pi, sp.E):
-        return PI if expr is sp.pi else call("exp", ONE)
-    if isinstance(expr, sp.Integral):
-        return call("integral", *map(to_tree, integral_parts(expr)))
-    op = next((op for op, kind in _OPERATORS.items() if isinstance(expr, kind)), type(expr).__name__)
-    return call(op, *map(to_tree, expr.as_ordered_terms() if op == "+" else expr.args))
 
 
 @lru_cache(maxsize=16384)
@@ -37,7 +22,7 @@ def to_sympy(tree: Tree) -> sp.Expr:
     args = [to_sympy(arg) for arg in tree.args]
     if tree.op == "integral":
         return sp.S.Zero if args[2] == args[3] else sp.Integral(args[0], tuple(args[1:]))
-    return build(_OPERATORS.get(tree.op) or FUNCTIONS.get(tree.op) or sp.Function(tree.op), *args)
+    return build(OPERATORS.get(tree.op) or FUNCTIONS.get(tree.op) or sp.Function(tree.op), *args)
 
 
 def shown(tree: Tree) -> sp.Expr:
@@ -48,7 +33,7 @@ def shown(tree: Tree) -> sp.Expr:
         args = [shown(arg) for arg in tree.args]
         if tree.op == "integral":
             return sp.Integral(args[0], tuple(args[1:]))
-        return (_OPERATORS.get(tree.op) or FUNCTIONS.get(tree.op) or sp.Function(tree.op))(
+        return (OPERATORS.get(tree.op) or FUNCTIONS.get(tree.op) or sp.Function(tree.op))(
             *args, evaluate=False
         )
 

@@ -6,9 +6,13 @@ from numbers import Integral, Real
 
 import sympy as sp
 
+from kernelcheck.prover.symbolic.balls import value_at
 from kernelcheck.support.errors import InputError
 
 MAX_POWER_BITS = 200_000
+_GROWING = (sp.exp, sp.sinh, sp.cosh)
+#: What is positive outside the domain of a function.
+_OUTSIDE = dict.fromkeys((sp.asin, sp.acos, sp.atanh), lambda x: x**2 - 1) | {sp.acosh: lambda x: 1 - x}
 
 
 class UndefinedError(ArithmeticError):
@@ -53,11 +57,11 @@ def build(function: type, *args: sp.Basic) -> sp.Expr:
                  if b.is_Rational and e.is_Rational]  # fmt: skip
         if sum(sizes) * abs(args[1]) > MAX_POWER_BITS:
             raise TooLargeError(f"({args[0]})^({args[1]})")
-    if function in (sp.exp, sp.sinh, sp.cosh) and args[0].is_number and args[0].has(sp.exp, sp.sinh, sp.cosh):
-        from kernelcheck.prover.symbolic.balls import value_at  # It needs this module.
-
-        if not abs(value_at(args[0], bits=1)) < 1e15 and value_at(args[0], bits=1).is_finite():
-            raise TooLargeError(f"{function.__name__}({args[0]})")  # SymPy would compute its sign for ever.
+    is_tower = function in _GROWING and args[0].is_number and args[0].has(*_GROWING)
+    if is_tower and (size := value_at(args[0], bits=1)).is_finite() and not abs(size) < 1e15:
+        raise TooLargeError(f"{function.__name__}({args[0]})")  # SymPy would compute its sign for ever.
+    if function in _OUTSIDE and args[0].is_number and value_at(_OUTSIDE[function](args[0]), bits=1) > 0:
+        raise UndefinedError(f"{function.__name__}({args[0]})")  # SymPy would keep a complex number.
     result = function(*args)
     if result.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
         raise UndefinedError(str(result))

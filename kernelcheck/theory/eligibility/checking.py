@@ -16,7 +16,7 @@ from kernelcheck.theory.eligibility.results import Condition as Condition
 from kernelcheck.theory.eligibility.results import Verdict as Verdict
 
 DEFAULT_TIMEOUT = 60.0
-_ORDER = ("defined", "value-at-one", "slope-at-one", "convex", "c", "a", "b", "e", "coercive", "barrier", "d")
+_ORDER = ("defined", "value-at-one", "slope-at-one", "convex", "c", "a", "b", "coercive", "barrier", "d", "e")
 _NEEDS = {
     "e": ("convex", "slope-at-one", "b", "c"),
     "barrier": ("a", "slope-at-one"),

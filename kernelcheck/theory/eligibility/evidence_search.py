@@ -107,7 +107,9 @@ def _direct_attempt(kernel: StatedKernel, name: str, proved: frozenset[str]) -> 
     may_prove = name == "defined" or (bool(proved) and name != "e")
     strategy = None
     if name == "d":
-        strategy = partial(two_barrier_plans, substitute(kernel_derivative(kernel, 1), straighten(kernel.spans)[0]))
+        strategy = partial(
+            two_barrier_plans, substitute(kernel_derivative(kernel, 1), straighten(kernel.spans)[0])
+        )
     proposition = for_kernel(inequality(name, kernel), kernel)
     return Attempt(proposition, confirmation(kernel, name, proved), may_prove, strategy=strategy)
 

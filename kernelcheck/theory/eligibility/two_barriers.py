@@ -34,7 +34,9 @@ def two_barrier_plans(slope: Tree, goal: Goal) -> Iterator[Plan]:
     if len(barriers) != 2:
         return
     x, y = barriers
-    growth = tidied(call("+", ZERO, ZERO, *(to_tree(-group) for group in groups if to_tree(group) not in barriers)))
+    growth = tidied(
+        call("+", ZERO, ZERO, *(to_tree(-group) for group in groups if to_tree(group) not in barriers))
+    )
     linear = [_cross(growth, growth) / 2 - _cross(x, growth), -_cross(y, growth)]
     for first, second in (linear, [-_cross(x, growth), _cross(growth, growth) / 2 - _cross(y, growth)]):
         if _seem_nonnegative(goal, first, second) and (plan := _covering(goal, (x, y), 0)):
@@ -80,10 +82,14 @@ def _covering(goal: Goal, pair: Pair, cuts: int) -> Plan | None:
 def _cases(goal: Goal, pair: Pair) -> Iterator[Plan]:
     """Q(X + Y) as a sum of three products: where B is not negative, or one barrier is clearly the steeper."""
     x, y = pair
-    a, b, c = (_short(goal, f) for f in (_cross(x, x) / 2 / x**2, _cross(x, y) / x / y, _cross(y, y) / 2 / y**2))
+    a, b, c = (
+        _short(goal, f) for f in (_cross(x, x) / 2 / x**2, _cross(x, y) / x / y, _cross(y, y) / 2 / y**2)
+    )
     options = [((a, x, x), (b, x, y), (c, y, y))]
     for steep, own, flat, other in ((x, a, y, c), (y, c, x, a)):
-        if _seem_nonnegative(goal, derivative(flat, "t") / flat * Fraction(6, 5) - derivative(steep, "t") / steep):
+        if _seem_nonnegative(
+            goal, derivative(flat, "t") / flat * Fraction(6, 5) - derivative(steep, "t") / steep
+        ):
             ratio = tidied(substitute(steep / flat, {"t": ONE}))
             excess = _short(goal, steep / flat) - ratio
             options.append(((own, x * y, excess), (b + own * ratio, x, y), (other, flat, flat)))
