@@ -8,7 +8,7 @@ import sympy as sp
 
 from kernelcheck.ipm.judge import TOLERANCE, Findings, Judge
 from kernelcheck.ipm.loop import follow_central_path
-from kernelcheck.ipm.problems.accuracy import Check, Residuals
+from kernelcheck.ipm.problems.accuracy import AnswerCheck, Residuals
 from kernelcheck.ipm.problems.auxiliary import feasibility_problem, ray_problem
 from kernelcheck.ipm.problems.classes import QP, Problem
 from kernelcheck.ipm.problems.conic_classes import Conic
@@ -39,7 +39,7 @@ _FARKAS = "a combination of the constraints, checked against the original data, 
 _RAY = "a feasible point and a ray along which the objective improves were checked against the original data"
 
 
-class Status(StrEnum):
+class RunStatus(StrEnum):
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
     UNBOUNDED = "unbounded"
@@ -48,11 +48,11 @@ class Status(StrEnum):
     STALLED = "stalled"
 
 
-_UNDECIDED = (Status.INEXACT, Status.STALLED)
+_UNDECIDED = (RunStatus.INEXACT, RunStatus.STALLED)
 
 
 @dataclass(frozen=True)
-class Attempt:
+class LoopRun:
     """One run of the loop, and its verdict."""
 
     route: Route
@@ -63,7 +63,7 @@ class Attempt:
     setting: Setting
     log: Log
     findings: Findings
-    status: Status
+    status: RunStatus
     reason: str
     reached_end: bool
     #: The errors that "optimal" allows.
@@ -74,13 +74,13 @@ class Attempt:
     warnings: tuple[str, ...] = ()
 
 
-def answer(problem: Problem, spec: Spec, options: Options) -> Attempt:
+def answer(problem: Problem, spec: Spec, options: Options) -> LoopRun:
     """The attempt that decided the problem, or else the first one."""
     check = check_of(problem)
     route, warnings = first_route(problem, check)
     if isinstance(problem, QP) and (crossed := problem.crossed_bounds()):
         unrun = _attempt(problem, check, route, spec, replace(options, max_iterations=0))
-        return replace(unrun, status=Status.INFEASIBLE, reason=crossed)
+        return replace(unrun, status=RunStatus.INFEASIBLE, reason=crossed)
     result = _attempt(problem, check, route, spec, options)
     if route == Route.INFEASIBLE_START and options.is_practical and result.status in _UNDECIDED:
         warnings.append(_restart(result, "the given start"))
@@ -98,16 +98,18 @@ def answer(problem: Problem, spec: Spec, options: Options) -> Attempt:
 
 
 def _restarted(
-    problem: Problem, check: Check, spec: Spec, options: Options, failed: Attempt
-) -> Attempt | None:
+    problem: Problem, check: AnswerCheck, spec: Spec, options: Options, failed: LoopRun
+) -> LoopRun | None:
     """A stall may come from the start alone, so try others."""
     if not options.is_practical or (options.eps is not None and failed.reached_end):
         return None
     others = (_attempt(problem, check, route, spec, options, reach) for route, reach in restarts(problem))
-    return next((other for other in others if other.status in (Status.OPTIMAL, Status.INFEASIBLE)), None)
+    return next(
+        (other for other in others if other.status in (RunStatus.OPTIMAL, RunStatus.INFEASIBLE)), None
+    )
 
 
-def _restart(failed: Attempt, start: str) -> str:
+def _restart(failed: LoopRun, start: str) -> str:
     return (
         f"the run from {start} ended {failed.status} after {failed.log.inner:,} inner iterations; "
         "the result and its counts are those of a new run from another start"
@@ -115,8 +117,13 @@ def _restart(failed: Attempt, start: str) -> str:
 
 
 def _attempt(
-    problem: Problem, check: Check, route: Route, spec: Spec, options: Options, reach: float | None = None
-) -> Attempt:
+    problem: Problem,
+    check: AnswerCheck,
+    route: Route,
+    spec: Spec,
+    options: Options,
+    reach: float | None = None,
+) -> LoopRun:
     patience = _FIRST_PATIENCE if reach is None else _LAST_PATIENCE
     if reach is None:  # A given eps is measured in the units of the start.
         reach = first_reach(problem) if options.eps is None else 1.0
@@ -140,50 +147,52 @@ def _attempt(
             log.limit_next_update(_SOLVED_PATIENCE if found.residuals.worst <= TOLERANCE else patience)
         return decided
 
-    status, reason = Status.INEXACT, "the loop ended, but the residuals or the gap are too large"
+    status, reason = RunStatus.INEXACT, "the loop ended, but the residuals or the gap are too large"
     try:
         follow_central_path(system, barrier, step, theta, tau, eps, point, log, is_decided)
     except Breakdown as error:
-        status = Status.ITERATION_LIMIT if isinstance(error, IterationLimit) else Status.STALLED
+        status = RunStatus.ITERATION_LIMIT if isinstance(error, IterationLimit) else RunStatus.STALLED
         reason = str(error)
     judge.look_at(point, 0.0)
-    reached_end = status == Status.INEXACT
+    reached_end = status == RunStatus.INEXACT
     # Psi <= tau and n mu < eps give x's < eps varrho(tau / n)^2: the accuracy that a given eps asks for.
     asked = eps * reached_end
     gap_asked = 10 * asked * barrier.forms.varrho_near(tau / system.cone.rank) ** 2 if asked else 0.0
     limits = Residuals(*(max(TOLERANCE, min(_LOOSEST, size)) for size in (asked, asked, gap_asked)))
     facts = route, spec.kernel, kernel, picked, setting, log, judge.findings
-    return _judged(Attempt(*facts, status, reason, reached_end, limits, compiled))
+    return _judged(LoopRun(*facts, status, reason, reached_end, limits, compiled))
 
 
-def _judged(attempt: Attempt) -> Attempt:
+def _judged(attempt: LoopRun) -> LoopRun:
     """A certificate outranks a point that is accurate only to a tolerance."""
     found = attempt.findings
     if found.farkas is not None:
-        return replace(attempt, status=Status.INFEASIBLE, reason=_FARKAS, certificate=found.farkas)
+        return replace(attempt, status=RunStatus.INFEASIBLE, reason=_FARKAS, certificate=found.farkas)
     if (
         found.ray is None
-        and attempt.status != Status.ITERATION_LIMIT
+        and attempt.status != RunStatus.ITERATION_LIMIT
         and found.residuals.within(attempt.limits)
     ):
-        return replace(attempt, status=Status.OPTIMAL, reason="")
+        return replace(attempt, status=RunStatus.OPTIMAL, reason="")
     return attempt
 
 
-def _diagnosed(problem: Problem, failed: Attempt) -> Attempt:
+def _diagnosed(problem: Problem, failed: LoopRun) -> LoopRun:
     """Decide by auxiliary linear problems whether there is a solution. A ray alone is not unboundedness."""
     feasibility = _auxiliary(feasibility_problem(problem))
-    if feasibility.status == Status.INFEASIBLE:
-        return replace(failed, status=Status.INFEASIBLE, reason=_FARKAS, certificate=feasibility.certificate)
-    if isinstance(problem, QP | Conic) and feasibility.status == Status.OPTIMAL:
+    if feasibility.status == RunStatus.INFEASIBLE:
+        return replace(
+            failed, status=RunStatus.INFEASIBLE, reason=_FARKAS, certificate=feasibility.certificate
+        )
+    if isinstance(problem, QP | Conic) and feasibility.status == RunStatus.OPTIMAL:
         ray = failed.findings.ray
         ray = _auxiliary(ray_problem(problem)).findings.ray if ray is None else ray
         if ray is not None:
-            return replace(failed, status=Status.UNBOUNDED, reason=_RAY, certificate=ray)
+            return replace(failed, status=RunStatus.UNBOUNDED, reason=_RAY, certificate=ray)
     return failed
 
 
-def _auxiliary(problem: Problem) -> Attempt:
+def _auxiliary(problem: Problem) -> LoopRun:
     logarithmic = Spec(Kernel((t**2 - 1) / 2 - sp.log(t)))
     options = read_options(max_iterations=1000)
     return _attempt(problem, check_of(problem), Route.SELF_DUAL, logarithmic, options, reach=1.0)

@@ -10,7 +10,7 @@ from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
 
-from kernelcheck.ipm.attempts import Status
+from kernelcheck.ipm.attempts import RunStatus
 from kernelcheck.ipm.problems.classes import Point
 from kernelcheck.ipm.problems.modelled import Translation, translated
 from kernelcheck.ipm.settings import read_options
@@ -21,10 +21,10 @@ from kernelcheck.support.json_input import known_keys
 
 _OPTIONS = tuple(inspect.signature(solve).parameters)[2:]
 _STATUSES = {
-    Status.OPTIMAL: settings.OPTIMAL,
-    Status.INFEASIBLE: settings.INFEASIBLE,
-    Status.UNBOUNDED: settings.UNBOUNDED,
-    Status.ITERATION_LIMIT: settings.USER_LIMIT,
+    RunStatus.OPTIMAL: settings.OPTIMAL,
+    RunStatus.INFEASIBLE: settings.INFEASIBLE,
+    RunStatus.UNBOUNDED: settings.UNBOUNDED,
+    RunStatus.ITERATION_LIMIT: settings.USER_LIMIT,
 }
 #: An undecided run whose errors are within this is "optimal_inaccurate", and any other is a solver error.
 _INACCURATE = 1e-4
@@ -97,7 +97,7 @@ class KernelSolver(ConicSolver):
             value, variables = c @ x + inverse_data[settings.OFFSET], {inverse_data[self.VAR_ID]: x}
             return Solution(status, value, variables, self._dual_values(z, inverse_data), facts)
         failure = failure_solution(status, facts)
-        if run.status == Status.INFEASIBLE and run.certificate is not None:
+        if run.status == RunStatus.INFEASIBLE and run.certificate is not None:
             failure.dual_vars = self._dual_values(model.contradiction(run.certificate), inverse_data)
         return failure
 

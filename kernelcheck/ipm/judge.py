@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kernelcheck.ipm.problems.accuracy import Check, ComplementarityCheck, Residuals
+from kernelcheck.ipm.problems.accuracy import AnswerCheck, ComplementarityCheck, Residuals
 from kernelcheck.ipm.problems.classes import Point
 from kernelcheck.ipm.systems.embedding import Embedding
 from kernelcheck.ipm.systems.newton import NewtonSystem
@@ -36,7 +36,7 @@ class Findings:
 
 
 class Judge:
-    def __init__(self, system: NewtonSystem, check: Check) -> None:
+    def __init__(self, system: NewtonSystem, check: AnswerCheck) -> None:
         self._system, self._check = system, check
         self.findings = Findings(system.to_user(system.start), Residuals(math.inf, math.inf, math.inf))
         self._gap_weight = _COMPLEMENTARITY_GAP_WEIGHT if isinstance(check, ComplementarityCheck) else 1.0

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from kernelcheck.ipm.proximity import Barrier, ScaledPoint
 from kernelcheck.ipm.run_log import Log
-from kernelcheck.ipm.step_rules import Line, StepRule
+from kernelcheck.ipm.step_rules import SearchLine, StepRule
 from kernelcheck.ipm.systems.newton import NewtonSystem, norm
 from kernelcheck.kernels.numeric import Array
 
@@ -33,7 +33,7 @@ def follow_central_path(
             log.allow_step(here)
             delta = norm(here.gradient) / 2
             direction, full_step = system.direction(point, here.scaling, -mu * here.v * here.gradient)
-            line = Line(here, *system.pairs(direction), full_step)
+            line = SearchLine(here, *system.pairs(direction), full_step)
             alpha = step(line, delta)
             here = line.at(alpha)
             point += alpha * direction

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kernelcheck.ipm.attempts import Attempt
+from kernelcheck.ipm.attempts import LoopRun
 from kernelcheck.ipm.routes import Route
 from kernelcheck.ipm.run_log import History
 from kernelcheck.kernels.numeric import Array, NumericKernel, numeric
@@ -57,7 +57,7 @@ def psi0_of(forms: NumericKernel, n: int, theta: float, tau: float) -> float:
 
 
 def watch(
-    attempt: Attempt, history: History, step: object, eps: float, is_monotone: bool, timeout: float
+    attempt: LoopRun, history: History, step: object, eps: float, is_monotone: bool, timeout: float
 ) -> Monitor:
     setting, forms = attempt.setting, numeric(attempt.kernel)
     n, theta, tau, kappa = setting.n, float(setting.theta), float(setting.tau), float(setting.kappa)
@@ -115,7 +115,7 @@ def watch(
     return replace(monitor, status="confirmed" if all(m.holds for m in margins.values()) else "violated")
 
 
-def _unmet(attempt: Attempt, history: History, step: object, is_monotone: bool) -> list[str]:
+def _unmet(attempt: LoopRun, history: History, step: object, is_monotone: bool) -> list[str]:
     unmet = [_OUTSIDE[attempt.route]] if attempt.route in _OUTSIDE else []
     tau, kappa = float(attempt.setting.tau), float(attempt.setting.kappa)
     if not history.Psi[0] <= tau:

@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import Any
 
-from kernelcheck.ipm.problems.accuracy import Check, ComplementarityCheck, ProgramCheck
+from kernelcheck.ipm.problems.accuracy import AnswerCheck, ComplementarityCheck, ProgramCheck
 from kernelcheck.ipm.problems.arrays import largest
 from kernelcheck.ipm.problems.classes import HLCP, LCP, QP, Problem
 from kernelcheck.ipm.problems.conic_accuracy import ConicCheck
@@ -42,11 +42,11 @@ def _system_and_check(problem: Problem) -> tuple[Any, Any]:
     return next(row for kind, row in _CLASSES.items() if isinstance(problem, kind))
 
 
-def check_of(problem: Problem) -> Check:
+def check_of(problem: Problem) -> AnswerCheck:
     return _system_and_check(problem)[1](problem)
 
 
-def first_route(problem: Problem, check: Check) -> tuple[Route, list[str]]:
+def first_route(problem: Problem, check: AnswerCheck) -> tuple[Route, list[str]]:
     """The route, and a warning if the given start is not feasible."""
     if problem.start is None:
         return route_without_start(problem), []

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from kernelcheck.ipm.attempts import Attempt, Status, answer
+from kernelcheck.ipm.attempts import LoopRun, RunStatus, answer
 from kernelcheck.ipm.monitor import Monitor, psi0_of, watch
 from kernelcheck.ipm.problems.accuracy import Residuals
 from kernelcheck.ipm.problems.arrays import number
@@ -36,7 +36,7 @@ class Run(Displayed):
     #: The kernel with all its values, and those of them that the solver had to pick.
     kernel: Kernel
     picked: dict[sp.Symbol, sp.Expr]
-    status: Status
+    status: RunStatus
     #: Why the status is not "optimal".
     reason: str
     #: None for a complementarity problem, and like x, y and s for one that is infeasible or unbounded.
@@ -113,7 +113,9 @@ def run_with(problem: Problem, spec: Spec, options: Options, timeout: float = 60
     started = time.perf_counter()
     with np.errstate(all="ignore"):  # What overflows is caught where it matters, and ends in a status.
         attempt = answer(problem, spec, options)
-        point = None if attempt.status in (Status.INFEASIBLE, Status.UNBOUNDED) else attempt.findings.best
+        point = (
+            None if attempt.status in (RunStatus.INFEASIBLE, RunStatus.UNBOUNDED) else attempt.findings.best
+        )
         objective = problem.objective(point.x) if point else None
     seconds = time.perf_counter() - started - attempt.compile_seconds
     setting, history = attempt.setting, attempt.log.history()
@@ -166,7 +168,7 @@ def confirm(
     return solve(f"centred-{n}", spec, theta=theta, tau=tau, eps=eps, step="default", timeout=timeout)
 
 
-def _kernel_warnings(attempt: Attempt, history: History) -> list[str]:
+def _kernel_warnings(attempt: LoopRun, history: History) -> list[str]:
     value, slope = numeric(attempt.kernel).at_one
     warnings = []
     if value != 0 or slope != 0:

@@ -19,7 +19,7 @@ _ACCURACY, _CURVED_ACCURACY, _GUESS_ACCURACY = 0.05, 0.1, 0.003
 _AGREEMENT = 0.9
 
 
-class Line:
+class SearchLine:
     """Psi along a direction: v(alpha) is the scaled point of the pair (x + alpha dx, s + alpha ds)."""
 
     def __init__(self, start: ScaledPoint, dx: Array, ds: Array, full_step: float) -> None:
@@ -47,11 +47,11 @@ class Line:
         there = self.at(alpha)
         return float((there.gradient * there.v) @ there.scaling.rates(self.dx, self.ds)) / 2
 
-    def to_first_order(self) -> "Line":
+    def to_first_order(self) -> "SearchLine":
         """The line on which v^2 moves as it does here at first, by -alpha v psi'(v). It needs no matrices."""
         start, orthant = self.start, Nonnegative(len(self.start.v))
         same = ScaledPoint(start.barrier, orthant.scaling(start.v**2, orthant.identity), 1.0)
-        return Line(same, -start.v * start.gradient, np.zeros(orthant.rank), self.full_step)
+        return SearchLine(same, -start.v * start.gradient, np.zeros(orthant.rank), self.full_step)
 
     def lowering(self, alpha: float, delta: float) -> float:
         """``alpha``, halved until Psi falls by a fixed part of what its slope -2 delta^2 promises."""
@@ -63,14 +63,14 @@ class Line:
         raise Breakdown("no step along the direction lowers Ψ")
 
 
-StepRule = Callable[[Line, float], float]
+StepRule = Callable[[SearchLine, float], float]
 
 
 def default_step(kernel: NumericKernel, kappa: float) -> StepRule:
     """The theory's step 1 / ((1 + 2 kappa) psi''(rho(2 delta)))."""
     rho = 0.5
 
-    def rule(line: Line, delta: float) -> float:
+    def rule(line: SearchLine, delta: float) -> float:
         nonlocal rho
         rho = kernel.rho_near(2 * delta, guess=rho)
         if math.isnan(rho):
@@ -88,14 +88,14 @@ def formula_step(formula: Callable[[float], float]) -> StepRule:
 def damped_step(damping: float) -> StepRule:
     """A fixed part of the way to the boundary, shortened where Psi would not fall."""
 
-    def rule(line: Line, delta: float) -> float:
+    def rule(line: SearchLine, delta: float) -> float:
         alpha = damping * (line.boundary if line.boundary < math.inf else 1.0)
         return line.lowering(min(alpha, line.full_step), delta)
 
     return rule
 
 
-def line_search(line: Line, delta: float) -> float:
+def line_search(line: SearchLine, delta: float) -> float:
     """The step that minimises Psi along the direction, to a few per cent: a zero of the slope."""
     if not line.start.scaling.cone.is_curved:
         return line.lowering(_zero_of_slope(line, delta, (1 - _CLEARANCE) * line.boundary, _ACCURACY), delta)
@@ -107,7 +107,7 @@ def line_search(line: Line, delta: float) -> float:
     return line.lowering(alpha, delta)
 
 
-def _zero_of_slope(line: Line, delta: float, high: float, accuracy: float) -> float:
+def _zero_of_slope(line: SearchLine, delta: float, high: float, accuracy: float) -> float:
     """The zero below ``high`` and the full step, or else the smaller of those."""
     boundary, low, high = line.boundary, 0.0, min(high, line.full_step)
     if high == math.inf:

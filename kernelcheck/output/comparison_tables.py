@@ -14,7 +14,7 @@ from kernelcheck.output.views.comparison_view import (
     fewest,
     values_text,
 )
-from kernelcheck.studies.comparison import Cell, Comparison
+from kernelcheck.studies.comparison import ComparedRun, Comparison
 
 _ROWS_A_PAGE = 40
 
@@ -71,7 +71,7 @@ def _caption(comparison: Comparison, label: str) -> str:
     return f"{name} with " + ", ".join(f"${equation}$" for equation in point_tex(point))
 
 
-def _latex_row(row: tuple[Cell, ...], group: range) -> str:
+def _latex_row(row: tuple[ComparedRun, ...], group: range) -> str:
     theta = row[0].theta
     entries = [f"${decimal(theta) if theta.is_Rational else tex(theta)}$", escape(row[0].problem)]
     for cell in (row[k] for k in group):

@@ -23,7 +23,7 @@ from kernelcheck.support.errors import InputError
 
 
 @dataclass(frozen=True)
-class Cell:
+class ComparedRun:
     """One run. Its status is that of ``solve``, or "failed" after an error, or "not-run" after Ctrl-C."""
 
     problem: str
@@ -52,13 +52,13 @@ class Comparison(Displayed):
     kernels: Mapping[str, Kernel]
     problems: tuple[str, ...]
     thetas: tuple[sp.Expr, ...]
-    cells: tuple[Cell, ...]
+    cells: tuple[ComparedRun, ...]
     #: Its ``tau`` is None if the problems have different defaults.
     options: Options = field(repr=False)
     interrupted: bool = False
 
     @property
-    def rows(self) -> list[tuple[Cell, ...]]:
+    def rows(self) -> list[tuple[ComparedRun, ...]]:
         """For each theta and problem, the cell of each kernel."""
         width = len(self.kernels)
         return [self.cells[k : k + width] for k in range(0, len(self.cells), width)]
@@ -88,7 +88,7 @@ def compare(
     damping: float | None = None,
     max_iterations: int | None = None,
     jobs: int = -1,
-    progress: Callable[[Cell, int], None] | None = None,
+    progress: Callable[[ComparedRun, int], None] | None = None,
 ) -> Comparison:
     """Solve each problem with each kernel and each ``theta``, in ``jobs`` processes (-1: all cores).
 
@@ -116,7 +116,7 @@ def compare(
     names = _distinct(problem.name for problem in read)
     slim = [Spec(spec.kernel, recommended=spec.recommended) for spec in specs]
     tasks = [
-        (Cell(name, label, options.theta), problem, spec, options)
+        (ComparedRun(name, label, options.theta), problem, spec, options)
         for options, (name, problem), (label, spec) in product(
             settings, zip(names, read, strict=True), zip(labels, slim, strict=True)
         )
@@ -135,7 +135,7 @@ def compare(
     return Comparison(by_label, names, tuple(s.theta for s in settings), tuple(cells), shared, interrupted)
 
 
-def _results(tasks: list[Any], jobs: int) -> Iterator[tuple[int, Cell]]:
+def _results(tasks: list[Any], jobs: int) -> Iterator[tuple[int, ComparedRun]]:
     """Each cell as it ends. A worker that dies takes its pool along, so the rest then run one at a time."""
     waiting = dict(enumerate(tasks))
     # A backend that cannot hand back results one by one gets a few tasks at a time.
@@ -164,7 +164,9 @@ def _results(tasks: list[Any], jobs: int) -> Iterator[tuple[int, Cell]]:
             raise
 
 
-def _run(index: int, cell: Cell, problem: Problem, spec: Spec, options: Options) -> tuple[int, Cell]:
+def _run(
+    index: int, cell: ComparedRun, problem: Problem, spec: Spec, options: Options
+) -> tuple[int, ComparedRun]:
     try:
         run_with(problem, spec, replace(options, max_iterations=1))  # Compiles the kernel, off the clock.
         started = time.thread_time()
@@ -174,11 +176,13 @@ def _run(index: int, cell: Cell, problem: Problem, spec: Spec, options: Options)
         return index, _failed(cell, error)
     counts = run.inner_iterations, run.outer_iterations
     notes = tuple(filter(None, (run.reason, *run.warnings)))
-    result = Cell(cell.problem, cell.kernel, cell.theta, str(run.status), *counts, seconds, run.objective)
+    result = ComparedRun(
+        cell.problem, cell.kernel, cell.theta, str(run.status), *counts, seconds, run.objective
+    )
     return index, replace(result, values=run.kernel.values, notes=notes)
 
 
-def _failed(cell: Cell, error: Exception) -> Cell:
+def _failed(cell: ComparedRun, error: Exception) -> ComparedRun:
     message = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     return replace(cell, status="failed", notes=(message.split("\n\n")[0],))
 

@@ -31,7 +31,7 @@ class Residuals:
         return self.primal <= limits.primal and self.dual <= limits.dual and self.gap <= limits.gap
 
 
-class Check(ABC):
+class AnswerCheck(ABC):
     @abstractmethod
     def violations(self, point: Point) -> tuple[Array, Array]:
         """By how much each primal and each dual equation is missed."""
@@ -49,7 +49,7 @@ class Check(ABC):
         return False
 
 
-class ProgramCheck(Check):
+class ProgramCheck(AnswerCheck):
     """Each equation is measured against the size of its own terms, so that no large row hides a small one."""
 
     def __init__(self, problem: QP) -> None:
@@ -124,7 +124,7 @@ def is_certificate(margin: float, missed: Array, terms: Array) -> bool:
     return bool(error <= CERTIFICATE_ROUNDING and margin > max(1e3 * error, 1e-10))
 
 
-class ComplementarityCheck(Check):
+class ComplementarityCheck(AnswerCheck):
     def __init__(self, problem: HLCP) -> None:
         self._problem, self._M, self._N = problem, abs(problem.M), abs(problem.N)
         sizes = self._M.sum(axis=1) + self._N.sum(axis=1)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from kernelcheck.ipm.problems.accuracy import CERTIFICATE_ROUNDING, Check, Residuals, is_certificate
+from kernelcheck.ipm.problems.accuracy import CERTIFICATE_ROUNDING, AnswerCheck, Residuals, is_certificate
 from kernelcheck.ipm.problems.arrays import largest
 from kernelcheck.ipm.problems.classes import Point
 from kernelcheck.ipm.problems.conic_classes import Conic
 from kernelcheck.kernels.numeric import Array
 
 
-class ConicCheck(Check):
+class ConicCheck(AnswerCheck):
     """All is worked out for the pair Ax = b, x in K and A'y + s = c, s in K, of which the problem is one.
 
     Each equation is measured against the size of its own terms, so that no large one hides a small one.

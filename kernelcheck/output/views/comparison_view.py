@@ -5,7 +5,7 @@ import sympy as sp
 from kernelcheck.output.blocks import Blocks, Data, Gap, Heading, Math, Phrase, Table, Tone, Toned, View
 from kernelcheck.output.terminal import plain_text
 from kernelcheck.output.views.kernel_views import kernel_data
-from kernelcheck.studies.comparison import Cell, Comparison
+from kernelcheck.studies.comparison import ComparedRun, Comparison
 
 #: More kernels than this go into a further table, so that each fits a page or a screen.
 _KERNELS_A_TABLE = 4
@@ -68,19 +68,19 @@ def decimal(value: sp.Expr) -> Phrase:
     return f"{float(value):.10g}" if value.is_Rational else value
 
 
-def values_text(cell: Cell) -> str:
+def values_text(cell: ComparedRun) -> str:
     return ", ".join(plain_text((name, " = ", value)) for name, value in cell.values.items())
 
 
-def cell_data(cell: Cell) -> Data:
+def cell_data(cell: ComparedRun) -> Data:
     return vars(cell) | {"theta": float(cell.theta) if cell.theta.is_number else cell.theta}
 
 
-def fewest(row: tuple[Cell, ...]) -> int | None:
+def fewest(row: tuple[ComparedRun, ...]) -> int | None:
     return min((cell.inner_iterations or 0 for cell in row if cell.is_decided), default=None)
 
 
-def _entry(cell: Cell, least: int | None) -> Phrase:
+def _entry(cell: ComparedRun, least: int | None) -> Phrase:
     if cell.inner_iterations is None:
         return Toned(cell.status, Tone.OPEN)
     text = f"{cell.inner_iterations} ({cell.seconds:.3f})", cell.status != "optimal" and f" {cell.status}"
