@@ -69,8 +69,8 @@ class NewtonSystem(ABC):
         """
         tolerance = max(tolerance, (1e-10 if linear is None else 1e-14) * norm(d), 1e-300)
         error = self.T @ d if linear is None else self.T @ d + linear
-        size, earlier, idle = norm(error), list[tuple[Array, Array]](), 0
-        allowed = self.factors.refinements
+        size, idle, allowed = norm(error), 0, self.factors.refinements
+        earlier: list[tuple[Array, Array]] = []
         while size > tolerance and len(earlier) < allowed and 3 * idle < allowed:
             effect = self.T @ (change := correct(error))
             for other, its_effect in earlier:
