@@ -21,10 +21,7 @@ def run(arguments: list[str]) -> tuple[int, str]:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         return 2, f"error: {arguments[0]} is not a kernelcheck certificate"
     if data.get("version") != VERSION:
-        return (
-            2,
-            f"error: this checker reads version {VERSION} alone. `kernelcheck verify` reads version 1 too",
-        )
+        return 2, f"error: this checker reads version {VERSION}; `kernelcheck verify` also reads version 1"
     try:
         return 0, "\n\n".join(map(checked, read_certificates(data)))
     except (NoProofError, ArithmeticError, RecursionError, MemoryError) as error:

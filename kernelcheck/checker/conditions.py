@@ -1,31 +1,34 @@
 """The conditions on a kernel, and the arguments that establish them."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from .kernel_calls import written_out
 from .statements import PSI, Proposition, Span, StatedKernel
-from .trees import ONE, ZERO, NoProofError, T, call, fresh_name, name, number, require
+from .trees import ONE, ZERO, NoProofError, T, call, fresh_name, name, number, require, substitute
 
-#: Each condition as it reads. A kernel is eligible when all but (b) hold.
-CONDITIONS = {
-    "defined": "ψ is real and smooth on t > 0",
-    "value-at-one": "ψ(1) = 0",
-    "slope-at-one": "ψ′(1) = 0",
-    "convex": "ψ″ > 0 on t > 0",
-    "barrier": "ψ → ∞ as t → 0",
-    "coercive": "ψ → ∞ as t → ∞",
-    "a": "tψ″ + ψ′ > 0 on t < 1",
-    "b": "tψ″ − ψ′ > 0 on t > 1",
-    "c": "ψ‴ < 0 on t > 0",
-    "d": "2ψ″² − ψ′ψ‴ > 0 on t < 1",
-    "e": "ψ″(t)ψ′(βt) − βψ′(t)ψ″(βt) > 0 on t, β > 1",
+ALL_T, BELOW_ONE, ABOVE_ONE = (Span("t", ZERO),), (Span("t", ZERO, ONE),), (Span("t", ONE),)
+psi, dpsi, d2psi, d3psi = (call(op, T) for op in PSI)
+_BETA, _BOTH_ABOVE = name("beta"), (Span("beta", ONE), *ABOVE_ONE)
+_E = d2psi * call("dpsi", _BETA * T) - _BETA * dpsi * call("d2psi", _BETA * T)
+#: Each condition as it reads, and what it says of psi. A kernel is eligible when all but (b) hold.
+_TABLE = {
+    "defined": ("ψ is real and smooth on t > 0", Proposition(psi, "smooth", ALL_T)),
+    "value-at-one": ("ψ(1) = 0", Proposition(call("psi", ONE), "==")),
+    "slope-at-one": ("ψ′(1) = 0", Proposition(call("dpsi", ONE), "==")),
+    "convex": ("ψ″ > 0 on t > 0", Proposition(d2psi, ">", ALL_T)),
+    "barrier": ("ψ → ∞ as t → 0", None),
+    "coercive": ("ψ → ∞ as t → ∞", None),
+    "a": ("tψ″ + ψ′ > 0 on t < 1", Proposition(T * d2psi + dpsi, ">", BELOW_ONE)),
+    "b": ("tψ″ − ψ′ > 0 on t > 1", Proposition(T * d2psi - dpsi, ">", ABOVE_ONE)),
+    "c": ("ψ‴ < 0 on t > 0", Proposition(-d3psi, ">", ALL_T)),
+    "d": ("2ψ″² − ψ′ψ‴ > 0 on t < 1", Proposition(d2psi**2 * 2 - dpsi * d3psi, ">", BELOW_ONE)),
+    "e": ("ψ″(t)ψ′(βt) − βψ′(t)ψ″(βt) > 0 on t, β > 1", Proposition(_E, ">", _BOTH_ABOVE)),
 }
+CONDITIONS = {condition: reads for condition, (reads, _) in _TABLE.items()}
 REQUIRED = tuple(condition for condition in CONDITIONS if condition != "b")
 LIMITS = {"barrier": -1, "coercive": 1}  # With the side of t = 1 on which each lies.
-
-ALL_T, BELOW_ONE, ABOVE_ONE = Span("t", ZERO), Span("t", ZERO, ONE), Span("t", ONE)
-psi, dpsi, d2psi, d3psi = (call(op, T) for op in PSI)
 Constants = tuple[Fraction, ...]
 
 
@@ -47,19 +50,10 @@ def for_kernel(lemma: Proposition, kernel: StatedKernel) -> Proposition:
 
 def inequality(condition: str, kernel: StatedKernel) -> Proposition:
     """What a condition says, for every one but the two limits."""
-    beta = name(fresh_name("beta", {span.name for span in kernel.spans}))
-    spread = d2psi * call("dpsi", beta * T) - beta * dpsi * call("d2psi", beta * T)
-    return {
-        "defined": Proposition(psi, "smooth", (ALL_T,)),
-        "value-at-one": Proposition(call("psi", ONE), "=="),
-        "slope-at-one": Proposition(call("dpsi", ONE), "=="),
-        "convex": Proposition(d2psi, ">", (ALL_T,)),
-        "a": Proposition(T * d2psi + dpsi, ">", (BELOW_ONE,)),
-        "b": Proposition(T * d2psi - dpsi, ">", (ABOVE_ONE,)),
-        "c": Proposition(-d3psi, ">", (ALL_T,)),
-        "d": Proposition(d2psi**2 * 2 - dpsi * d3psi, ">", (BELOW_ONE,)),
-        "e": Proposition(spread, ">", (Span(beta.value, ONE), ABOVE_ONE)),
-    }[condition]
+    claim, beta = _TABLE[condition][1], fresh_name("beta", {span.name for span in kernel.spans})
+    assert claim is not None
+    spans = tuple(replace(span, name=beta) if span.name == "beta" else span for span in claim.spans)
+    return Proposition(substitute(claim.formula, {"beta": name(beta)}), claim.relation, spans)
 
 
 GENERAL = {
@@ -78,7 +72,7 @@ GENERAL = {
     ),
     ("e", "decreasing-ratio"): Argument(
         ("defined", "convex", "slope-at-one"),
-        (Proposition(T * d2psi**2 - (d2psi + T * d3psi) * dpsi, ">=", (ABOVE_ONE,)),),
+        (Proposition(T * d2psi**2 - (d2psi + T * d3psi) * dpsi, ">=", ABOVE_ONE),),
         "tψ″/ψ′ does not increase on t > 1; it is analytic and has a pole at 1, so it decreases strictly",
     ),
 }
@@ -107,6 +101,6 @@ def argument_against(limit: str, constants: Constants) -> Argument:
     require(len(constants) == 2, f"there is no such argument against {limit}")
     (size, power), side = constants, LIMITS[limit]
     require(size >= 0 and side * (power - 1) > 0, "the bound on the slope has no finite integral")
-    lemma = Proposition(T**-power * size - dpsi * side, ">=", (BELOW_ONE if side < 0 else ABOVE_ONE,))
+    lemma = Proposition(T**-power * size - dpsi * side, ">=", BELOW_ONE if side < 0 else ABOVE_ONE)
     reason = f"ψ(t) ≤ ψ(1) + {size / abs(power - 1)} for all t {'<' if side < 0 else '>'} 1"
     return Argument(("defined",), (lemma,), reason)

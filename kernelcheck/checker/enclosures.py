@@ -24,6 +24,8 @@ from .signs import value_range
 from .trees import PI, NoProofError, Tree, call, fresh_name, name, require, substitute
 
 Box = tuple[tuple[str, Interval], ...]
+Known = Sequence[tuple[Ratio, Interval]]
+Lemmas = Mapping[int, "Enclosure"]
 
 
 class EmptyCaseError(NoProofError):
@@ -43,10 +45,6 @@ class Enclosure:
     scale: Tree | None = None
     #: When its variables go into the coefficients, as intervals.
     relax: Literal["", "early", "late"] = ""
-
-
-Known = Sequence[tuple[Ratio, Interval]]
-Lemmas = Mapping[int, Enclosure]
 
 
 class BoxModel:
@@ -86,8 +84,11 @@ class BoxModel:
         if atom.op == "name" and atom.tree is not None:
             span = dict(self.box)[atom.tree.value]
             return span if atom.root == 1 else iv.power_range(span, point(Fraction(1, atom.root)))
-        if atom.op == "integral":
-            return self.range_of(atom.args[1] - atom.args[0]) * self.integrand_range(atom)
+        if atom.op == "integral" and atom.tree is not None:  # The length of its path times a mean value.
+            (body, bound, *_), x = atom.tree.args, fresh_name("x", dict(self.box))
+            path = iv.hull(end for limit in atom.args for end in self.range_of(limit).ends)
+            mean = enclose(substitute(body, {bound.value: name(x)}), (*self.box, (x, path)), ctx.prec)
+            return self.range_of(atom.args[1] - atom.args[0]) * mean
         if atom.op != "^" and (function := FUNCTIONS[atom.op].range):
             return function(self.range_of(atom.args[0] / self.unit(atom)))
         base, power = map(self.range_of, atom.args)
@@ -100,12 +101,6 @@ class BoxModel:
     def unit(self, atom: Atom) -> Ratio:
         """Angles are measured in units of pi, so that the range of pi/(2 + 2t) is exact."""
         return self.algebra.forms[PI] if atom.op in CIRCULAR else self.algebra.one
-
-    def integrand_range(self, atom: Atom) -> Interval:
-        assert atom.tree is not None
-        (body, bound, *_), x = atom.tree.args, fresh_name("x", set(dict(self.box)))
-        path = iv.hull(end for limit in atom.args for end in self.range_of(limit).ends)
-        return enclose(substitute(body, {bound.value: name(x)}), (*self.box, (x, path)), ctx.prec)
 
     def form(self, index: int) -> Ratio:
         """An atom's expansion, or the atom itself."""
@@ -150,10 +145,8 @@ def enclose(tree: Tree, box: Box, bits: int = 128) -> Interval:
 
 def _derivative_range(op: str, order: int, span: Interval) -> Interval:
     """The range of a derivative of a primitive function, whose formula the table of functions gives."""
-    formula = reduce(derivative, "x" * order, call(op, name("x")))
-    return enclose(
-        substitute(formula, {"x": PI * name("x")} if op in CIRCULAR else {}), (("x", span),), ctx.prec
-    )
+    formula, x = reduce(derivative, "x" * order, call(op, name("x"))), name("x")
+    return enclose(substitute(formula, {"x": PI * x if op in CIRCULAR else x}), (("x", span),), ctx.prec)
 
 
 def _taylor(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
@@ -183,9 +176,8 @@ def _half_argument(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
     """exp 2y = (1 + z)/(1 - z) with z = tanh y, and tanh(y)/y falls from 1 on y >= 0. This suits coth and csch."""
     y = model.range_of(atom.args[0] / 2)
     require(y.bounded and y.low >= 0, "the argument may be negative or unbounded")
-    first, last = (
-        enclose(call("tanh", x) / x, ()) if x else point(1) for x in map(Fraction, (y.low, y.high))
-    )
+    ends = map(Fraction, (y.low, y.high))
+    first, last = (enclose(call("tanh", end) / end, ()) if end else point(1) for end in ends)
     z = model.expanded(atom.args[0] / 2) * model.remainder(Interval(last.low, first.high))
     return (model.one + z) / (model.one - z)
 
@@ -201,16 +193,6 @@ def _outgrowth(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
     return model.expanded(atom.args[-1]) ** how.order * model.remainder(Interval(bound, INF))
 
 
-def _log_series(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
-    """With w = y/(1 + y) and y >= 0, log(1 + y) is the sum of w^j/j, whose tail is below a geometric series."""
-    start = iv.log_range(point(how.centre))
-    require(start.bounded and how.centre <= model.range_of(atom.args[0]).low, "the centre is above the range")
-    y = model.expanded(atom.args[0]) / how.centre - 1
-    w = y / (y + 1)
-    lower = sum((w**j / j for j in range(1, how.order + 1)), model.one * start.low)
-    return lower + (w**how.order * y / (how.order + 1) + (start.high - start.low)) * model.remainder(UNIT)
-
-
 def _binomial(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
     """b^r = c^r (1 + y)^r for b >= c > 0, by the binomial series with Lagrange's remainder."""
     base, power = map(model.range_of, atom.args)
@@ -224,25 +206,10 @@ def _binomial(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
     return model.remainder(iv.power_range(point(how.centre), power)) * (total + term * rest)
 
 
-def _far_arctangent(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
-    """For x > 0, atan x = pi/2 - atan(1/x), and y - y^3/3 <= atan y <= y."""
-    require(model.range_of(atom.args[0]).positive, "the argument may be 0 or less")
-    y, pi = model.expanded(atom.args[0]) ** -1, model.expanded(model.algebra.forms[PI])
-    return pi / 2 - y + y**3 * model.remainder(Interval(0, Fraction(1, 3)))
-
-
-def _mean_value(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
-    """An integral is the length of its path times a value of its integrand."""
-    return model.expanded(atom.args[1] - atom.args[0]) * model.remainder(model.integrand_range(atom))
-
-
 #: Each lemma, and the atoms that it is for.
 EXPANSIONS: dict[str, tuple[Callable[[BoxModel, Atom, Enclosure], Ratio], tuple[str, ...]]] = {
     "taylor": (_taylor, ("exp", "log", "atan", *CIRCULAR)),
     "half-argument": (_half_argument, ("exp",)),
     "outgrowth": (_outgrowth, ("exp", "^")),
-    "log-series": (_log_series, ("log",)),
     "binomial": (_binomial, ("^",)),
-    "far-arctangent": (_far_arctangent, ("atan",)),
-    "mean-value": (_mean_value, ("integral",)),
 }

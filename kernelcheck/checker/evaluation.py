@@ -32,8 +32,6 @@ def evaluator(tree: Tree, names: tuple[str, ...], kind: type = arb) -> Callable[
             slots[node] = len(names) + len(steps) - 1
         return slots[node]
 
-    last = slot(tree)
-
     def evaluate(*arguments: Ball) -> Ball:
         values = list(arguments)
         for operation, inputs in steps:
@@ -42,6 +40,7 @@ def evaluator(tree: Tree, names: tuple[str, ...], kind: type = arb) -> Callable[
                 return kind("nan")
         return values[last]
 
+    last = slot(tree)
     return evaluate
 
 
@@ -58,18 +57,18 @@ def value(tree: Tree, bits: int = 1) -> Ball:
 def _operation(node: Tree, names: tuple[str, ...], kind: Any) -> tuple[Callable[..., Ball], Sequence[Tree]]:
     """How to compute a node, and from which trees."""
     op, args = node.op, node.args
-    if (exact := fraction(node)) is not None:
-        return partial(kind, fmpq(exact.numerator, exact.denominator)), ()
-    if node is PI:
-        return kind.pi, ()
+    if (exact := fraction(node)) is not None or node is PI:
+        return (kind.pi if exact is None else partial(kind, fmpq(*exact.as_integer_ratio()))), ()
     if op in ("+", "*"):
         return (lambda *terms: reduce(add if op == "+" else mul, terms)), args
     if op == "^" and (power := whole_exponent(node)) is not None:
         return partial(_whole_power, power=power), args[:1]
     if op == "integral":
         return partial(_integrate, evaluator(args[0], (*names, args[1].value), acb), kind), args[2:]
-    if op in _WITH_CUTS[kind]:
-        return _WITH_CUTS[kind][op], args
+    if op in ("^", "log"):
+        return (_power if op == "^" else _log), args
+    if op == "atan" and kind is acb:
+        return (lambda z: (_log(1 - z * 1j) - _log(1 + z * 1j)) * 0.5j), args
     defined = definition(node)
     if defined is not None and (not hasattr(kind, op) or (kind is acb and op.startswith("a"))):
         return (lambda x: x), (defined,)  # Arb's complex inverse functions do not report their branch cuts.
@@ -85,25 +84,15 @@ def _whole_power(base: Ball, power: int) -> Ball:
     return half * half * base if power % 2 else half * half
 
 
-def _real_power(base: Ball, power: Ball) -> Ball:
-    if base > 0:
-        return base**power
-    return arb(0) if base.is_zero() and power > 0 else arb("nan")
+def _log(x: Ball) -> Ball:
+    """Quadrature needs an integrand that is nan on every branch cut."""
+    return x.log(analytic=True) if isinstance(x, acb) else x.log()
 
 
-def _complex_log(z: Ball) -> Ball:
-    return z.log(analytic=True)
-
-
-#: Quadrature needs an integrand that is nan on every branch cut.
-_WITH_CUTS: dict[type, dict[str, Any]] = {
-    arb: {"^": _real_power},
-    acb: {
-        "^": lambda base, power: (power * log).exp() if (log := _complex_log(base)).is_finite() else log,
-        "log": _complex_log,
-        "atan": lambda z: (_complex_log(1 - z * 1j) - _complex_log(1 + z * 1j)) * 0.5j,
-    },
-}
+def _power(base: Ball, power: Ball) -> Ball:
+    if isinstance(base, arb) and base.is_zero() and power > 0:
+        return base
+    return (power * log).exp() if (log := _log(base)).is_finite() else log
 
 
 def _integrate(integrand: Callable[..., Ball], kind: type, low: Ball, high: Ball, *outer: Ball) -> Ball:

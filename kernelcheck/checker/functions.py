@@ -3,31 +3,24 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from .intervals import HALF, Interval, atan_range, exp_range, log_range, point, sin_pi_range, tan_pi_range
-from .trees import ONE, PI, ZERO, Operand, Tree, call, number, require, substitute
+from .trees import ONE, PI, ZERO, Tree, call, number, require, substitute
 
 
 class Function(NamedTuple):
-    """A primitive has its ``range``, with an angle in units of pi. Any other function has a ``definition``,
-    and is real just where that is.
-    """
+    """A primitive has a ``range``, with angles in units of pi. Any other is real just where its ``definition`` is."""
 
     derivative: Callable[[Tree], Tree]
     definition: Callable[[Tree], Tree] | None = None
     range: Callable[[Interval], Interval] | None = None
 
 
-def _f(op: str) -> Callable[[Operand], Tree]:
-    return lambda x: call(op, x)
-
-
-exp, log, sin, cos, tan, atan = map(_f, ("exp", "log", "sin", "cos", "tan", "atan"))
-cot, sec, csc, sinh, cosh = map(_f, ("cot", "sec", "csc", "sinh", "cosh"))
-tanh, coth, sech, csch, asin = map(_f, ("tanh", "coth", "sech", "csch", "asin"))
-
+exp, log, sin, cos, tan, atan = (partial(call, op) for op in ("exp", "log", "sin", "cos", "tan", "atan"))
+cot, sec, csc, sinh, cosh = (partial(call, op) for op in ("cot", "sec", "csc", "sinh", "cosh"))
+tanh, coth, sech, csch, asin = (partial(call, op) for op in ("tanh", "coth", "sech", "csch", "asin"))
 FUNCTIONS = {
     "exp": Function(exp, range=exp_range),
     "log": Function(lambda x: x**-1, range=log_range),  # For x > 0.
@@ -81,16 +74,15 @@ def whole_exponent(power: Tree) -> int | None:
     return int(value) if value is not None and value.denominator == 1 else None
 
 
-def _sum(*terms: Tree) -> Tree:
-    kept = [term for term in terms if term is not ZERO]
-    return call("+", *kept) if len(kept) > 1 else [*kept, ZERO][0]
-
-
-def _product(*factors: Tree) -> Tree:
-    kept = [factor for factor in factors if factor is not ONE]
-    if any(fraction(factor) == 0 for factor in kept):
+def _joined(op: str, neutral: Tree, *args: Tree) -> Tree:
+    """A sum or a product, without the terms that are 0 or the factors that are 1."""
+    if op == "*" and any(fraction(factor) == 0 for factor in args):
         return ZERO
-    return call("*", *kept) if len(kept) > 1 else [*kept, ONE][0]
+    kept = [arg for arg in args if arg is not neutral]
+    return call(op, *kept) if len(kept) > 1 else [*kept, neutral][0]
+
+
+_sum, _product = partial(_joined, "+", ZERO), partial(_joined, "*", ONE)
 
 
 @lru_cache(maxsize=16384)

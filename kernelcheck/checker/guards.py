@@ -27,14 +27,11 @@ class Guard:
 
 @lru_cache(maxsize=16384)
 def guards(tree: Tree) -> tuple[Guard, ...]:
-    def is_plain(guard: Guard) -> bool:
-        exact = fraction(guard.formula)
-        return exact is not None and (exact > 0 if guard.positive else exact != 0)
-
     if tree.op == "integral":
         return tuple(dict.fromkeys(_along_path(tree)))
     inner = [guard for arg in tree.args for guard in guards(arg)]
-    return tuple(dict.fromkeys([*inner, *(guard for guard in _own(tree) if not is_plain(guard))]))
+    own = [guard for guard in _own(tree) if not (fraction(guard.formula) or 0) > 0]
+    return tuple(dict.fromkeys(inner + own))
 
 
 def _own(node: Tree) -> Iterator[Guard]:
@@ -49,10 +46,7 @@ def _own(node: Tree) -> Iterator[Guard]:
     elif node.op == "tan":
         yield Guard(cos(node.args[0]), False, node, node)
     else:
-        require(
-            node.op in (*FUNCTIONS, *INVERSES, "+", "*", "number", "name", "pi"),
-            f"{node.op} is not in the table",
-        )
+        require(not node.args or node.op in (*FUNCTIONS, *INVERSES, "+", "*"), f"{node.op} is unknown here")
 
 
 def _along_path(integral: Tree) -> Iterator[Guard]:

@@ -23,6 +23,7 @@ from .trees import ONE, NoProofError, Tree, call, name, number, require, substit
 from .witnesses import SIGNS, sign_of
 
 Side = Literal["low", "high"]
+SIGNED, ALL = (">", ">=", "=="), (">", ">=", "==", "smooth")
 
 
 class UnguardedError(NoProofError):
@@ -32,11 +33,10 @@ class UnguardedError(NoProofError):
 
 @dataclass_transform(frozen_default=True)
 class Rule:
-    #: The relations of the goals that the rule is for.
-    relations: ClassVar[tuple[str, ...]] = (">", ">=")
+    relations: ClassVar[tuple[str, ...]]  # Those of the goals that the rule is for.
 
-    def __init_subclass__(cls) -> None:
-        dataclass(frozen=True)(cls)
+    def __init_subclass__(cls, relations: tuple[str, ...] = (">", ">=")) -> None:
+        dataclass(frozen=True)(cls).relations = relations
 
     def premises(self, goal: Goal) -> list[Goal]:
         raise NotImplementedError
@@ -98,10 +98,9 @@ def _with_end(span: Interval, side: Side, is_open: bool) -> Interval:
     return replace(span, low_open=is_open) if side == "low" else replace(span, high_open=is_open)
 
 
-class Leaf(Rule):
+class Leaf(Rule, relations=ALL):
     """The guards hold, so the formula is analytic. Its sign is that of its coefficients: see ``leaves``."""
 
-    relations = (">", ">=", "==", "smooth")
     #: Formulas that the algebra reads first: the choice of atoms, and the hypotheses that are used.
     atoms: tuple[Tree, ...] = ()
     enclosures: tuple[Enclosure, ...] = ()
@@ -130,10 +129,9 @@ class Evaluate(Rule):
         return []
 
 
-class Secure(Rule):
+class Secure(Rule, relations=ALL):
     """A guard that no single enclosure shows is proved like any other sign, and may then be used."""
 
-    relations = Leaf.relations
     formula: Tree
     positive: bool
     paths: tuple[str, ...] = ()
@@ -146,10 +144,9 @@ class Secure(Rule):
         return [shown, replace(goal, guarded=goal.guarded | {guard})]
 
 
-class Split(Rule):
+class Split(Rule, relations=ALL):
     """Two cases for a variable: at most ``at``, and at least ``at``."""
 
-    relations = Leaf.relations
     variable: str
     at: Fraction
 
@@ -160,10 +157,9 @@ class Split(Rule):
         return [goal.narrowed(self.variable, span & half) for half in halves]
 
 
-class Face(Rule):
+class Face(Rule, relations=ALL):
     """Two cases for a variable: at one end, and off that end."""
 
-    relations = Leaf.relations
     variable: str
     side: Side
 
@@ -173,10 +169,9 @@ class Face(Rule):
         return [goal.mapped(self.variable, end), goal.narrowed(self.variable, rest)]
 
 
-class Cases(Rule):
+class Cases(Rule, relations=SIGNED):
     """Two cases for any formula: below ``at``, and at least ``at``. Each becomes a hypothesis."""
 
-    relations = (">", ">=", "==")
     formula: Tree
     at: Fraction
 
@@ -186,10 +181,9 @@ class Cases(Rule):
         return [replace(goal, given=(*goal.given, (self.formula, half))) for half in halves]
 
 
-class Vacuous(Rule):
+class Vacuous(Rule, relations=SIGNED):
     """Contradiction: one hypothesis fails wherever the others hold."""
 
-    relations = Cases.relations
     index: int
     side: Side
 
@@ -211,10 +205,9 @@ class Assume(Rule):
         return [goal.about(self.weight, ">="), goal.about(goal.formula - self.weight * gap)]
 
 
-class Solve(Rule):
+class Solve(Rule, relations=SIGNED):
     """If a hypothesis says h = 0, and x - g = wh, then x = g. The range of x becomes a hypothesis on g."""
 
-    relations = Cases.relations
     index: int
     variable: str
     solution: Tree
@@ -228,10 +221,9 @@ class Solve(Rule):
         return [replace(goal, given=given).mapped(self.variable, self.solution)]
 
 
-class Substitute(Rule):
+class Substitute(Rule, relations=SIGNED):
     """Change of variable: if u = f(x) lies in ``span``, and g(f(x)) = x, then it suffices to put x = g(u)."""
 
-    relations = Cases.relations
     variable: str
     formula: Tree
     new: str
@@ -246,13 +238,12 @@ class Substitute(Rule):
         return [*inside, goal.mapped(self.variable, self.formula, (self.new, self.span))]
 
 
-class Monotone(Rule):
+class Monotone(Rule, relations=SIGNED):
     """The mean value theorem: F has the sign at one end, is analytic up to it, and grows away from it.
 
     A strict goal takes its strictness from the slope if ``strict_slope``, and else from the end.
     """
 
-    relations = Cases.relations
     variable: str
     side: Side
     strict_slope: bool = False
@@ -307,10 +298,8 @@ class Compare(Rule):
         return [*signs, goal.about(left**power - right**power)]
 
 
-class Antisymmetry(Rule):
+class Antisymmetry(Rule, relations=("==",)):
     """F = 0 if F >= 0 and -F >= 0."""
-
-    relations = ("==",)
 
     def premises(self, goal: Goal) -> list[Goal]:
         return [goal.about(goal.formula, ">="), goal.about(-goal.formula, ">=")]

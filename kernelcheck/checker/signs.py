@@ -108,7 +108,6 @@ def value_range(ratio: Ratio, ranges: Ranges) -> Interval:
     tops, bottoms = num.to_dict(), den.to_dict()
     quotients: list[End] = [Fraction(int(tops.get(key, 0)), int(value)) for key, value in bottoms.items()]
     quotients += [INF if value > 0 else -INF for key, value in tops.items() if key not in bottoms]
-
     ends = min(quotients), max(quotients)
     gaps = (None if isinstance(x, float) else num * x.denominator - den * x.numerator for x in ends)
     low_open, high_open = (gap is None or _never_zero(gap, ranges, powers) for gap in gaps)

@@ -88,7 +88,7 @@ def propositions_for(kernel: StatedKernel, claim: Proposition, by: Evidence) -> 
         tangent = call("psi", at) + call("dpsi", at) * (x - at if is_plain else at * (log(x) - log(at)))
         given.append((written_out(call("psi", x) - tangent, kernel), NONNEGATIVE))
     curvature = conditions.d2psi if is_plain else T * conditions.d2psi + conditions.dpsi
-    convexity = for_kernel(Proposition(curvature, ">=", (ALL_T,)), kernel)
+    convexity = for_kernel(Proposition(curvature, ">=", ALL_T), kernel)
     return [*without_inverses(replace(claim, given=tuple(given)), kernel), convexity]
 
 

@@ -60,7 +60,7 @@ class BoxAtoms:
         main = self.goal.box[-1][1]
         at_end = main.low == 0 or main.high == INF  # Elsewhere, smaller boxes mostly do as well.
         rows = _ORDERS[: 3 + 2 * splits if at_end else min(max(3, splits - 1), 8)]
-        caps = [3 if atom.op == "log" else 32 for atom in self.algebra.atoms]  # Its expansion is dense.
+        caps = [32 * (atom.op in _LEMMAS) for atom in self.algebra.atoms]
         options = (
             tuple(min(row[kinds[i]], cap) if i in kinds else 0 for i, cap in enumerate(caps)) for row in rows
         )
@@ -268,8 +268,7 @@ def _for_log(how: Enclosure, model: BoxModel, atom: Atom) -> Enclosure | None:
     if span.low <= 0:
         return None
     centre = _short((_reaching(span, Fraction(1)) if span.high <= 2 else span).low)
-    is_sparse = how.order == 1 and centre == 1 and span.bounded
-    return replace(how, lemma="taylor" if is_sparse else "log-series", centre=centre)
+    return _taylor(how, centre)
 
 
 def _for_power(how: Enclosure, model: BoxModel, atom: Atom) -> Enclosure | None:
@@ -305,9 +304,7 @@ def _for_tangent(how: Enclosure, model: BoxModel, atom: Atom) -> Enclosure | Non
 
 def _for_arctangent(how: Enclosure, model: BoxModel, atom: Atom) -> Enclosure | None:
     span = model.range_of(atom.args[0])
-    if span.low >= 0 and span.bounded:
-        return _taylor(how, span.low)
-    return replace(how, lemma="far-arctangent") if span.low > 0 else None
+    return _taylor(how, span.low) if span.low >= 0 and span.bounded else None
 
 
 _LEMMAS = {
@@ -318,7 +315,6 @@ _LEMMAS = {
     "cos": _for_sine,
     "tan": _for_tangent,
     "atan": _for_arctangent,
-    "integral": lambda how, *_: replace(how, lemma="mean-value"),
 }
 
 
