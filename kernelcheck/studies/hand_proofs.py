@@ -118,7 +118,7 @@ class KernelByHand:
         steepest = [k for k in powers if all(search.nonnegative(k - other) for other in powers)]
         if len(powers) < 3 or not steepest:
             return ()
-        k, parts = steepest[0], []
+        k, parts = steepest[0], list[Cited]()
         for shown in (2 * t * d2psi + k * dpsi, t**2 * d3psi + (k + 2) * t * d2psi + k * dpsi):
             value = self._written_out(shown)
             if len(cases := self.planner.cases(value, not parts, domain)) != 1:

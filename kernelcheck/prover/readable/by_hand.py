@@ -102,7 +102,7 @@ class _Try:
         """Factor the terms that share their large factors, with all totals written out, and sign each factor."""
         products = []
         for group in self._groups(expr):
-            side, powers = 1, []
+            side, powers = 1, list[tuple[Form, int]]()
             for factor in self.search.quantities.factors(group):
                 if not (found := self.search.signed(factor) or self._bracket(factor)):
                     return None

@@ -112,7 +112,7 @@ class Combiner:
         self._offer_whole_occurrences()
         if not self._grow(max_columns):
             return []
-        found, banned = self._sparse_solutions(set()), set()
+        found, banned = self._sparse_solutions(set()), set[int]()
         # An author would use few facts: do without each in turn, as long as that is no longer.
         for index in reversed(range(len(self.slacks))):
             is_used = found and index not in self.zeros and any(index in indices for _, indices in found[0])

@@ -123,9 +123,8 @@ class HandSearch:
             return form and Equal(side * symbol, form)
         if quantity.function is None:
             return self._sum(side * symbol)
-        facts = (
-            fact for fact in FACTS if type(fact.call) is quantity.function and fact.slack == side * fact.call
-        )
+        signs = (fact for fact in FACTS if fact.slack == side * fact.call)
+        facts = (fact for fact in signs if type(fact.call) is quantity.function)
         return next(filter(None, (self.slacks.instance(fact, quantity.args) for fact in facts)), None)
 
     def prove(

@@ -8,8 +8,7 @@ from functools import lru_cache
 import sympy as sp
 
 from kernelcheck.checker.goals import Goal, goal_of, straighten
-from kernelcheck.checker.intervals import INF
-from kernelcheck.checker.rules import Leaf, Proof, Rule, Secure, premises
+from kernelcheck.checker.rules import Proof, Rule, Secure, premises
 from kernelcheck.checker.statements import settled
 from kernelcheck.prover.decide import Outcome
 from kernelcheck.prover.readable.by_hand import Planner
@@ -19,8 +18,6 @@ from kernelcheck.prover.readable.wording import HandProof
 from kernelcheck.prover.statement import Statement
 from kernelcheck.prover.symbolic.conversion import rational, shown
 from kernelcheck.prover.symbolic.domain import Domain, Range
-
-_MARKS = {-INF, -1, 0, 1, INF}
 
 
 @dataclass(frozen=True)
@@ -85,18 +82,6 @@ def proof_by_hand(statement: Statement) -> HandProof | None:
             cases = Planner(quantities).cases(expr, statement.relation == ">", statement.domain)
             return confirmed(statement.expr, cases, quantities)
     return None
-
-
-def rules_of(proof: Proof) -> Iterator[Rule]:
-    yield proof.rule
-    for part in proof.parts:
-        yield from rules_of(part)
-
-
-def is_enclosing(rule: Rule) -> bool:
-    """Whether a step is a leaf that knows more of an atom than on which side of -1, 0 and 1 it lies."""
-    enclosures = rule.enclosures if isinstance(rule, Leaf) else ()
-    return any(how.lemma != "range" or {how.bounds.low, how.bounds.high} - _MARKS for how in enclosures)
 
 
 def _unfolded(goal: Goal, proof: Proof) -> Node:

@@ -214,7 +214,7 @@ class Quantities:
 
     def factors(self, expr: sp.Expr) -> list[sp.Expr]:
         """The factors with every total written out. Those that are totals then get their symbols back."""
-        rest, found = factor_of(self.unfolded(expr, squares=True)), []
+        rest, found = factor_of(self.unfolded(expr, squares=True)), list[sp.Expr]()
         for symbol in self.within(expr):
             if (quantity := self.table.get(symbol)) and quantity.total is not None:
                 total, powers = factor_of(self.unfolded(symbol, squares=True)), rest.as_powers_dict()

@@ -116,7 +116,7 @@ class Slacks:
 
     def _arguments(self, quantity: Quantity, named: bool) -> list[tuple[sp.Expr, ...]]:
         """A power is also compared with the other powers of its base, and with the whole powers next to it."""
-        if quantity.function not in (sp.Pow, sp.exp):
+        if quantity.function is None or quantity.function not in (sp.Pow, sp.exp):
             return [quantity.args]
         *base, exponent = quantity.args
         others = list(self.quantities.powers_like(quantity.function, quantity.args).values())

@@ -23,7 +23,7 @@ from kernelcheck.prover.readable.positive_forms import (
 from kernelcheck.prover.readable.quantities import Quantities
 from kernelcheck.prover.symbolic.domain import Domain, Range
 
-_LETTERS = {"angle": "uwhg", "exponential": "XYZW", "number": "cbk"}
+_LETTERS = {"angle": "uwhg", "exponential": "XYZW", "number": "kjl"}
 
 
 @dataclass(frozen=True)
