@@ -59,7 +59,7 @@ class BoxAtoms:
         kinds = {i: _behaviour(self.algebra.atoms[i], self.model.atom_range(i)) for i in varying}
         main = self.goal.box[-1][1]
         at_end = main.low == 0 or main.high == INF  # Elsewhere, smaller boxes mostly do as well.
-        rows = _ORDERS[: 3 + 2 * splits if at_end else min(max(3, splits - 1), 8)]
+        rows = _ORDERS[: 3 + 2 * splits if at_end else min(3 + splits, 8)]
         caps = [32 * (atom.op in _LEMMAS) for atom in self.algebra.atoms]
         options = (
             tuple(min(row[kinds[i]], cap) if i in kinds else 0 for i, cap in enumerate(caps)) for row in rows

@@ -1,25 +1,19 @@
-"""Trying a leaf: a quick look at corners of its model, then the ways to keep its polynomials small."""
+"""Trying a leaf: the ways to keep its polynomials small."""
 
 import math
-import random
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
-from functools import lru_cache, partial
-from typing import Any
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
-
-from kernelcheck.checker.algebra import Algebra, algebra_of
+from kernelcheck.checker.algebra import algebra_of
 from kernelcheck.checker.enclosures import EmptyCaseError, Enclosure
 from kernelcheck.checker.goals import Goal
 from kernelcheck.checker.intervals import INF, REALS, Interval, precision
 from kernelcheck.checker.leaves import LeafModel
-from kernelcheck.checker.polynomials import Poly, Ratio, TooManyTermsError, degrees
+from kernelcheck.checker.polynomials import TooManyTermsError, degrees
 from kernelcheck.checker.rules import Leaf
 from kernelcheck.checker.trees import NoProofError
+from kernelcheck.prover.search.corners import least_margin
 
-_CORNERS, _ONE = 10, fmpq(1)
 _SMALL = 1500  # Up to this many coefficients, mapping every variable is the quickest way.
 
 
@@ -41,8 +35,8 @@ def closing(goal: Goal, leaf: Leaf, max_terms: int, coarse: bool = False) -> Lea
             return leaf if leaf.closes(goal) else None
     stated = {i: _stated(how, model.ranges[i], coarse) for i, how in model.enclosures.items()}
     ranges = model.ranges | {i: how.bounds for i, how in stated.items() if how.lemma == "range"}
-    margin = _least_margin(model, ranges) if given.low < 0 else 1.0
-    if margin < 0:  # Then no coefficients can show the sign. This look costs far less than they do.
+    margin = least_margin(model, ranges) if given.low < 0 else 1.0
+    if margin < 0:
         return None
     options = [tuple(stated.values())] if coarse else list(_relaxations(model, stated, margin))
     too_large = False
@@ -106,67 +100,3 @@ def _relaxations(
 
 def _is_near_one(span: Interval) -> bool:
     return span.bounded and 4 * span.low < 5 and 5 * span.high > 4
-
-
-def _over_fractions(poly: Poly) -> Any:
-    return fmpq_mpoly(poly, fmpq_mpoly_ctx.get(poly.context().names(), "lex"))
-
-
-@lru_cache(maxsize=256)
-def _odd_factors(algebra: Algebra) -> list[tuple[Any, Any]]:
-    """Each factor that bears on the sign, the longest last, and the same with the sizes of its coefficients."""
-    odd = sorted((factor for factor, power in algebra.factors[1] if power % 2), key=len)
-    sizes = ((f, f.context().from_dict({k: abs(c) for k, c in f.terms()})) for f in odd)
-    return [(_over_fractions(factor), _over_fractions(size)) for factor, size in sizes]
-
-
-def _corner_values(span: Interval) -> list[Any]:
-    """Points at or very near each end, and then some between them."""
-    low, high = span.low, span.high
-    if isinstance(low, Fraction) and isinstance(high, Fraction):
-        shares = [Fraction(span.low_open, 2**24), 1 - Fraction(span.high_open, 2**24), Fraction(1, 2)]
-        values = [low + (high - low) * share for share in shares + [Fraction(1, 16)] * (low == 0)]
-    elif isinstance(low, Fraction):
-        values = [low + Fraction(span.low_open, 2**24), *((abs(low) + 1) * k for k in (2**24, 2, 16, 512))]
-    else:
-        return [-x for x in _corner_values(-span if span.high != INF else Interval(-(2**20), 2**20))]
-    return [fmpq(x.numerator, x.denominator) for x in values]
-
-
-def _least_margin(model: LeafModel, ranges: dict[int, Interval]) -> float:
-    """The least margin at a few corners, and on a descent from the worst. It is -1 if the formula is negative."""
-    chance, margin = (
-        random.Random(0),
-        partial(_margin, model, {i: _quotient(model.form(i)) for i in model.expansions}),
-    )
-    choices = {index: _corner_values(span) for index, span in ranges.items()}
-    least, worst = INF, {}
-    for _ in range(min(_CORNERS, 2 ** len(choices))):
-        at = {index: values[chance.randrange(2)] for index, values in choices.items()}
-        if (found := margin(at)) < 0:
-            return found
-        least, worst = (found, at) if found < least else (least, worst)
-    is_dear = len(model.algebra.ratio.num) > 12
-    for index in [*choices] * 2 if is_dear else ():
-        for at in [worst | {index: x} for x in choices[index] if x != worst[index]]:
-            if (found := margin(at)) < 0:
-                return found
-            least, worst = (found, at) if found < least else (least, worst)
-    return least
-
-
-def _quotient(form: Ratio) -> tuple[Any, Any]:
-    return _over_fractions(form.num), _over_fractions(form.den)
-
-
-def _margin(model: LeafModel, forms: dict[int, tuple[Any, Any]], at: dict[int, Any]) -> float:
-    """The longest factor against the sizes of its terms, or -1 if the formula is negative."""
-    point, factors = [at.get(i, _ONE) for i in range(model.ring.nvars())], _odd_factors(model.algebra)
-    atoms = point[: model.algebra.ring.nvars()]
-    for index, (top, bottom) in forms.items():
-        atoms[index] = top(*point) / divisor if (divisor := bottom(*point)) else atoms[index]
-    values = [factor(*atoms) for factor, _ in factors]
-    if math.prod(((value > 0) - (value < 0) for value in values), start=model.algebra.factors[0]) < 0:
-        return -1.0
-    size = factors[-1][1](*map(abs, atoms)) if factors else 0
-    return float(abs(values[-1]) / size) if size else 1.0
