@@ -17,7 +17,7 @@ from kernelcheck.prover.statement import Statement
 from kernelcheck.prover.symbolic.domain import Domain
 
 #: A proof of this ``printed_length`` fills about half a page.
-HALF_A_PAGE = 260
+HALF_A_PAGE = 215
 
 
 @lru_cache(maxsize=4096)

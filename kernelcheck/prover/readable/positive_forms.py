@@ -139,3 +139,17 @@ def gathered(terms: list[Times]) -> Times:
     common = {factor: min(powers.get(factor, 0) for powers in each) for own in each for factor in own}
     front = times(common.items(), sp.gcd_list([term.number for term in terms]))
     return times([(front, 1), (Plus(tuple(times([(term, 1), (front, -1)]) for term in terms)), 1)])
+
+
+def without_fractions(form: Form) -> tuple[Times, Form]:
+    """The common denominator of a sum, and the sum multiplied by it."""
+    terms = [times([(term, 1)]) for term in (form.terms if isinstance(form, Plus) else [form])]
+    below = sorted((pair for term in terms for pair in term.powers if pair[1] < 0), key=lambda pair: -pair[1])
+    denominator, cleared = times([(times(dict(below).items()), -1)]), list[Form]()
+    for term in (times([(term, 1), (denominator, 1)]) for term in terms):
+        match term:
+            case Times(sp.S.One, ((Plus(inner), 1),)):
+                cleared += inner
+            case _:
+                cleared.append(term)
+    return denominator, Plus(tuple(cleared))

@@ -19,6 +19,7 @@ from kernelcheck.prover.readable.positive_forms import (
     length,
     parts_of,
     walk,
+    without_fractions,
 )
 from kernelcheck.prover.readable.quantities import Quantities
 from kernelcheck.prover.symbolic.domain import Domain, Range
@@ -168,7 +169,12 @@ class _Writer:
             return replace(reason, fact=instance.fact, at=tuple(map(self._lettered, instance.args)))
         if isinstance(form, Cited) and form.source != "identity":
             return replace(reason, source=form.source)
-        return replace(reason, equals=self.shown(parts_of(form)[0])) if parts_of(form) else reason
+        if not parts_of(form):
+            return reason
+        denominator, rest = without_fractions(parts_of(form)[0])
+        return Reason(
+            _product([self.shown(denominator), reason.factor]), form.strict, equals=self.shown(rest)
+        )
 
 
 def _says_something(instance: Instance) -> bool:
