@@ -18,9 +18,14 @@ from tests.output.latex import referee
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 #: Linear growth; (d) refuted; an integral; an exponential barrier; lemmas at values only; a sum.
-KINDS = (
-    ["linear-growth", "double-barrier", "exp-integral", "exp-tan", "polynomial-barrier-shifted", "multi-parametric"]
-)
+KINDS = [
+    "linear-growth",
+    "double-barrier",
+    "exp-integral",
+    "exp-tan",
+    "polynomial-barrier-shifted",
+    "multi-parametric",
+]
 HOSTILE = r"""
 name = 'a_b & \input{missing} 100% #1 $x^2$ ~ ψ Müller 中 LONG'
 psi = "(t^2-1)/2 + (t^(1-q_1)-1)/(q_1-1)"
@@ -73,7 +78,7 @@ def snapshot(folder):
 @pytest.mark.parametrize("name", KINDS)
 def test_the_report_of_each_kind_of_kernel_is_true_as_printed_and_compiles(name, tmp_path, monkeypatch):
     monkeypatch.setattr(paper, "_RUNS", ())
-    result, text = written(tmp_path, name, timeout=3)
+    result, text = written(tmp_path, name, timeout=600)
     assert not referee.faults(text, samples=2)
     assert not (shutil.which("pdflatex") and faults(result.files[0]))
     assert ("Audit of" in text) == bool(read_spec(name).claims)

@@ -1,4 +1,5 @@
 import re
+from functools import partial
 
 import pytest
 import sympy as sp
@@ -84,12 +85,6 @@ def test_the_theorem_in_gamma_and_eta_is_the_one_that_was_derived():
         assert float(step.relation.rhs.subs(point)) == pytest.approx(float(printed[step.key].subs(point)))
 
 
-def test_a_ranking_becomes_the_comparison_table(tmp_path):
-    ranking = rank(["logarithmic", "power-barrier; q = 2"], n=10, jobs=1)
-    table = written(tmp_path, "logarithmic", rank=ranking).partition(r"\section{Comparison")[2]
-    assert all(f"{row.kernel} &" in table and f"${row.inner}$" in table for row in ranking.rows)
-
-
 def test_a_sum_of_any_length_is_proved_through_its_general_term(tmp_path):
     text = written(tmp_path, "(t^2-1)/2 + Sum((t^(-i)-1)/i, (i, 1, m))/m; m >= 1")
     assert r"t \varphi_{i}''(t) + \varphi_{i}'(t)" in text
@@ -102,3 +97,12 @@ def test_each_case_of_a_formula_gets_its_own_analysis(tmp_path):
     text = written(tmp_path, f"{cases}; q >= 1")
     assert re.findall(r"is an eligible kernel function for \$(.*?)\$", text) == ["q = 1", "q > 1"]
     assert not faults(text, samples=1)
+
+
+def test_rank_places_the_kernel_among_the_others_of_the_catalogue(tmp_path, monkeypatch):
+    entries = [entry for entry in paper.catalogue() if entry.name == "logarithmic"]
+    monkeypatch.setattr(paper, "catalogue", lambda: entries)
+    monkeypatch.setattr(paper, "rank", partial(rank, jobs=1))
+    table = written(tmp_path, "(t^2-1)/2 + 1/t - 1", n=10, rank=True).partition(r"\section{Comparison")[2]
+    assert "logarithmic &" in table
+    assert "A star marks a new kernel" in table
