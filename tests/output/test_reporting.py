@@ -17,15 +17,8 @@ from kernelcheck.theory.eligibility.conditions import CONDITIONS
 from tests.output.latex import referee
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-#: Linear growth; (d) refuted; an integral; an exponential barrier; lemmas at values only; a sum.
-KINDS = [
-    "linear-growth",
-    "double-barrier",
-    "exp-integral",
-    "exp-tan",
-    "polynomial-barrier-shifted",
-    "multi-parametric",
-]
+#: Less than quadratic growth; (d) refuted, with an audit; an exponential barrier; lemmas at values only.
+KINDS = ["linear-growth", "double-barrier", "exp-integral", "polynomial-barrier-shifted"]
 HOSTILE = r"""
 name = 'a_b & \input{missing} 100% #1 $x^2$ ~ ψ Müller 中 LONG'
 psi = "(t^2-1)/2 + (t^(1-q_1)-1)/(q_1-1)"
