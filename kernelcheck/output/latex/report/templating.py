@@ -68,7 +68,7 @@ def templates(taken: frozenset[str] = frozenset()) -> jinja2.Environment:
         "joined": listed,
         "point": values.point_tex,
         "range": values.range_tex,
-        "number": lambda value, digits=4: TeX(f"${values.number_tex(value, digits)}$"),
+        "number": lambda value: TeX(f"${values.number_tex(value)}$"),
         "upper": _upper,
         "count": lambda value: _upper(round(value) if value < 1e12 else value),
         "digits": lambda value: TeX(formulas.tex(sp.Integer(value))),
