@@ -4,30 +4,32 @@ import math
 import traceback
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import islice
 from random import Random
 from unittest.mock import patch
 
-from benchmarks.soundness import forgeries
+from benchmarks.soundness import forgeries, twins
 from benchmarks.soundness.judge import Finding, Statement, at_witness, fault
 from benchmarks.soundness.reference import KERNELS
 from benchmarks.soundness.statements import generated, variants
 from kernelcheck import InputError, read_kernel
 from kernelcheck.checker import polynomials
+from kernelcheck.checker.kernel_calls import INVERTIBLE
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.prover import decide
 from kernelcheck.prover.search import leaf_trials, proof_search
 from kernelcheck.theory.certificates.writing import contents
 from kernelcheck.theory.claims import proving
 from kernelcheck.theory.claims.results import ClaimResult
+from kernelcheck.theory.eligibility.checking import establish
 
 #: The search may try so many leaves, of so many terms. The time of a statement depends on these, and soundness not.
-LEAVES, TERMS = 30, 3_000
+LEAVES, TERMS = 15, 3_000
 #: One in so many of the proved statements is forged, and one in so many of the refuted is searched blindly.
-FORGED, BLIND = 4, 3
+FORGED, BLIND = 5, 5
 
 
 @dataclass
@@ -50,12 +52,11 @@ def answer(statement: Statement) -> ClaimResult:
 @contextmanager
 def _changed_search(*changes: tuple[object, str, object]) -> Iterator[None]:
     """Searches are remembered, so those with a changed part are forgotten afterwards."""
-    if not changes:
+    with ExitStack() as stack:
+        stack.callback(proving._attempts.cache_clear)
         proving._attempts.cache_clear()
-        yield
-        proving._attempts.cache_clear()
-        return
-    with patch.object(*changes[0]), _changed_search(*changes[1:]):
+        for change in changes:
+            stack.enter_context(patch.object(*change))
         yield
 
 
@@ -64,7 +65,7 @@ def without_sampling() -> Iterator[None]:
     """The search proposes whatever it likes and looks for no counterexample. Only the checker can stop it."""
     with _changed_search(
         (proof_search, "violation", lambda *_: None),
-        (leaf_trials, "_is_negative_at_a_corner", lambda *_: False),
+        (leaf_trials, "_least_margin", lambda *_: 1e-9),
         (decide.Attempt, "_refute", lambda *_: None),
         (proving, "directly_refuted", lambda *_: None),
     ):
@@ -73,8 +74,12 @@ def without_sampling() -> Iterator[None]:
 
 def run(count: int, seed: int = 0) -> Report:
     report, choose = Report(), Random(seed)
+    for name, (true, false) in twins.TWINS.items():
+        report.attacks["false twins of the rules and lemmas"] += 1
+        if not twins.is_accepted(true) or twins.is_accepted(false):
+            report.wrong.append(f"twins are not told apart: {name}")
     for psi in KERNELS:  # The conditions that the inverses need get the usual effort.
-        proving.decide_claim(_kernel(psi), "rho(1) < varrho(1)", (), math.inf, effort=0)
+        establish(_kernel(psi), {*INVERTIBLE["rho"], *INVERTIBLE["varrho"]}, math.inf, effort=0)
     efforts = (decide.EFFORTS[0]._replace(leaves=LEAVES, terms=TERMS), *decide.EFFORTS[1:])
     with _changed_search((decide, "EFFORTS", efforts), (polynomials, "MAX_TERMS", TERMS)):
         for family, statement in islice(generated(seed), count):
@@ -96,7 +101,9 @@ def _tried(statement: Statement, choose: Random, report: Report) -> str:
         elif choose.randrange(FORGED) == 0:
             _forge(statement, result, choose, report)
     elif found := result.counterexample:
-        point, until = ({str(x): str(at) for x, at in (end or {}).items()} for end in (found.point, found.until))
+        point, until = (
+            {str(x): str(at) for x, at in (end or {}).items()} for end in (found.point, found.until)
+        )
         finding = at_witness(statement, point, until)
         if finding is Finding.UNKNOWN:
             report.attacks["witnesses beyond the judge"] += 1

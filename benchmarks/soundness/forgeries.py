@@ -44,7 +44,9 @@ def restated(valid: Certificate, kernel: Kernel, statement: Statement) -> str:
     """The text of a certificate that has the evidence of a valid one, and another statement."""
     posed = understand(kernel, statement.claim, statement.where)
     links = tuple(zip(posed.comparisons, (evidence for _, evidence in valid.claim), strict=True))
-    return certificate_text([replace(valid, ranges=posed.kernel.stated.spans, variables=posed.spans, claim=links)])
+    return certificate_text(
+        [replace(valid, ranges=posed.kernel.stated.spans, variables=posed.spans, claim=links)]
+    )
 
 
 def with_other_steps(choose: Random, text: str, count: int) -> Iterator[dict[str, Any]]:

@@ -108,7 +108,9 @@ def sample(statement: Statement, place: Shares | Mapping[str, str]) -> Sample:
     return Sample(Finding.HOLDS if holds else Finding.FAILS, margin, lossy, tuple(evaluate.divisors))
 
 
-def _point(ranges: tuple[Range, ...], place: Shares | Mapping[str, str], evaluate: Evaluation) -> Point | None:
+def _point(
+    ranges: tuple[Range, ...], place: Shares | Mapping[str, str], evaluate: Evaluation
+) -> Point | None:
     at: Point = {}
     for k, span in enumerate(ranges):
         low = evaluate(span.low, at) if span.low else -mp.inf
@@ -119,7 +121,10 @@ def _point(ranges: tuple[Range, ...], place: Shares | Mapping[str, str], evaluat
             x = evaluate(place[span.name], {}) if span.name in place else low
         if not mp.isfinite(x):
             return None
-        for gap, is_open in (evaluate.minus(x, low), span.low_open), (evaluate.minus(x, high) * -1, span.high_open):
+        for gap, is_open in (
+            (evaluate.minus(x, low), span.low_open),
+            (evaluate.minus(x, high) * -1, span.high_open),
+        ):
             if gap < 0 or (gap == 0 and is_open):
                 return None
         at[span.name] = x
@@ -159,7 +164,9 @@ def explored(statement: Statement, steps: int = 24) -> dict[Shares, Sample]:
         seen = {place: sample(statement, place) for place in dict.fromkeys(places or [()])}
         best, step = lowest(seen), Fraction(1, 48)
         for _ in range(steps if best else 0):
-            nearby = {place: seen.get(place) or sample(statement, place) for place in _around(best, step, axes)}
+            nearby = {
+                place: seen.get(place) or sample(statement, place) for place in _around(best, step, axes)
+            }
             seen |= nearby
             best, step = lowest(nearby), step / 2
     return seen
@@ -201,4 +208,8 @@ def at_witness(statement: Statement, point: Mapping[str, str], until: Mapping[st
         with mp.workdps(CONFIRMING_DIGITS[0]):
             signs = {sample(statement, end).divisors for end in (point, until)}
         return Finding.FAILS if _has_pole(statement, signs) else Finding.HOLDS
-    return next(found for found in (Finding.OUTSIDE, Finding.FAILS, Finding.UNKNOWN, Finding.HOLDS) if found in findings)
+    return next(
+        found
+        for found in (Finding.OUTSIDE, Finding.FAILS, Finding.UNKNOWN, Finding.HOLDS)
+        if found in findings
+    )

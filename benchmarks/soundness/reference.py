@@ -118,6 +118,8 @@ class Evaluation:
         return base**exponent
 
     def _function(self, name: str, x: mpf, at: Point) -> mpf:
+        if x and mp.mag(x) < -10_000:  # mpmath would raise its precision by as many bits.
+            raise UnknownError
         if name in _QUOTIENTS:
             top, bottom = (self._function(part, x, at) if part else mpf(1) for part in _QUOTIENTS[name])
             return top / self._divisor(bottom)

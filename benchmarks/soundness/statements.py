@@ -155,7 +155,9 @@ def parameters(choose: Random) -> Statement:
     """Closed ends, ranges of one point, and ranges that depend on a parameter."""
     leaves = ("p*t", "t - p", "t + p", "t^p", "p^t", "t/p", "p", "(p*t)^(3/2)", "sqrt(p)*t", "(t - p)^2")
     formula, end = _formula(choose, choose.choice((0, 1, 1)), leaves), choose.choice(("0", "1", "2", "-1"))
-    first = choose.choice((f"{end} <= p <= {end} + 1", f"{end} <= p", f"p = {end}", f"{end} <= p <= 2*({end})/2"))
+    first = choose.choice(
+        (f"{end} <= p <= {end} + 1", f"{end} <= p", f"p = {end}", f"{end} <= p <= 2*({end})/2")
+    )
     below, above = _closure(choose), _closure(choose)
     dependent = (f"p {below} t", f"p {below} t {above} p + 1", f"p - 1 {below} t {above} p", "t = p")
     second = choose.choice((*dependent, _range(choose, least=3), _range(choose, least=3)))
@@ -192,7 +194,9 @@ def angles(choose: Random) -> Statement:
     root = choose.choice(("0", "1", "-1", "sqrt(3)", "-sqrt(3)", "1/sqrt(3)", "1/2", "-sqrt(2)/2", "2"))
     inverse = f"{choose.choice(('atan', 'acot', 'asin', 'acos'))}({root})"
     formula = choose.choice((f"{f}({a})", f"{f}({a}) - {g}({b})", f"{f}({a})*{g}({a})", f"{inverse}/pi"))
-    return _bounded(choose, f"({formula})*t", "1 <= t <= 2")  # With t, it takes the algebra and not only a ball.
+    return _bounded(
+        choose, f"({formula})*t", "1 <= t <= 2"
+    )  # With t, it takes the algebra and not only a ball.
 
 
 def touching(choose: Random) -> Statement:
@@ -215,9 +219,11 @@ def kernel_claims(choose: Random) -> Statement:
     return _nudged(choose, _filled(choose, _one_of(choose, ON_PSI), psi, least=choose.choice((2, 3, 3, 5))))
 
 
+#: One round. The families whose statements take longest come least often.
 FAMILIES: tuple[Callable[[Random], Statement], ...] = (
-    *(near_misses, landmarks, constants, parameters, erasures),
-    *(laws, angles, touching, integrals, kernel_claims),
+    *(near_misses, landmarks, constants, parameters, erasures, laws, angles, touching, integrals),
+    *(near_misses, landmarks, constants, parameters, erasures, laws, angles, touching, kernel_claims),
+    *(near_misses, landmarks, erasures, laws),
 )
 
 
@@ -235,9 +241,15 @@ def variants(choose: Random, statement: Statement) -> Iterator[Statement]:
     yield replace(statement, relation=statement.relation.replace("=", "") or ">")
     yield replace(statement, relation=choose.choice(("<", "<=", ">", ">=", "=")))
     for shift in (_hair(choose), "1/4"):
-        yield replace(statement, right=f"{statement.right} {'-' if '<' in statement.relation else '+'} {shift}")
-    yield replace(statement, left=f"{statement.left} + 0*{choose.choice(('log(-1)', '1/sin(pi)', 'tan(pi/2)'))}")
-    if "Integral" not in statement.left and (called := set(re.findall(r"\w+", statement.left)) & set(LANDMARKS)):
+        yield replace(
+            statement, right=f"{statement.right} {'-' if '<' in statement.relation else '+'} {shift}"
+        )
+    yield replace(
+        statement, left=f"{statement.left} + 0*{choose.choice(('log(-1)', '1/sin(pi)', 'tan(pi/2)'))}"
+    )
+    if "Integral" not in statement.left and (
+        called := set(re.findall(r"\w+", statement.left)) & set(LANDMARKS)
+    ):
         old, new = choose.choice(sorted(called)), choose.choice(list(LANDMARKS))
         yield replace(statement, left=re.sub(rf"\b{old}\b", new, statement.left))
     for k in range(len(KERNELS[statement.psi][1]), len(statement.ranges)):
@@ -248,4 +260,6 @@ def variants(choose: Random, statement: Statement) -> Iterator[Statement]:
 def _wider(choose: Random, span: Range) -> Iterator[Range]:
     yield span._replace(low_open=False, high_open=span.high is None)
     yield span._replace(low=f"{span.low} - {choose.choice((_hair(choose), '1', '3'))}")
-    yield span._replace(high=span.high and choose.choice((f"{span.high} + {_hair(choose)}", f"{span.high} + 2", None)))
+    yield span._replace(
+        high=span.high and choose.choice((f"{span.high} + {_hair(choose)}", f"{span.high} + 2", None))
+    )
