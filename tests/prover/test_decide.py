@@ -4,7 +4,7 @@ import random
 import pytest
 import sympy as sp
 
-from kernelcheck import check
+from kernelcheck import read_kernel
 from kernelcheck.checker.certificates import Certificate, read_certificates
 from kernelcheck.checker.trees import T
 from kernelcheck.checker.verdicts import Evidence
@@ -12,6 +12,7 @@ from kernelcheck.prover.decide import Status, decide
 from kernelcheck.prover.statement import Statement
 from kernelcheck.prover.symbolic.domain import Domain, Range
 from kernelcheck.theory.certificates.writing import certificate_text
+from kernelcheck.theory.eligibility.checking import establish
 
 t, q, r = sp.symbols("t q r")
 ZERO, ONE = sp.S.Zero, sp.S.One
@@ -69,7 +70,8 @@ def test_a_removable_gap_in_an_integrand_is_not_called_a_pole():
         decided(sp.Integral((x - 1) / sp.log(x), (x, 2, t)), "defined", POSITIVE, effort=0).status
         is Status.UNDECIDED
     )
-    assert check("Integral(1/(x - 2), (x, 1, t))").conditions["defined"].status is Status.REFUTED
+    found = establish(read_kernel("Integral(1/(x - 2), (x, 1, t))"), ["defined"], 60)
+    assert found.conditions["defined"].status is Status.REFUTED
 
 
 def test_a_true_statement_beyond_the_prover_is_undecided_with_evidence():
