@@ -21,6 +21,7 @@ _ENCLOSURE = {
     "bounds": _INTERVALS,
     "order": (0, 1, 2, 3, 5),
     "centre": _NUMBERS,
+    "scale": (None, "1", "-1", ["symbol", "t"]),
     "relax": ("", "early", "late"),
 }
 _STEP = {

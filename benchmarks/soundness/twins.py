@@ -87,6 +87,11 @@ def _lemma(atom: str, lemma: str, order: int = 1, centre: int = 0, bounds: Inter
     return by(rules.Leaf((tree(atom),), (Enclosure(tree(atom), lemma, bounds, order, Fraction(centre)),)))
 
 
+def _scaled(scale: str) -> Proof:
+    how = Enclosure(tree("sin(t)"), "taylor", order=3, scale=tree(scale))
+    return by(rules.Leaf((tree("sin(t)"), tree(scale)), (how,)))
+
+
 def _cases(formula: str, below: Proof, above: Proof) -> Proof:
     return by(rules.Cases(tree(formula), Fraction(1)), below, above)
 
@@ -205,26 +210,19 @@ TWINS: dict[str, tuple[Use | SumUse, Use | SumUse]] = {
     "outgrowth: a base below 1": _pair(
         "p^t >= t; 2 <= p <= 3; 1 <= t", "; 1/2 <= p <= 3; 1 <= t", _lemma("p^t", "outgrowth")
     ),
-    "log-series: below the centre": _pair(
-        "log(t) >= (1 - 1/t) + (1 - 1/t)^2/2; 1 <= t", "; 1/2 <= t", _lemma("log(t)", "log-series", 2, 1)
-    ),
-    "log-series: without its tail": _pair(
-        "log(t) >= 1 - 1/t; 1 <= t", "log(t) <= 1 - 1/t; 1 <= t", _lemma("log(t)", "log-series", 1, 1)
-    ),
     "binomial: an exponent below 1": _pair(
         "(1 + t)^p >= 1 + p*t; 1 <= p <= 2; 0 <= t <= 1",
         "; 1/2 <= p <= 2; 0 <= t <= 1",
         _lemma("(1 + t)^p", "binomial", 2, 1),
     ),
-    "far-arctangent: a negative argument": _pair(
-        "atan(t) <= pi/2 - 1/t + 1/(3*t^3); 0 < t",
-        "atan(t) >= pi/2 - 1/t + 1/(3*t^3); -2 <= t <= -1",
-        _lemma("atan(t)", "far-arctangent"),
+    "range: an integral whose path runs backwards": _pair(
+        "Integral(exp(-x^2), (x, 0, t)) >= 0; 0 <= t <= 1", "; -1 <= t <= 0", LEAF
     ),
-    "mean-value: a path that runs backwards": _pair(
-        "Integral(exp(-x^2), (x, 0, t)) <= t; 0 <= t <= 1",
-        "; -1 <= t <= 0",
-        _lemma("Integral(exp(-x^2), (x, 0, t))", "mean-value"),
+    "scale: the least quotient": _pair(
+        "sin(t) >= 4*t/5; 0 < t <= 1", "sin(t) >= 17*t/20; 0 < t <= 1", _scaled("t")
+    ),
+    "scale: one that is zero where the atom is not": _pair(
+        "sin(t) <= t; 0 < t <= 1", "sin(t) <= 1 - t; 0 < t <= 1", _scaled("t"), _scaled("1 - t")
     ),
     "general term: the square of a mean is not the mean of the squares": (
         SumUse(f"{_SUM} - t*Sum(p, (i, 1, m))", "value-at-one", is_weighted=True),

@@ -130,10 +130,7 @@ ATOMS = {
     "taylor": ["exp(t)", "exp(-p*t)", "log(t)", "atan(t - 1)", "sin(t)", "cos(pi*t)", f"tan({ANGLE})"],
     "half-argument": ["exp(t)", "exp(1/(1 + t))"],
     "outgrowth": ["exp(t)", "exp(1/t)", "(1 + p)^t"],
-    "log-series": ["log(t)", "log(p + t)"],
     "binomial": ["t^p", "(1 + t)^(-p)", "(1 + t)^(1/2)"],
-    "far-arctangent": ["atan(t)", "atan(p/t)"],
-    "mean-value": ["Integral(exp(-x^2), (x, p, t))", "Integral(1/x, (x, 1, 1 + t))"],
 }
 
 

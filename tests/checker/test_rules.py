@@ -35,7 +35,7 @@ def test_a_proof_holds_for_a_true_statement_and_not_for_its_false_twin(twins):
 
 
 def test_every_rule_and_lemma_has_twins():
-    assert {title.split(":")[0] for title in TWINS} == {*RULES, *EXPANSIONS, "range", "general term"}
+    assert {title.split(":")[0] for title in TWINS} == {*RULES, *EXPANSIONS, "range", "scale", "general term"}
 
 
 @pytest.mark.parametrize("condition", ["d", "e"])

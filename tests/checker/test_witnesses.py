@@ -38,6 +38,7 @@ def confirmed(text, counterexample):
             "(x,",
             witness("x = -1, t = 0"),
         ),
+        ("(((-t)^2)^(q/2) - (-t)^q)^(-1/2) > 0; q = 2; 1 <= t", "q = 2", "q = 1", witness("t = 1")),
         ("varrho(s) > 3; s = 1", "3", "2", witness("", brackets=((F(2), F(5, 2)),))),
         ("rho(s) > 2/3; s = 3/4", "3/4", "1/4", witness("", brackets=((F(1, 2), F(1, 2)),))),
     ],
