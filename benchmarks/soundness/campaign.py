@@ -65,7 +65,7 @@ def without_sampling() -> Iterator[None]:
     """The search proposes whatever it likes and looks for no counterexample. Only the checker can stop it."""
     with _changed_search(
         (proof_search, "violation", lambda *_: None),
-        (leaf_trials, "_least_margin", lambda *_: 1e-9),
+        (leaf_trials, "least_margin", lambda *_: 1e-9),
         (decide.Attempt, "_refute", lambda *_: None),
         (proving, "directly_refuted", lambda *_: None),
     ):
