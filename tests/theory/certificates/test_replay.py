@@ -12,6 +12,8 @@ import pytest
 from kernelcheck import InputError, check, prove, read_kernel, save_certificate, verify
 from kernelcheck.checker.__main__ import run as run_checker
 from kernelcheck.checker.certificates import MAX_BYTES, digest
+from kernelcheck.checker.enclosures import EXPANSIONS
+from kernelcheck.checker.rules import RULES
 from kernelcheck.prover.search.proof_search import Search
 from kernelcheck.theory.certificates.writing import certificate
 
@@ -82,6 +84,19 @@ def test_a_stored_certificate_of_version_1_verifies_with_the_same_outcome(path):
         name: item["status"] for name, item in old["conditions"].items() if item["status"] != "undecided"
     }
     assert {name: conditions[name].status for name in decided} == decided
+
+
+@stored("certificates-2")
+def test_a_stored_certificate_of_version_2_is_valid_for_both_readers(path):
+    status, printed = run_checker([str(path)])
+    assert (status, printed.splitlines()[0]) == (0, f"VALID: {json.loads(path.read_text())['verdict']}")
+    assert verify(path).fault == ""
+
+
+def test_the_stored_certificates_of_version_2_use_every_rule_and_lemma():
+    text = "".join(path.read_text() for path in (CASES / "certificates-2").glob("*.json"))
+    uses = [*(f'"rule":"{rule}"' for rule in RULES), *(f'"lemma":"{lemma}"' for lemma in EXPANSIONS)]
+    assert [use for use in (*uses, '"scale":', '"brackets":') if use not in text] == []
 
 
 @stored("false-certificates")
