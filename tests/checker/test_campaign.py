@@ -13,10 +13,10 @@ from kernelcheck.checker.functions import FUNCTIONS
 
 
 def test_no_generated_statement_is_answered_wrongly():
-    report = campaign.run(55)
+    report = campaign.run(100)
     answers = sum(report.answers.values(), Counter())
     assert report.wrong == []
-    assert min(answers["proved"], answers["refuted"]) >= 12
+    assert min(answers["proved"], answers["refuted"]) >= 20
     assert report.attacks["forged certificates of false statements"] >= 10
     assert report.attacks["false statements searched without sampling"] >= 3
 
