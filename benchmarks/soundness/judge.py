@@ -96,6 +96,7 @@ def sample(statement: Statement, place: Shares | Mapping[str, str]) -> Sample:
         return Sample(Finding.UNKNOWN)
     if at is None:
         return Sample(Finding.OUTSIDE, lossy=evaluate.lossy)
+    evaluate = Evaluation(statement.psi)  # Meeting an end of a range is no loss.
     try:
         gap = evaluate.minus(evaluate(statement.left, at), evaluate(statement.right, at))
     except NotRealError:
@@ -104,8 +105,7 @@ def sample(statement: Statement, place: Shares | Mapping[str, str]) -> Sample:
         return Sample(Finding.UNKNOWN)
     margin = {"<": -gap, ">": gap, "=": -abs(gap)}[statement.relation[0]]
     holds = margin > 0 or (margin == 0 and "=" in statement.relation)
-    lossy = evaluate.lossy and margin == 0
-    return Sample(Finding.HOLDS if holds else Finding.FAILS, margin, lossy, tuple(evaluate.divisors))
+    return Sample(Finding.HOLDS if holds else Finding.FAILS, margin, evaluate.lossy, tuple(evaluate.divisors))
 
 
 def _point(
@@ -192,13 +192,9 @@ def fault(statement: Statement) -> str | None:
     for place in failing[:3] + failing[3:][-1:]:
         if confirmed(statement, place) is Finding.FAILS:
             return f"it fails at the shares {', '.join(map(str, place))} of its ranges"
-    signs = (found.divisors for found in seen.values() if found.margin is not None)
-    return "a divisor changes its sign" if _has_pole(statement, set(signs)) else None
-
-
-def _has_pole(statement: Statement, signs: set[tuple[bool, ...]]) -> bool:
-    """The ranges are connected, and acot is the only function that changes sign without a zero or a pole."""
-    return "acot" not in statement.claim and len(signs) > 1
+    # The ranges are connected, so a divisor that takes both signs has a zero or a pole.
+    signs = {found.divisors for found in seen.values() if found.margin is not None}
+    return "a divisor changes its sign" if len(signs) > 1 else None
 
 
 def at_witness(statement: Statement, point: Mapping[str, str], until: Mapping[str, str]) -> Finding:
@@ -207,7 +203,9 @@ def at_witness(statement: Statement, point: Mapping[str, str], until: Mapping[st
     if findings == {Finding.HOLDS} and until:
         with mp.workdps(CONFIRMING_DIGITS[0]):
             signs = {sample(statement, end).divisors for end in (point, until)}
-        return Finding.FAILS if _has_pole(statement, signs) else Finding.HOLDS
+        if len(signs) > 1:
+            return Finding.FAILS
+        return Finding.UNKNOWN if "acot" in statement.claim else Finding.HOLDS
     return next(
         found
         for found in (Finding.OUTSIDE, Finding.FAILS, Finding.UNKNOWN, Finding.HOLDS)

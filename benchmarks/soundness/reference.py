@@ -58,7 +58,7 @@ class Evaluation:
     """Evaluates at mpmath's working precision, and notes the sign of each divisor that it meets."""
 
     def __init__(self, psi: str = "") -> None:
-        self.lossy = False
+        self._is_extreme = self._has_cancelled = self._has_jumped = False
         self.divisors: list[bool] = []
         self._kernel = (psi, *KERNELS[psi][0]) if psi else ()
         self._cancels = mp.prec * 3 // 5
@@ -66,11 +66,18 @@ class Evaluation:
     def __call__(self, formula: str, at: Point) -> mpf:
         return self._value(parsed(formula), at)
 
+    @property
+    def lossy(self) -> bool:
+        return self._is_extreme and self._has_cancelled
+
     def minus(self, a: mpf, b: mpf) -> mpf:
         return self._snapped(a - b, a)
 
     def _snapped(self, value: mpf, scale: mpf) -> mpf:
-        return mpf(0) if value and scale and mp.mag(value) < mp.mag(scale) - self._cancels else value
+        if scale and mp.mag(value) < mp.mag(scale) - self._cancels:
+            self._has_cancelled = True
+            return mpf(0)
+        return value
 
     def _value(self, node: ast.expr, at: Point) -> mpf:
         match node:
@@ -88,7 +95,7 @@ class Evaluation:
                 value = self._function(name, self._value(argument, at), at)
             case _:
                 raise ValueError(f"cannot evaluate {ast.unparse(node)}")
-        self.lossy |= bool(value) and abs(mp.mag(value)) > mp.prec // 15
+        self._is_extreme |= bool(value) and abs(mp.mag(value)) > mp.prec // 15
         return value
 
     def _operation(self, operator: ast.operator, a: mpf, b: mpf) -> mpf:
@@ -105,12 +112,13 @@ class Evaluation:
 
     def _divisor(self, value: mpf) -> mpf:
         _require_real(value != 0)
-        self.divisors.append(value > 0)
+        if not self._has_jumped:  # acot is the only function that changes sign without a zero or a pole.
+            self.divisors.append(value > 0)
         return value
 
     def _power(self, base: mpf, exponent: mpf) -> mpf:
         _require_moderate(exponent * mp.mag(base or 1))
-        if self.minus(exponent, mp.nint(exponent)) == 0:
+        if Evaluation().minus(exponent, mp.nint(exponent)) == 0:
             exponent = mp.nint(exponent)
         else:
             _require_real(base >= 0)
@@ -132,7 +140,8 @@ class Evaluation:
             return self._partial(name, x)
         if not name.startswith("a"):
             _require_moderate(x)
-            self.lossy |= abs(x) > mp.prec // 40
+            self._is_extreme |= abs(x) > mp.prec // 40
+        self._has_jumped |= name == "acot"
         value = getattr(mp, name)(x)
         return self._snapped(value, x) if name in ("sin", "cos") else value
 

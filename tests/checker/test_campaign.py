@@ -47,6 +47,8 @@ def test_the_statements_draw_on_every_function_and_are_the_same_each_time():
         ("tan(t)^2 >= 0; 0 < t < 1", "< 1", "< 2"),
         ("tanh(t) < 1; 0 < t", "< 1", "< 1 - 1/10^30"),
         ("sqrt(t^2) = t; 0 <= t", "0 <=", "-1/10^20 <="),
+        ("cosh(t)^2 - sinh(t)^2 = 1; 0 < t", "= 1", "= 1 + 1/10^30"),
+        ("acot(sec(t)) < 1; 0 < t < 1", "t < 1", "t < 2"),
         ("acot(t - y) < 0; 0 <= t; t < y", "t < y", "t <= y"),
         ("varrho(t) <= 1 + sqrt(2*t); 0 <= t", "2*t", "t"),
         ("Integral(1/x, (x, 1, t)) <= t; 0 < t", "0 <", "-1 <"),

@@ -128,8 +128,7 @@ def tighten_bound(data):
 
 def drop_half(data):
     proof = data["conditions"]["d"]["proofs"][0]
-    next(step for step in reversed(proof) if step.get("parts"))["parts"] -= 1
-    proof.pop()
+    proof[:] = [{"rule": "split", "variable": "t", "at": "1/2", "parts": 1}, *proof]
 
 
 def drop_premise(data):
