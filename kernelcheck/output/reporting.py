@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from kernelcheck.kernels.kernel import Kernel
+from kernelcheck.output.choices import choice
 from kernelcheck.output.latex.report.assembly import Assembly, prefix_for
 from kernelcheck.output.latex.report.compiling import compiled
 from kernelcheck.output.latex.report.document import Document
-from kernelcheck.output.requests import choice
 from kernelcheck.reading import Spec, as_spec
 from kernelcheck.studies.paper import PROBLEM_CLASSES, Paper, among_catalogue, study
 from kernelcheck.studies.ranking import Ranking
@@ -121,14 +121,14 @@ def _assembled(papers: list[Paper], prefix: str, timeout: float) -> tuple[Assemb
 
 
 def _images(paper: Paper) -> dict[str, bytes]:
-    from kernelcheck.output.plots import constants, functions, runs
+    from kernelcheck.output.plots import constants, kernel_curves, runs
     from kernelcheck.output.plots.style import rendered
 
     assert paper.figures is not None
     data = paper.figures
     charts = {
-        "psi": data.profile and functions.profile_chart(data.profile),
-        "margins": functions.margins_chart(data.margins) if data.margins else None,
+        "psi": data.profile and kernel_curves.profile_chart(data.profile),
+        "margins": kernel_curves.margins_chart(data.margins) if data.margins else None,
         "constants": data.sweep and constants.sweep_chart(data.sweep),
         "run": runs.run_chart(paper.runs[0]) if paper.runs else None,
     }

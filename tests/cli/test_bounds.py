@@ -17,7 +17,9 @@ def test_bound_json_has_the_number_the_orders_and_a_formula_that_sympy_reads(run
 def test_bound_says_which_values_it_picked_and_which_are_best(run):
     code, out, _ = run("bound", "polynomial-barrier", "--steps")
     assert code == 0
-    assert "p = 1 (one point of the range)" in out and "p = log(n)/2 - 2" in out and "decrease per step" in out
+    assert (
+        "p = 1 (one point of the range)" in out and "p = log(n)/2 - 2" in out and "decrease per step" in out
+    )
 
 
 def test_a_refuted_condition_gives_status_1_and_no_figure(run):

@@ -10,7 +10,7 @@ import sympy as sp
 
 from kernelcheck.ipm.solver import Run, solve
 from kernelcheck.kernels.kernel import Kernel
-from kernelcheck.output.plots import constants, functions, regions, runs
+from kernelcheck.output.plots import constants, kernel_curves, regions, runs
 from kernelcheck.output.plots.style import Chart
 from kernelcheck.output.views.evidence import cut_short
 from kernelcheck.reading import Spec, as_spec, read_expression
@@ -116,14 +116,14 @@ def _values(given: Any) -> list[sp.Expr]:
 def _psi(request: Request) -> Chart:
     points, kernels = request.points(400), [request.sized(spec.kernel) for spec in request.family()]
     if len(kernels) > 1:
-        return functions.overlay_chart(kernels, points)
+        return kernel_curves.overlay_chart(kernels, points)
     lemmas = growth(kernels[0], timeout=request.timeout)
-    return replace(functions.profile_chart(profile(lemmas, points)), notes=lemmas.notes)
+    return replace(kernel_curves.profile_chart(profile(lemmas, points)), notes=lemmas.notes)
 
 
 def _margins(request: Request) -> Chart:
     points, checked = request.points(300), check(request.kernel, request.timeout)
-    chart = functions.margins_chart([margin(checked, name, points) for name in MARGINS])
+    chart = kernel_curves.margins_chart([margin(checked, name, points) for name in MARGINS])
     return replace(chart, notes=cut_short(checked.timed_out))
 
 
@@ -179,7 +179,7 @@ class Kind:
 
 
 KINDS = {
-    "psi": Kind(_psi, functions.NAMES, ("param", "values", "points", "n")),
+    "psi": Kind(_psi, kernel_curves.NAMES, ("param", "values", "points", "n")),
     "margins": Kind(_margins, MARGINS, ("points", "n")),
     "region": Kind(_region, ("region",), ("param", "points", "n")),
     "constants": Kind(_constants, tuple(constants.PANELS), ("param", "points", *_METHOD)),
