@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 from benchmarks.soundness.judge import Range, Statement
 from kernelcheck.checker import rules
-from kernelcheck.checker.conditions import CONDITIONS
 from kernelcheck.checker.enclosures import Enclosure
 from kernelcheck.checker.intervals import INF, REALS, Interval
 from kernelcheck.checker.rules import Proof
-from kernelcheck.checker.statements import Comparison, Proposition, Span, StatedKernel
+from kernelcheck.checker.statements import Link, Proposition, Span, StatedKernel
 from kernelcheck.checker.trees import ONE, NoProofError, Tree, name, number, substitute
-from kernelcheck.checker.verdicts import Evidence, check_condition, check_link, grounds_of
+from kernelcheck.checker.verdicts import CONDITIONS, Evidence, check_condition, check_link, grounds_of
 from kernelcheck.reading.meaning.texts import KnownNames, read_statement
 
 
@@ -26,7 +25,7 @@ def span(given: Range) -> Span:
 
 def proposition(statement: Statement) -> Proposition:
     relation = "==" if statement.relation == "=" else statement.relation
-    link = Comparison(tree(statement.left), relation, tree(statement.right))
+    link = Link(tree(statement.left), relation, tree(statement.right))
     return Proposition(*link.gap, tuple(map(span, statement.ranges)))
 
 

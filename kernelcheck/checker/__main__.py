@@ -4,9 +4,9 @@ import json
 import sys
 
 from .certificates import FORMAT, MAX_BYTES, VERSION, Certificate, check_certificate, read_certificates
-from .conditions import CONDITIONS
-from .printing import span_text, text
+from .statements import span_text, text
 from .trees import NoProofError
+from .verdicts import CONDITIONS
 
 
 def run(arguments: list[str]) -> tuple[int, str]:
@@ -18,10 +18,8 @@ def run(arguments: list[str]) -> tuple[int, str]:
             data = json.loads(file.read(MAX_BYTES))
     except (OSError, ValueError, RecursionError) as error:
         return 2, f"error: cannot read {arguments[0]} as JSON of at most 10 MB: {error}"
-    if not isinstance(data, dict) or data.get("format") != FORMAT:
-        return 2, f"error: {arguments[0]} is not a kernelcheck certificate"
-    if data.get("version") != VERSION:
-        return 2, f"error: this checker reads version {VERSION}; `kernelcheck verify` also reads version 1"
+    if not isinstance(data, dict) or (data.get("format"), data.get("version")) != (FORMAT, VERSION):
+        return 2, f"error: not a certificate of version {VERSION}; `kernelcheck verify` also reads version 1"
     try:
         return 0, "\n\n".join(map(checked, read_certificates(data)))
     except (NoProofError, ArithmeticError, RecursionError, MemoryError) as error:

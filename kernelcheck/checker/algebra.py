@@ -13,11 +13,11 @@ from functools import cached_property, lru_cache, reduce
 from operator import add, mul
 from typing import NamedTuple
 
-from flint import fmpq_mat, fmpz
+from flint import fmpq_mat, fmpz, fmpz_mpoly_ctx
 
 from .functions import CIRCULAR, FUNCTIONS, definition, fraction, whole_exponent
 from .intervals import HALF
-from .polynomials import Poly, Ratio, coefficients, degrees, ring
+from .polynomials import Poly, Ratio, coefficients, degrees
 from .trees import ONE, PI, ZERO, NoProofError, Tree, fresh_name, name, number, parts, require, substitute
 
 MAX_ROOT, MAX_POWER = 12, 64  # A finer root or a higher power is an atom of its own, which keeps degrees low.
@@ -40,7 +40,7 @@ class Algebra:
     """Variable i of the ring stands for ``atoms[i]``, and ``forms`` has the rational function of each subtree."""
 
     def __init__(self, trees: Sequence[Tree], size: int) -> None:
-        self.ring, self.atoms, self.forms = ring(size), list[Atom](), dict[Tree, Ratio]()
+        self.ring, self.atoms, self.forms = fmpz_mpoly_ctx.get(("x", size)), list[Atom](), dict[Tree, Ratio]()
         self.one = Ratio(self.ring.constant(1))
         self.logarithms: dict[int, Ratio] = {}  # Of each atom that is an exponential.
         self._exponentials: list[tuple[Ratio, Ratio]] = []  # Pairs x, exp(x), with independent x.

@@ -9,13 +9,12 @@ from fractions import Fraction
 from types import UnionType
 from typing import Any, Literal, get_args, get_origin
 
-from .conditions import CONDITIONS, LIMITS
 from .functions import FUNCTIONS
 from .intervals import INF, Interval
 from .rules import RULES, Proof
-from .statements import INVERSES, PSI, Comparison, Proposition, Span, StatedKernel
+from .statements import INVERSES, PSI, Link, Proposition, Span, StatedKernel
 from .trees import BINDERS, PI, NoProofError, Tree, call, name, number, require
-from .verdicts import Evidence, check_condition, check_link, eligibility, overall
+from .verdicts import CONDITIONS, LIMITS, Evidence, check_condition, check_link, eligibility, overall
 
 FORMAT, VERSION, MAX_BYTES = "kernelcheck-certificate", 2, 10_000_000
 _NUMBER = r"-?[0-9]{1,3000}(?:/[1-9][0-9]{0,3000})?"
@@ -31,7 +30,7 @@ class Certificate:
     verdict: str
     conditions: dict[str, Evidence]
     variables: tuple[Span, ...] = ()
-    claim: tuple[tuple[Comparison, Evidence], ...] = ()
+    claim: tuple[tuple[Link, Evidence], ...] = ()
 
 
 def check_certificate(certificate: Certificate) -> None:

@@ -1,4 +1,4 @@
-"""The atoms of a formula on one box: the range of each, and the lemmas that expand one.
+"""The atoms of a formula on one box: their ranges, the lemmas that expand them, and the sign that follows.
 
 An expansion is a rational function of earlier atoms and of remainders, which are new variables with known ranges.
 At each point of the box, some values of the remainders make it equal to the atom. So a sign that holds for all
@@ -12,15 +12,15 @@ from fractions import Fraction
 from functools import lru_cache, reduce
 from typing import Literal
 
-from flint import ctx
+from flint import ctx, fmpz_mpoly_ctx
 
 from . import intervals as iv
 from .algebra import Algebra, Atom, algebra_of
 from .evaluation import value
 from .functions import CIRCULAR, FUNCTIONS, derivative
+from .goals import Goal
 from .intervals import INF, REALS, UNIT, Interval, point, precision
-from .polynomials import Ratio, degrees, homogeneous, ring
-from .signs import value_range
+from .polynomials import MAX_TERMS, Poly, Ratio, between, degrees, homogeneous, limit, sign, value_range
 from .trees import PI, NoProofError, Tree, call, fresh_name, name, require, substitute
 
 Box = tuple[tuple[str, Interval], ...]
@@ -53,7 +53,7 @@ class BoxModel:
     def __init__(self, algebra: Algebra, box: Box, known: Known = (), lemmas: Lemmas | None = None) -> None:
         self.algebra, self.box, self.expansions = algebra, box, lemmas or {}
         self.known = [*known, *((form * -1, -span) for form, span in known)]
-        self.ring = ring(algebra.ring.nvars() + 3 * len(self.expansions) + 1)
+        self.ring = fmpz_mpoly_ctx.get(("x", algebra.ring.nvars() + 3 * len(self.expansions) + 1))
         self.one = Ratio(self.ring.constant(1))
         self.ranges: dict[int, Interval] = {}
         self._forms: dict[int, Ratio] = {}
@@ -213,3 +213,58 @@ EXPANSIONS: dict[str, tuple[Callable[[BoxModel, Atom, Enclosure], Ratio], tuple[
     "outgrowth": (_outgrowth, ("exp", "^")),
     "binomial": (_binomial, ("^",)),
 }
+
+
+class LeafModel(BoxModel):
+    """The model that a leaf's enclosures give. The algebra holds their atoms and each usable hypothesis."""
+
+    def __init__(self, algebra: Algebra, goal: Goal, enclosures: Sequence[Enclosure]) -> None:
+        self.enclosures: dict[int, Enclosure] = {}
+        for how in enclosures:
+            indices = algebra.forms[how.atom].variables if how.atom in algebra.forms else []
+            require(len(indices) == 1 and algebra.forms[how.atom] == algebra.gen(*indices), "no such atom")
+            self.enclosures[indices[0]] = how
+        known = [(algebra.forms[formula], span) for formula, span in goal.given if formula in algebra.forms]
+        expansions = {index: how for index, how in self.enclosures.items() if how.lemma != "range"}
+        super().__init__(algebra, goal.box, known, expansions)
+        self._unknowns: dict[int, set[int]] = {}  # What stands for each atom: its remainders, or itself.
+        for index, how in sorted(self.enclosures.items()):
+            require(self.atom_range(index) in how.bounds, "an atom's range is not within the stated bounds")
+            remainders = {i for i in self.form(index).variables if i >= algebra.ring.nvars() or i == index}
+            self._unknowns[index] = remainders.difference(*self._unknowns.values())
+
+    def shows(self, strict: bool, max_terms: int = MAX_TERMS) -> bool:
+        """Whether the formula is at least 0, or above 0. A divisor is never zero, and a square is not negative."""
+        given = self.narrowed(self.algebra.ratio, REALS)
+        if given.positive or (given.low >= 0 and not strict):
+            return True
+        total, factors = self.algebra.factors
+        for factor, power in factors:
+            if power % 2 or (strict and power > 0):
+                side, never_zero = self._sign(factor, max_terms)
+                require(never_zero or not strict or power < 0, "the formula may be zero")
+                total *= side ** abs(power)
+        return total == 1
+
+    def _sign(self, poly: Poly, max_terms: int) -> tuple[int, bool]:
+        """Put the expansions in, in the leaf's order, and clear their denominators."""
+        for index in degrees(poly):
+            self.atom_range(index)
+        share, total, poly = self.ring.nvars() - 1, 1, poly.project_to_context(self.ring)
+        stated = {index: how.bounds for index, how in self.enclosures.items() if how.bounds != REALS}
+        ranges = self.ranges | stated | {share: UNIT}
+        early = {share}
+        for index, how in self.enclosures.items():
+            if index in self.expansions and (degree := degrees(poly).get(index)):
+                form = self.form(index)
+                poly = homogeneous(poly, index, form.num, form.den, degree)
+                total *= sign(form.den, ranges)[0] if degree % 2 else 1
+            early |= self._unknowns[index] if how.relax == "early" else set()
+            used = degrees(poly).keys()
+            if used & early - {share} and all(ranges[i].low >= 0 for i in used):
+                lower, upper = between(poly, ranges, early)
+                poly = lower + (upper - lower) * self.ring.gen(share)
+            limit(len(poly), max_terms)
+        loose = early.union(*(self._unknowns[i] for i, how in self.enclosures.items() if how.relax))
+        side, never_zero = sign(poly, ranges, loose, max_terms)
+        return total * side, never_zero

@@ -77,11 +77,6 @@ class Interval:
     def __mul__(self, other: Interval) -> Interval:
         return hull(_corner(a, b) for a in self.ends for b in other.ends)
 
-    def reciprocal(self) -> Interval:
-        """The range of 1/x over the positive part."""
-        low = 1 / self.high if 0 < self.high < INF else Fraction(0)
-        return Interval(low, 1 / self.low if self.low > 0 else INF, self.high_open, self.low_open)
-
 
 REALS, POSITIVE, NONNEGATIVE, UNIT = Interval(), Interval(0, INF, True), Interval(0, INF), Interval(0, 1)
 

@@ -10,15 +10,12 @@ from functools import lru_cache
 from typing import ClassVar, Literal, NamedTuple, dataclass_transform
 
 from .algebra import algebra_of, is_zero
-from .enclosures import EmptyCaseError, Enclosure
+from .enclosures import EmptyCaseError, Enclosure, LeafModel
 from .functions import derivative, exp, whole_exponent
-from .goals import Goal, gaps, goal_of
-from .guards import Guard
+from .goals import Goal, Guard, gaps, goal_of
 from .intervals import INF, Interval, point, precision
-from .leaves import LeafModel
 from .polynomials import MAX_TERMS
-from .printing import text
-from .statements import Hypothesis, Proposition
+from .statements import Hypothesis, Proposition, text
 from .trees import ONE, NoProofError, Tree, call, name, number, require, substitute
 from .witnesses import SIGNS, sign_of
 
@@ -88,14 +85,11 @@ def _hypothesis(goal: Goal, index: int, side: Side = "low") -> tuple[Hypothesis,
     return goal.given[index], goal.given[:index] + goal.given[index + 1 :]
 
 
-def _end(goal: Goal, variable: str, side: Side) -> Tree:
-    end = getattr(goal.span(variable), side)
-    require(isinstance(end, Fraction), "the end is infinite")
-    return number(end)
-
-
-def _with_end(span: Interval, side: Side, is_open: bool) -> Interval:
-    return replace(span, low_open=is_open) if side == "low" else replace(span, high_open=is_open)
+def _end(goal: Goal, variable: str, side: Side, is_open: bool) -> tuple[Tree, Interval]:
+    """One end of a variable's range; and the range with that end open or closed."""
+    span = goal.span(variable)
+    require(isinstance(end := getattr(span, side), Fraction), "the end is infinite")
+    return number(end), replace(span, low_open=is_open) if side == "low" else replace(span, high_open=is_open)
 
 
 class Leaf(Rule, relations=ALL):
@@ -164,7 +158,7 @@ class Face(Rule, relations=ALL):
     side: Side
 
     def premises(self, goal: Goal) -> list[Goal]:
-        end, rest = _end(goal, self.variable, self.side), _with_end(goal.span(self.variable), self.side, True)
+        end, rest = _end(goal, self.variable, self.side, is_open=True)
         require(goal.relation != "smooth" or self.variable != goal.names[-1], "one point has no derivatives")
         return [goal.mapped(self.variable, end), goal.narrowed(self.variable, rest)]
 
@@ -239,27 +233,24 @@ class Substitute(Rule, relations=SIGNED):
 
 
 class Monotone(Rule, relations=SIGNED):
-    """The mean value theorem: F has the sign at one end, is analytic up to it, and grows away from it.
-
-    A strict goal takes its strictness from the slope if ``strict_slope``, and else from the end.
-    """
+    """The mean value theorem: F has the sign at one end, is analytic up to it, and grows away from it."""
 
     variable: str
     side: Side
-    strict_slope: bool = False
+    strict_slope: bool = False  # Whether a strict goal takes its strictness from the slope, or from the end.
 
     def premises(self, goal: Goal) -> list[Goal]:
         x, span, plain = self.variable, goal.span(self.variable), Goal(goal.formula, goal.relation, goal.box)
         weak = goal.relation if goal.relation == "==" else ">="
         is_off_end = getattr(span, f"{self.side}_open") and goal.relation == ">"
         require(is_off_end or not self.strict_slope, "a slope says nothing at the end itself")
-        start = plain.mapped(x, _end(goal, x, self.side))
+        end, closed = _end(goal, x, self.side, is_open=False)
         slope = derivative(goal.formula, x) * (1 if self.side == "low" else -1)
         inside = plain.narrowed(x, Interval(span.low, span.high, True, True))
         others = (item for item in goal.box if item[0] != x)
-        smooth = Goal(goal.formula, "smooth", (*others, (x, _with_end(span, self.side, False))))
+        smooth = Goal(goal.formula, "smooth", (*others, (x, closed)))
         at_end, on_slope = (weak, ">") if self.strict_slope else (goal.relation, weak)
-        return [smooth, replace(start, relation=at_end), inside.about(slope, on_slope)]
+        return [smooth, replace(plain.mapped(x, end), relation=at_end), inside.about(slope, on_slope)]
 
 
 class Product(Rule):

@@ -3,11 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
 
 from .algebra import is_zero
 from .evaluation import Ball, evaluator, value
-from .guards import Guard, guards
+from .goals import Guard, guards
 from .intervals import precision
 from .kernel_calls import forward, kernel_derivative, named_inverses, written_out
 from .statements import Proposition, Span, StatedKernel, settled
@@ -17,6 +16,8 @@ from .trees import ONE, ZERO, Tree, number, parts, require, substitute
 SIGNS = {">": (1,), ">=": (0, 1), "==": (0,), "smooth": (-1, 0, 1)}
 Place = tuple[tuple[str, Tree], ...]
 Segments = Mapping[str, tuple[Tree, Tree]]
+#: The formula's value, which has the wrong sign; or else the part of it that has no real value.
+Failure = Ball | Tree
 
 
 @dataclass(frozen=True)
@@ -29,13 +30,6 @@ class Counterexample:
     brackets: tuple[tuple[Fraction, Fraction], ...] = ()
     #: For a pole in an integrand: the N and D of ``_confirm_pole``.
     quotient: tuple[Tree, Tree] | None = None
-
-
-class Failure(NamedTuple):
-    """The formula's value, which has the wrong sign; or else the part of it that has no real value."""
-
-    value: Ball | None = None
-    culprit: Tree | None = None
 
 
 def _ball(formula: Tree, segments: Segments) -> Ball:
@@ -74,7 +68,7 @@ def confirm(claim: Proposition, witness: Counterexample, kernel: StatedKernel) -
         return _confirm_pole(kernel, *witness.quotient, here, there)
     for guard in guards(claim.formula):
         if _is_broken(guard, kernel, here, there):
-            return Failure(culprit=guard.source)
+            return guard.source
     (formula, calls), segments = named_inverses(claim), dict[str, tuple[Tree, Tree]]()
     require(len(witness.brackets) == len(calls) and not moving, "the witness does not violate it")
     for (x, inverse), (near, far) in zip(calls.items(), witness.brackets, strict=True):
@@ -88,7 +82,7 @@ def confirm(claim: Proposition, witness: Counterexample, kernel: StatedKernel) -
     formula = substitute(written_out(formula, kernel), here)
     side = sign_of(formula, segments)
     require(side is not None and side not in SIGNS[claim.relation], "the witness does not violate it")
-    return Failure(_ball(formula if side else ZERO, segments))
+    return _ball(formula if side else ZERO, segments)
 
 
 def _is_broken(guard: Guard, kernel: StatedKernel, here: dict[str, Tree], there: dict[str, Tree]) -> bool:
@@ -119,4 +113,4 @@ def _confirm_pole(kernel: StatedKernel, top: Tree, bottom: Tree, *ends: dict[str
     is_regular = all(sign_of(x, segment) for x in (top, *(guard.formula for guard in guards(top + bottom))))
     has_zero = {sign_of(substitute(bottom, at)) for at in ends} in ({0}, {1, -1})
     require(is_regular and has_zero and _ball(bottom, segment).is_finite(), "the witness does not violate it")
-    return Failure(culprit=[*parts(kernel.psi, "integral"), kernel.psi][0])
+    return [*parts(kernel.psi, "integral"), kernel.psi][0]

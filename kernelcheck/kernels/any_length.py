@@ -8,7 +8,7 @@ from functools import partial
 
 import sympy as sp
 
-from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.statements import Link
 from kernelcheck.checker.trees import Tree, call, name, number, rewritten, substitute
 from kernelcheck.kernels.comparisons import names_of, on_sides
 from kernelcheck.kernels.constraints import Constraints
@@ -18,7 +18,7 @@ from kernelcheck.kernels.sums import entries_in, plain_values, with_sums_written
 from kernelcheck.support.errors import InputError
 
 
-def open_limits(formula: Tree, comparisons: Sequence[Comparison]) -> frozenset[str]:
+def open_limits(formula: Tree, comparisons: Sequence[Link]) -> frozenset[str]:
     """The names in the upper limits of sums that have a range, and no value."""
     values, ranged = plain_values(comparisons), names_of(*(c for c in comparisons if c.relation != "=="))
     trees = [formula, *(c.right for c in comparisons)]
@@ -27,7 +27,7 @@ def open_limits(formula: Tree, comparisons: Sequence[Comparison]) -> frozenset[s
 
 
 def in_general(
-    formula: Tree, comparisons: Sequence[Comparison], lengths: frozenset[str]
+    formula: Tree, comparisons: Sequence[Link], lengths: frozenset[str]
 ) -> tuple[Tree, Constraints]:
     """The formula with its sums up to ``lengths`` kept, and constraints in which these start at whole numbers."""
     # An abbreviation such as a = Sum(p_i, (i, 1, m)) is no value of one point.
@@ -40,7 +40,7 @@ def in_general(
     found = Constraints.solving(single)
     found = Constraints.solving([*single, *(_whole_start(text, found) for text in sorted(lengths))])
     for _, _, first, last in (total.args for total in parts(psi, "sum")):
-        if found.values.whole_number(first) is None or not found.always(Comparison(last, ">=", first)):
+        if found.values.whole_number(first) is None or not found.always(Link(last, ">=", first)):
             runs = (
                 f"from {sympy_copy(first)} to {sympy_copy(last)} for {found.domain[sp.Symbol(min(lengths))]}"
             )
@@ -68,7 +68,7 @@ def _with_one_index(formula: Tree) -> Tree:
     return rewritten(formula, renamed)
 
 
-def _refuse_if_not_alike(comparison: Comparison, length: str) -> None:
+def _refuse_if_not_alike(comparison: Link, length: str) -> None:
     """A proof for the general term needs one range that holds for every entry."""
     entries = entries_in([comparison])
     without = partial(rewritten, change=lambda node: name("_") if node.op == "entry" else node)
@@ -84,12 +84,12 @@ def _refuse_if_not_alike(comparison: Comparison, length: str) -> None:
         )
 
 
-def _whole_start(length: str, constraints: Constraints) -> Comparison:
+def _whole_start(length: str, constraints: Constraints) -> Link:
     span = constraints.domain[sp.Symbol(length)]
     if span.low.is_number and span.low.is_finite:
         least = sp.floor(span.low) + 1 if span.low_open else sp.ceiling(span.low)
-        if least.is_Integer and constraints.always(Comparison(name(length), ">", number(int(least) - 1))):
-            return Comparison(name(length), ">=", number(int(least)))
+        if least.is_Integer and constraints.always(Link(name(length), ">", number(int(least) - 1))):
+            return Link(name(length), ">=", number(int(least)))
     raise InputError(f'{length} is the limit of a sum: give it a value, or a least one as in "{length} >= 1"')
 
 

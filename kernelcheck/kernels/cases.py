@@ -5,7 +5,7 @@ The tree is ("cases", formula, condition, formula, condition, ...), and a condit
 
 from dataclasses import replace
 
-from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.statements import Link
 from kernelcheck.checker.trees import Tree, call
 from kernelcheck.kernels.constraints import Constraints
 from kernelcheck.kernels.copies import INTEGRAL_FORM, parts, relation_copy
@@ -18,7 +18,7 @@ _SIGNS = {"<": {-1}, "<=": {-1, 0}, "==": {0}, ">=": {0, 1}, ">": {1}, "!=": {-1
 class SeveralCasesError(InputError):
     """A condition holds in one part of the range and fails in another."""
 
-    def __init__(self, condition: Comparison) -> None:
+    def __init__(self, condition: Link) -> None:
         super().__init__(condition)
         self.condition = condition
 
@@ -44,7 +44,7 @@ def one_case(tree: Tree, constraints: Constraints) -> Tree:
     if tree.op != "cases":
         return call(tree.op, *(one_case(arg, constraints) for arg in tree.args))
     for formula, condition in zip(tree.args[::2], tree.args[1::2], strict=True):
-        relations = [Comparison(r.args[0], r.op, r.args[1]) for r in condition.args]
+        relations = [Link(r.args[0], r.op, r.args[1]) for r in condition.args]
         signs = [(c, _possible_signs(c, constraints)) for c in relations]
         if any(possible.isdisjoint(_SIGNS[c.relation]) for c, possible in signs):
             continue
@@ -56,7 +56,7 @@ def one_case(tree: Tree, constraints: Constraints) -> Tree:
     raise InputError(f"no case of the formula covers {', '.join(given) or 'its range'}")
 
 
-def _possible_signs(comparison: Comparison, constraints: Constraints) -> set[int]:
+def _possible_signs(comparison: Link, constraints: Constraints) -> set[int]:
     """The signs of left minus right that are not ruled out."""
     possible = {-1, 0, 1}
     for relation in ("<", "<=", ">=", ">"):
@@ -65,7 +65,7 @@ def _possible_signs(comparison: Comparison, constraints: Constraints) -> set[int
     return possible
 
 
-def sides_of(condition: Comparison, constraints: Constraints) -> list[list[Comparison]]:
+def sides_of(condition: Link, constraints: Constraints) -> list[list[Link]]:
     """Further ranges that cover the whole range between them, in each of which the condition is settled."""
     possible, holding = _possible_signs(condition, constraints), _SIGNS[condition.relation]
     groups = [possible & holding, possible - holding]
@@ -77,9 +77,9 @@ def sides_of(condition: Comparison, constraints: Constraints) -> list[list[Compa
     ]
 
 
-def _equal(condition: Comparison, constraints: Constraints) -> list[Comparison]:
+def _equal(condition: Link, constraints: Constraints) -> list[Link]:
     """That both sides are equal: as a value, if an open parameter stands alone on one."""
     for side, other in ((condition.left, condition.right), (condition.right, condition.left)):
         if side.value in constraints.open and side.value not in constraints.values.put(other).names:
-            return [Comparison(side, "==", other)]
+            return [Link(side, "==", other)]
     return [replace(condition, relation=relation) for relation in ("<=", ">=")]

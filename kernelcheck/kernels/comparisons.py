@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.checker.statements import Comparison, Span
+from kernelcheck.checker.statements import Link, Span
 from kernelcheck.checker.trees import ZERO, T, Tree, name
 from kernelcheck.kernels.copies import comparison_of
 from kernelcheck.support.errors import InputError
@@ -19,7 +19,7 @@ def listed(where: object) -> list[object]:
     return list(where) if is_many else [where]  # type: ignore[call-overload]
 
 
-def flatten(where: Iterable[object]) -> tuple[Comparison, ...]:
+def flatten(where: Iterable[object]) -> tuple[Link, ...]:
     """Single comparisons, each once. A sign that a symbol assumes counts as one, and an infinite end does not."""
     return tuple(dict.fromkeys(comparison for item in where for comparison in _single(item)))
 
@@ -33,7 +33,7 @@ def assumed(expr: sp.Basic) -> list[Relational]:
     return [r for found in held for r in ([r for r in found if r.rel_op in ("<", ">")] or found)]
 
 
-def _single(item: object) -> Iterator[Comparison]:
+def _single(item: object) -> Iterator[Link]:
     if item is True or item is sp.true:
         return
     if item is False:
@@ -42,7 +42,7 @@ def _single(item: object) -> Iterator[Comparison]:
         )
     if item is sp.false:
         raise InputError("a range is false as it stands, or contradicts the assumptions of its symbol")
-    if isinstance(item, Comparison):
+    if isinstance(item, Link):
         yield item
     elif isinstance(item, sp.And):
         yield from flatten(item.args)
@@ -60,21 +60,21 @@ def _single(item: object) -> Iterator[Comparison]:
         )
 
 
-def names_of(*comparisons: Comparison) -> frozenset[str]:
+def names_of(*comparisons: Link) -> frozenset[str]:
     return frozenset().union(*(side.names for c in comparisons for side in (c.left, c.right)))
 
 
-def on_sides(comparison: Comparison, change: Callable[[Tree], Tree]) -> Comparison:
-    return Comparison(change(comparison.left), comparison.relation, change(comparison.right))
+def on_sides(comparison: Link, change: Callable[[Tree], Tree]) -> Link:
+    return Link(change(comparison.left), comparison.relation, change(comparison.right))
 
 
-def ascending(inequality: Comparison) -> tuple[Tree, Tree]:
+def ascending(inequality: Link) -> tuple[Tree, Tree]:
     """The lesser side and the greater."""
     sides = inequality.left, inequality.right
     return sides if inequality.relation[0] == "<" else sides[::-1]
 
 
-def is_positive_t(comparison: Comparison) -> bool:
+def is_positive_t(comparison: Link) -> bool:
     """Whether this is a pasted "t > 0", which says nothing new."""
     return comparison.relation not in ("==", "!=") and ascending(comparison) == (ZERO, T)
 
@@ -83,11 +83,9 @@ def is_value(span: Span) -> bool:
     return span.low is not None and span.low is span.high and not (span.low_open or span.high_open)
 
 
-def saying(span: Span) -> Iterator[Comparison]:
+def saying(span: Span) -> Iterator[Link]:
     """The comparisons that say what a span says."""
     if span.low is not None:
-        yield Comparison(
-            name(span.name), "==" if is_value(span) else ">" if span.low_open else ">=", span.low
-        )
+        yield Link(name(span.name), "==" if is_value(span) else ">" if span.low_open else ">=", span.low)
     if span.high is not None and not is_value(span):
-        yield Comparison(name(span.name), "<" if span.high_open else "<=", span.high)
+        yield Link(name(span.name), "<" if span.high_open else "<=", span.high)

@@ -8,7 +8,7 @@ from functools import cached_property
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.checker.statements import Comparison, Span
+from kernelcheck.checker.statements import Link, Span
 from kernelcheck.checker.trees import ZERO, Tree, name, substitute
 from kernelcheck.kernels.comparisons import ascending, flatten, is_value, names_of, saying
 from kernelcheck.kernels.copies import relation_copy, tree_of
@@ -32,7 +32,7 @@ class Constraints:
         return cls(values, (span for span in spans if not is_value(span)))
 
     @classmethod
-    def solving(cls, comparisons: Sequence[Comparison], outer: "Constraints | None" = None) -> "Constraints":
+    def solving(cls, comparisons: Sequence[Link], outer: "Constraints | None" = None) -> "Constraints":
         """Solve linear inequalities for spans, after those of ``outer``, and check the values against them."""
         outer = outer or cls(Values())
         found = cls(Values([*outer.values.equations(), *comparisons]), outer.open.values())
@@ -41,9 +41,7 @@ class Constraints:
             found._impose(inequality, outer)
         for span in reversed(found._ordered()):  # 1 < q <= p also says that p > 1.
             if span.low is not None and span.high is not None:
-                room = Comparison(
-                    span.high - span.low, ">" if span.low_open or span.high_open else ">=", ZERO
-                )
+                room = Link(span.high - span.low, ">" if span.low_open or span.high_open else ">=", ZERO)
                 if found._gap(room).names - outer.open.keys():
                     with suppress(InputError):
                         found._impose(room, outer)
@@ -75,7 +73,7 @@ class Constraints:
         values = [Span(text, value, value, False, False) for text, value in self.values.typed.items()]
         return _in_order([*values, *self.open.values()])
 
-    def always(self, comparison: Comparison) -> bool:
+    def always(self, comparison: Link) -> bool:
         """Whether a comparison is sure to hold throughout. A linear one is, if it holds at the worst ends."""
         if comparison.relation == "==":
             return all(self.always(replace(comparison, relation=relation)) for relation in ("<=", ">="))
@@ -94,12 +92,12 @@ class Constraints:
             )
         return sign_of(gap) in ((1,) if strict else (0, 1))
 
-    def _gap(self, inequality: Comparison) -> Tree:
+    def _gap(self, inequality: Link) -> Tree:
         """The greater side minus the lesser, with the values put in."""
         lesser, greater = ascending(inequality)
         return collected(self.values.put(greater - lesser))
 
-    def _impose(self, inequality: Comparison, outer: "Constraints") -> None:
+    def _impose(self, inequality: Link, outer: "Constraints") -> None:
         """Make an inequality an end of one span: not an outer one if it can, and first one that stands alone."""
         for side in (inequality.left, inequality.right):
             self.values.copy(side)  # Refuses a side that has no value.
@@ -121,7 +119,7 @@ class Constraints:
                 "upper bound, as in q > 1 or 1 < q <= p + 1"
             )
 
-    def _narrowed(self, text: str, inequality: Comparison) -> bool:
+    def _narrowed(self, text: str, inequality: Link) -> bool:
         """Keep the tighter of a span's end and the inequality's. False if neither always is, or in a circle."""
         if (line := solved_for(self._gap(inequality), text)) is None:
             return False
@@ -144,7 +142,7 @@ class Constraints:
         """Whether an end, with its being open, says all that another does. Lower ends have the sign 1."""
         must_differ = other[1] and not end[1]
         relation = (">" if sign > 0 else "<") + ("" if must_differ else "=")
-        return self.always(Comparison(end[0], relation, other[0]))
+        return self.always(Link(end[0], relation, other[0]))
 
     def _ordered(self) -> list[Span]:
         return [span for span in self.spans or () if span.name in self.open]

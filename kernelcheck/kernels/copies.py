@@ -11,7 +11,7 @@ from itertools import chain, product
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.checker.statements import INVERSES, PSI, Comparison
+from kernelcheck.checker.statements import INVERSES, PSI, Link
 from kernelcheck.checker.trees import ONE, PI, Tree, call, name, nodes, number
 from kernelcheck.prover.symbolic import sizes
 from kernelcheck.prover.symbolic.balls import value_at
@@ -92,11 +92,11 @@ def _in_printed_order(expr: sp.Expr) -> list[sp.Expr]:
     return sorted(expr.args, key=lambda term: not term.free_symbols) if expr.is_Add else list(expr.args)
 
 
-def comparison_of(relation: Relational) -> Comparison:
-    return Comparison(tree_of(relation.lhs), relation.rel_op, tree_of(relation.rhs))
+def comparison_of(relation: Relational) -> Link:
+    return Link(tree_of(relation.lhs), relation.rel_op, tree_of(relation.rhs))
 
 
-def relation_copy(comparison: Comparison) -> Relational:
+def relation_copy(comparison: Link) -> Relational:
     return relation_between(sympy_copy(comparison.left), comparison.relation, sympy_copy(comparison.right))
 
 

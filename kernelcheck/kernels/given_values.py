@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import sympy as sp
 
 from kernelcheck.checker import trees
-from kernelcheck.checker.printing import text
-from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.statements import Link
 from kernelcheck.checker.trees import Tree, nodes, substitute
 from kernelcheck.kernels.copies import sympy_copy
 from kernelcheck.kernels.linear_forms import sign_of
+from kernelcheck.kernels.typed_text import typed_text
 from kernelcheck.prover.symbolic.expressions import UndefinedError
 from kernelcheck.support.errors import InputError
 
@@ -17,7 +17,7 @@ from kernelcheck.support.errors import InputError
 class Values:
     """The values among some comparisons. ``typed`` has each as it was given, and one may mention another."""
 
-    def __init__(self, comparisons: Iterable[Comparison] = ()) -> None:
+    def __init__(self, comparisons: Iterable[Link] = ()) -> None:
         given = [name_and_value(c) for c in comparisons if c.relation == "=="]
         self.typed: dict[str, Tree] = {}
         self._resolved: dict[str, Tree] = {}
@@ -32,8 +32,8 @@ class Values:
     def __contains__(self, name: str) -> bool:
         return name in self.typed
 
-    def equations(self) -> list[Comparison]:
-        return [Comparison(trees.name(name), "==", value) for name, value in self.typed.items()]
+    def equations(self) -> list[Link]:
+        return [Link(trees.name(name), "==", value) for name, value in self.typed.items()]
 
     def _value(self, name: str, waiting: tuple[str, ...]) -> Tree:
         if name in waiting:
@@ -84,7 +84,7 @@ class Values:
         return int(guess) if guess.is_Integer and sign_of(value - int(guess)) == 0 else None
 
 
-def name_and_value(equation: Comparison) -> tuple[str, Tree]:
+def name_and_value(equation: Link) -> tuple[str, Tree]:
     for name, value in ((equation.left, equation.right), (equation.right, equation.left)):
         if name.op == "name":
             return name.value, value
@@ -96,4 +96,4 @@ def _shown(tree: Tree) -> str:
     try:
         return str(sympy_copy(tree))[:200]
     except ArithmeticError:
-        return text(tree)[:200]
+        return typed_text(tree)[:200]

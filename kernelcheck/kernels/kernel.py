@@ -8,7 +8,7 @@ from functools import cached_property
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.checker.statements import Comparison, Span, StatedKernel
+from kernelcheck.checker.statements import Link, Span, StatedKernel
 from kernelcheck.checker.trees import ZERO, Tree
 from kernelcheck.kernels.any_length import in_general, least_lengths, open_limits, with_lists
 from kernelcheck.kernels.cases import SeveralCasesError, one_case, refuse_cases_on_t, sides_of
@@ -250,7 +250,7 @@ class Kernel(Displayed):
     def at(self, values: Mapping[sp.Symbol, object] | Mapping[str, object]) -> "Kernel":
         """This kernel with values for parameters, each of which must lie in its range."""
         given = [(sp.Symbol(str(k)), v if isinstance(v, sp.Basic) else exact(v)) for k, v in values.items()]
-        return self.narrowed([Comparison(tree_of(k), "==", tree_of(v)) for k, v in given])
+        return self.narrowed([Link(tree_of(k), "==", tree_of(v)) for k, v in given])
 
     def for_size(self, size: int) -> "Kernel":
         """This kernel with n = ``size`` in the values that mention n."""

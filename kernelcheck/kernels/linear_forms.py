@@ -6,7 +6,7 @@ from itertools import product
 
 from kernelcheck.checker.evaluation import value
 from kernelcheck.checker.functions import fraction
-from kernelcheck.checker.printing import text
+from kernelcheck.checker.statements import text
 from kernelcheck.checker.trees import ONE, ZERO, Tree, call, number
 from kernelcheck.kernels.copies import sympy_copy
 

@@ -12,8 +12,7 @@ from fractions import Fraction
 import sympy as sp
 
 from kernelcheck.checker.functions import derivative
-from kernelcheck.checker.guards import guards
-from kernelcheck.checker.printing import text
+from kernelcheck.checker.goals import guards
 from kernelcheck.checker.statements import Proposition, Span
 from kernelcheck.checker.trees import (
     ONE,
@@ -30,6 +29,7 @@ from kernelcheck.kernels.antiderivatives import all_proved, closed_form, terms_i
 from kernelcheck.kernels.constraints import Constraints
 from kernelcheck.kernels.copies import factors, parts, sympy_copy, tree_of
 from kernelcheck.kernels.linear_forms import joined, sign_of
+from kernelcheck.kernels.typed_text import typed_text
 from kernelcheck.support.errors import InputError
 
 _MAX_ROOT = 12
@@ -58,7 +58,9 @@ def with_forms(tree: Tree, forms: dict[Tree, Tree]) -> Tree:
 
 def notes_on(forms: dict[Tree, Tree]) -> tuple[str, ...]:
     reason = "since its integrand is not smooth at a limit"
-    return tuple(f"{text(integral)} is taken as {text(form)}, {reason}" for integral, form in forms.items())
+    return tuple(
+        f"{typed_text(integral)} is taken as {typed_text(form)}, {reason}" for integral, form in forms.items()
+    )
 
 
 def _outer_integrals(tree: Tree) -> list[Tree]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from functools import cache, partial
 
-from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.statements import Link
 from kernelcheck.checker.trees import ONE, Tree, call, name, number, rewritten, substitute
 from kernelcheck.kernels.comparisons import on_sides
 from kernelcheck.kernels.copies import label, parts, sympy_copy
@@ -15,11 +15,11 @@ MAX_TERMS = 2000
 MAX_NESTED_TERMS = 50
 
 
-def entries_in(comparisons: Iterable[Comparison]) -> list[Tree]:
+def entries_in(comparisons: Iterable[Link]) -> list[Tree]:
     return [entry for c in comparisons for side in (c.left, c.right) for entry in parts(side, "entry")]
 
 
-def plain_values(comparisons: Iterable[Comparison]) -> Values:
+def plain_values(comparisons: Iterable[Link]) -> Values:
     """The values that do not involve a list. They fix the limits of sums."""
     return Values(c for c in comparisons if c.relation == "==" and not entries_in([c]))
 
@@ -93,8 +93,8 @@ def _named(tree: Tree, values: Values, general: set[Tree]) -> Tree:
 
 
 def with_sums_written(
-    formula: Tree, comparisons: Sequence[Comparison], lengths: Collection[str] = ()
-) -> tuple[Tree, list[Comparison]]:
+    formula: Tree, comparisons: Sequence[Link], lengths: Collection[str] = ()
+) -> tuple[Tree, list[Link]]:
     """Write out a formula and its ranges. A comparison about p[i] holds for each entry in use."""
     values = plain_values(comparisons)
     written = partial(_terms_written, values=values, lengths=lengths)
@@ -122,7 +122,7 @@ def list_names(formula: Tree) -> set[str]:
     return {entry.args[0].value for entry in parts(formula, "entry")}
 
 
-def apply_to_lists(formula: Tree, comparisons: Iterable[Comparison]) -> list[Comparison]:
+def apply_to_lists(formula: Tree, comparisons: Iterable[Link]) -> list[Link]:
     """Where the formula sums over a list p, read p_i and p as its entries, and spell out p = (1, 2, 3)."""
     lists = list_names(formula)
     indices = {"i", "j", "k", *(total.args[1].value for total in parts(formula, "sum"))}
@@ -143,7 +143,7 @@ def apply_to_lists(formula: Tree, comparisons: Iterable[Comparison]) -> list[Com
     return result
 
 
-def _spelled_out(formula: Tree, base: str, entries: tuple[Tree, ...]) -> list[Comparison]:
+def _spelled_out(formula: Tree, base: str, entries: tuple[Tree, ...]) -> list[Link]:
     """p = (4, 5) as p_1 = 4 and p_2 = 5, with the upper limit m = 2 of the sums over p."""
     given = {f"{base}_{k}": entry for k, entry in enumerate(entries, 1)}
     sums = [total for total in parts(formula, "sum") if base in list_names(total)]
@@ -156,4 +156,4 @@ def _spelled_out(formula: Tree, base: str, entries: tuple[Tree, ...]) -> list[Co
             raise InputError(f"{base} has entries 1 to {len(entries)}, but its sum runs {runs}")
         if last.op == "name":
             lengths[last.value] = length
-    return [Comparison(name(text), "==", value) for text, value in (lengths | given).items()]
+    return [Link(name(text), "==", value) for text, value in (lengths | given).items()]

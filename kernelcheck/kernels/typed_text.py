@@ -1,6 +1,9 @@
 """A formula that may hold lists and cases, as text that the reader takes back."""
 
-from kernelcheck.checker.printing import text
+from dataclasses import replace
+from fractions import Fraction
+
+from kernelcheck.checker.statements import Span, span_text, text
 from kernelcheck.checker.trees import Tree, rewritten
 from kernelcheck.kernels.copies import label
 
@@ -9,8 +12,23 @@ def typed_text(tree: Tree) -> str:
     return text(rewritten(tree, _as_one_word))
 
 
+def typed_span(span: Span) -> str:
+    low, high = (end and rewritten(end, _as_one_word) for end in (span.low, span.high))
+    return span_text(replace(span, low=low, high=high))
+
+
+def _decimal(value: Fraction) -> str:
+    """A positive number as a decimal, where that is exact and no longer than the fraction."""
+    places = next((k for k in range(2, 60) if 10**k % value.denominator == 0), 0)
+    digits = str(int(value * 10**places)).zfill(places + 1)
+    decimal = f"{digits[:-places]}.{digits[-places:]}"
+    return decimal if places and value.denominator > 10 and len(decimal) <= len(str(value)) else ""
+
+
 def _as_one_word(node: Tree) -> Tree:
-    """The checker prints a label as it is, and knows neither lists nor cases."""
+    """The checker prints a label as it is, and knows no decimals, lists or cases."""
+    if node.op == "number" and (decimal := _decimal(abs(node.value))):
+        return label(decimal) if node.value > 0 else -label(decimal)
     if node.op == "entry":
         base, index = node.args
         return label(f"{base.value}_({text(index)})" if index.args else f"{base.value}_{text(index)}")

@@ -5,10 +5,9 @@ import math
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
-from kernelcheck.checker import printing
-from kernelcheck.checker.statements import Comparison, Span
+from kernelcheck.checker.statements import Link, Span
 from kernelcheck.checker.trees import Tree
-from kernelcheck.kernels.typed_text import typed_text
+from kernelcheck.kernels.typed_text import typed_span, typed_text
 from kernelcheck.output.latex.ordering import factor_rank, terms_of
 from kernelcheck.prover.symbolic.balls import value_at
 
@@ -58,8 +57,8 @@ def formula(expr: object, greek: bool = False) -> str:
         case Tree():
             return typed_text(expr)
         case Span():
-            return printing.span_text(expr)
-        case Comparison(left, relation, right):
+            return typed_span(expr)
+        case Link(left, relation, right):
             return f"{formula(left)} {relation.replace('==', '=')} {formula(right)}"
     text = _Printer(_GREEK if greek else _PRIMED).doprint(expr) if isinstance(expr, sp.Basic) else str(expr)
     return text.replace("**", "^")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from kernelcheck.checker.statements import Comparison, Span
+from kernelcheck.checker.statements import Link, Span
 from kernelcheck.checker.trees import Tree
 from kernelcheck.output.blocks import Gap, Heading, LineBreak, Math, Phrase, Table, Tone, Toned, is_silent
 from kernelcheck.output.latex.formulas import name_tex, tex
@@ -71,7 +71,7 @@ def _source(part: object) -> str:
             return typed_tex(part)
         case Span():
             return _span_tex(part)
-        case Comparison():
+        case Link():
             return comparison_tex(part)
         case sp.Rational():
             return value_tex(part)

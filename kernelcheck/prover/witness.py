@@ -41,12 +41,13 @@ class Witness:
 Confirm = Callable[[Counterexample], Witness | None]
 
 
-def witness_of(candidate: Counterexample, failure: Failure) -> Witness:
-    digits = None if failure.value is None else min(6, max(failure.value.rel_accuracy_bits() // 4, 1))
-    return Witness(candidate, None if digits is None else decimal(failure.value, digits), failure.culprit)
+def witness_of(candidate: Counterexample, failure: Failure | None) -> Witness:
+    if failure is None or isinstance(failure, Tree):
+        return Witness(candidate, None, failure)
+    return Witness(candidate, decimal(failure, min(6, max(failure.rel_accuracy_bits() // 4, 1))), None)
 
 
-def confirming(check: Callable[[Counterexample], Failure]) -> Confirm:
+def confirming(check: Callable[[Counterexample], Failure | None]) -> Confirm:
     """From a function of the checker, which raises unless the candidate is a counterexample."""
 
     def confirm(candidate: Counterexample) -> Witness | None:

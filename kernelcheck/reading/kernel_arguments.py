@@ -7,7 +7,7 @@ from os import PathLike
 
 import sympy as sp
 
-from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.statements import Link
 from kernelcheck.kernels.comparisons import flatten, listed
 from kernelcheck.kernels.copies import tree_of
 from kernelcheck.kernels.kernel import Kernel
@@ -18,7 +18,7 @@ from kernelcheck.reading.specs.spec_files import SpecText
 from kernelcheck.reading.specs.spec_reader import SpecReader
 from kernelcheck.support.errors import InputError
 
-_Request = tuple[SpecText, tuple[str, ...], tuple[Comparison, ...]]
+_Request = tuple[SpecText, tuple[str, ...], tuple[Link, ...]]
 
 
 def read_kernel(source: str | PathLike[str], where: Sequence[object] = ()) -> Kernel:

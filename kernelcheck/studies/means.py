@@ -5,7 +5,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from kernelcheck.checker.general_terms import general_term
+from kernelcheck.checker.kernel_calls import general_term
 from kernelcheck.checker.trees import Tree, nodes
 from kernelcheck.kernels.kernel import Kernel, t
 from kernelcheck.prover.symbolic.conversion import shown

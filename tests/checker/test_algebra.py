@@ -4,7 +4,7 @@ import sympy as sp
 from benchmarks.soundness.twins import tree
 from kernelcheck.checker.algebra import is_zero
 from kernelcheck.checker.evaluation import value
-from kernelcheck.checker.guards import guards
+from kernelcheck.checker.goals import guards
 from kernelcheck.checker.trees import ZERO, name, substitute
 from kernelcheck.prover.symbolic.conversion import shown
 

@@ -17,7 +17,7 @@ from kernelcheck.checker.enclosures import EXPANSIONS, BoxModel, Enclosure, encl
 from kernelcheck.checker.evaluation import value
 from kernelcheck.checker.functions import FUNCTIONS
 from kernelcheck.checker.intervals import INF, Interval
-from kernelcheck.checker.signs import value_range
+from kernelcheck.checker.polynomials import value_range
 from kernelcheck.checker.trees import NoProofError, nodes, number, substitute
 
 fractions = st.fractions(-40, 40, max_denominator=64)

@@ -10,7 +10,7 @@ from benchmarks.soundness.reference import Evaluation, NotRealError
 from benchmarks.soundness.twins import tree
 from kernelcheck.checker.evaluation import value
 from kernelcheck.checker.functions import FUNCTIONS, definition, derivative
-from kernelcheck.checker.guards import guards
+from kernelcheck.checker.goals import guards
 from kernelcheck.checker.trees import T, call, number, substitute
 from kernelcheck.checker.witnesses import sign_of
 from kernelcheck.prover.symbolic.conversion import shown

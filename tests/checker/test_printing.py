@@ -8,7 +8,7 @@ import pytest
 from benchmarks.soundness.judge import Range
 from benchmarks.soundness.twins import span, tree
 from kernelcheck.checker.algebra import is_zero
-from kernelcheck.checker.printing import span_text, text
+from kernelcheck.checker.statements import span_text, text
 from kernelcheck.checker.trees import ONE, PI, T, call, name, number
 
 

@@ -8,8 +8,7 @@ from benchmarks.soundness.judge import Range, Statement, fault
 from benchmarks.soundness.twins import LEAF, TWINS, SumUse, Use, by, is_accepted, proposition, span, tree
 from kernelcheck.checker import rules
 from kernelcheck.checker.enclosures import EXPANSIONS, Enclosure
-from kernelcheck.checker.goals import goal_of
-from kernelcheck.checker.guards import guards
+from kernelcheck.checker.goals import goal_of, guards
 from kernelcheck.checker.intervals import INF, Interval
 from kernelcheck.checker.rules import RULES, check_proposition, premises
 from kernelcheck.checker.statements import Proposition

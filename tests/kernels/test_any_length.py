@@ -1,7 +1,7 @@
 import pytest
 
 from kernelcheck import InputError, Kernel, read_kernel, read_spec
-from kernelcheck.checker.printing import span_text, text
+from kernelcheck.checker.statements import span_text, text
 
 GEOMETRIC = "(t**2-1)/2 - Sum((t**(1-q**j)-1)/(1-q**j),(j,1,m))/m"
 

@@ -2,7 +2,7 @@ import pytest
 import sympy as sp
 
 from kernelcheck import InputError, Kernel
-from kernelcheck.checker.printing import span_text
+from kernelcheck.checker.statements import span_text
 
 t, p, q = sp.symbols("t p q")
 

@@ -9,7 +9,7 @@ import sympy as sp
 
 from kernelcheck import InputError, Kernel, read_kernel
 from kernelcheck.checker.functions import fraction
-from kernelcheck.checker.printing import span_text, text
+from kernelcheck.checker.statements import span_text, text
 from kernelcheck.checker.trees import number, substitute
 from kernelcheck.kernels.comparisons import saying
 from kernelcheck.reading.meaning.texts import KnownNames, read_comparisons

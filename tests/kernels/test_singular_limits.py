@@ -1,7 +1,7 @@
 import pytest
 
 from kernelcheck import check, prove, read_kernel
-from kernelcheck.checker.printing import text
+from kernelcheck.checker.statements import text
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from importlib.resources import files
 import sympy as sp
 
 from kernelcheck import __version__
-from kernelcheck.checker.conditions import GENERAL
+from kernelcheck.checker.verdicts import GENERAL
 from kernelcheck.kernels.kernel import PSI, t
 from kernelcheck.output.coq.notation import Notation, identifiers
 from kernelcheck.output.coq.scripts import Script

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.statements import Link
 from kernelcheck.checker.trees import BINDERS, ONE, Tree, call, number
 from kernelcheck.output.latex.formulas import OWN, SIGNS, fenced, is_tall, name_tex, operator_tex, tex
 from kernelcheck.output.latex.layout import width
@@ -13,7 +13,7 @@ _ROOM = 22.0
 _MINUS = number(-1)
 
 
-def comparison_tex(comparison: Comparison) -> str:
+def comparison_tex(comparison: Link) -> str:
     return f"{typed_tex(comparison.left)} {SIGNS[comparison.relation]} {typed_tex(comparison.right)}"
 
 
@@ -133,6 +133,6 @@ def _binder(tree: Tree) -> str:
 def _cases(args: tuple[Tree, ...]) -> str:
     rows = []
     for formula, condition in zip(args[::2], args[1::2], strict=True):
-        tests = ",\\ ".join(comparison_tex(Comparison(x.args[0], x.op, x.args[1])) for x in condition.args)
+        tests = ",\\ ".join(comparison_tex(Link(x.args[0], x.op, x.args[1])) for x in condition.args)
         rows.append(f"{typed_tex(formula)}, & " + (tests or r"\text{otherwise}"))
     return "{\\begin{cases}" + " \\\\ ".join(rows) + "\\end{cases}}"

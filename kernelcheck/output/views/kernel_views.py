@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import sympy as sp
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.statements import Link
 from kernelcheck.kernels.copies import tree_of
 from kernelcheck.kernels.kernel import Kernel, t
 from kernelcheck.output.blocks import Blocks, Data, LineBreak, Math, Phrase, Table, View, joined, remarks
@@ -31,7 +31,7 @@ def ranges(phrases: Iterable[Phrase], lead: str = "   for ") -> Phrase:
     return (listed := joined(phrases)) and (lead, listed)
 
 
-def chains(comparisons: Iterable[Comparison]) -> list[Math]:
+def chains(comparisons: Iterable[Link]) -> list[Math]:
     """The comparisons, with those that share a side joined again: 0 < t <= 1."""
     found: list[list[object]] = []
     for link in comparisons:

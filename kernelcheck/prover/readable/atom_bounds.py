@@ -10,13 +10,11 @@ from itertools import product
 import sympy as sp
 
 from kernelcheck.checker.algebra import algebra_of
-from kernelcheck.checker.enclosures import EXPANSIONS, BoxModel
+from kernelcheck.checker.enclosures import EXPANSIONS, BoxModel, LeafModel
 from kernelcheck.checker.goals import Goal
 from kernelcheck.checker.intervals import INF, REALS, Interval, precision
-from kernelcheck.checker.leaves import LeafModel
-from kernelcheck.checker.polynomials import Ratio
+from kernelcheck.checker.polynomials import Ratio, value_range
 from kernelcheck.checker.rules import Leaf
-from kernelcheck.checker.signs import value_range
 from kernelcheck.checker.trees import NoProofError
 from kernelcheck.prover.search.atom_tables import table_for
 from kernelcheck.prover.symbolic.conversion import rational, shown

@@ -9,7 +9,7 @@ from kernelcheck.checker import rules
 from kernelcheck.checker.goals import Goal
 from kernelcheck.checker.intervals import INF, NONNEGATIVE, POSITIVE, Interval
 from kernelcheck.checker.trees import Tree, fresh_name, name
-from kernelcheck.prover.search.leaf_choices import atoms_of
+from kernelcheck.prover.search.leaf_choices import atoms_of, reciprocal
 from kernelcheck.prover.search.plans import Plan
 
 
@@ -58,7 +58,7 @@ def cuts(goal: Goal) -> dict[Tree, rules.Cases]:
     for index in sorted(inner & algebra.logarithms.keys()):
         span, own = atoms.model.atom_range(index), table.trees[index]
         side = -1 if span.high <= 1 else 1
-        span = span if side == 1 else span.reciprocal()
+        span = span if side == 1 else reciprocal(span)
         if span.low >= 3 or span.high <= span.low * Fraction(5, 4) or len(own.names) < 2:
             continue
         if at := split_point(span):

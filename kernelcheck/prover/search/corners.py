@@ -10,8 +10,8 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from kernelcheck.checker.algebra import Algebra
+from kernelcheck.checker.enclosures import LeafModel
 from kernelcheck.checker.intervals import INF, Interval
-from kernelcheck.checker.leaves import LeafModel
 from kernelcheck.checker.polynomials import Poly, Ratio
 
 _CORNERS, _MANY_TERMS, _ONE = 10, 80, fmpq(1)

@@ -29,12 +29,18 @@ _MAX_TAYLOR = 8
 Orders = tuple[int, ...]
 
 
+def reciprocal(span: Interval) -> Interval:
+    """The range of 1/x over the positive part."""
+    low = 1 / span.high if 0 < span.high < INF else Fraction(0)
+    return Interval(low, 1 / span.low if span.low > 0 else INF, span.high_open, span.low_open)
+
+
 def plain_model(table: AtomTable, goal: Goal) -> BoxModel:
     """The ranges of a table's atoms. A hypothesis on a positive formula also bounds its reciprocal."""
     forms = table.algebra.forms
     known = [(forms[formula], span) for formula, span in goal.given if formula in forms]
     known += [
-        (form**-1, span.reciprocal()) for form, span in known if span.positive and not form.num.is_zero()
+        (form**-1, reciprocal(span)) for form, span in known if span.positive and not form.num.is_zero()
     ]
     return BoxModel(table.algebra, goal.box, known)
 

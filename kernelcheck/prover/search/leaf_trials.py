@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from kernelcheck.checker.algebra import algebra_of
-from kernelcheck.checker.enclosures import EmptyCaseError, Enclosure
+from kernelcheck.checker.enclosures import EmptyCaseError, Enclosure, LeafModel
 from kernelcheck.checker.goals import Goal
 from kernelcheck.checker.intervals import INF, REALS, Interval, precision
-from kernelcheck.checker.leaves import LeafModel
 from kernelcheck.checker.polynomials import TooManyTermsError, degrees
 from kernelcheck.checker.rules import Leaf
 from kernelcheck.checker.trees import NoProofError

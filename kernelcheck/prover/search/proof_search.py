@@ -9,8 +9,7 @@ from typing import Literal, NamedTuple
 from kernelcheck.checker import rules
 from kernelcheck.checker.algebra import is_zero
 from kernelcheck.checker.enclosures import EmptyCaseError
-from kernelcheck.checker.goals import Goal, gaps
-from kernelcheck.checker.guards import Guard
+from kernelcheck.checker.goals import Goal, Guard, gaps
 from kernelcheck.checker.intervals import INF, precision
 from kernelcheck.checker.polynomials import TooManyTermsError
 from kernelcheck.checker.rules import Leaf, Proof, UnguardedError, premises

@@ -9,8 +9,7 @@ from fractions import Fraction
 
 from flint import arb
 
-from kernelcheck.checker.goals import Goal
-from kernelcheck.checker.guards import guards
+from kernelcheck.checker.goals import Goal, guards
 from kernelcheck.checker.intervals import INF, Interval, point, precision
 from kernelcheck.checker.trees import ONE, NoProofError, Tree, number, substitute
 from kernelcheck.checker.witnesses import Counterexample, Place

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
-from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.statements import Link
 from kernelcheck.checker.trees import Tree, call
 from kernelcheck.kernels.comparisons import ascending, names_of
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, parts
@@ -47,9 +47,9 @@ def _side(builder: Builder, node: Node) -> Tree:
     return builder.value(node)
 
 
-def _chain(node: Node, read: list[Tree]) -> Iterator[Comparison]:
+def _chain(node: Node, read: list[Tree]) -> Iterator[Link]:
     for mark, (left, right) in zip(node.children[1::2], pairwise(read), strict=True):
-        yield Comparison(left, "==" if mark == "=" else mark.value, right)
+        yield Link(left, "==" if mark == "=" else mark.value, right)
 
 
 def _unwrapped(nodes: list[Node]) -> Iterator[Node]:
@@ -62,13 +62,11 @@ def _unwrapped(nodes: list[Node]) -> Iterator[Node]:
             yield node
 
 
-def _equation(builder: Builder, node: Node) -> Comparison | None:
+def _equation(builder: Builder, node: Node) -> Link | None:
     """SymPy's Eq(a, b) or Ne(a, b)."""
     inner = core(node)
     if kind(inner) == "call" and first(inner) in ("Eq", "Ne") and len(sides := items(inner.children[1])) == 2:
-        return Comparison(
-            builder.value(sides[0]), "==" if first(inner) == "Eq" else "!=", builder.value(sides[1])
-        )
+        return Link(builder.value(sides[0]), "==" if first(inner) == "Eq" else "!=", builder.value(sides[1]))
     return None
 
 
@@ -81,13 +79,13 @@ def _refuse_not_equal(builder: Builder, nodes: list[Node]) -> None:
                 )
 
 
-def ranges(builder: Builder, nodes: list[Node], may_differ: bool = False) -> list[Comparison]:
+def ranges(builder: Builder, nodes: list[Node], may_differ: bool = False) -> list[Link]:
     """Read ranges and values. Names before a comma share what follows: p, q > 1."""
     nodes = list(_unwrapped(nodes))
     _refuse_not_equal(builder, [] if may_differ else nodes)
     for left, right in pairwise(nodes):
         _refuse_shared_chain(builder, left, right)
-    found: list[Comparison] = []
+    found: list[Link] = []
     waiting: list[Node] = []
     for node in nodes:
         if (equation := _equation(builder, node)) is not None:
@@ -118,7 +116,7 @@ def _refuse_shared_chain(builder: Builder, left: Node, right: Node) -> None:
             raise builder.ambiguous(left, right, both, f'"{a} and {b}"')
 
 
-def _range(builder: Builder, node: Node, subject: Node) -> list[Comparison]:
+def _range(builder: Builder, node: Node, subject: Node) -> list[Link]:
     name = _side(builder, subject)
     if kind(node) == "member":
         found = list(_interval(builder, name, node.children[2]))
@@ -126,7 +124,7 @@ def _range(builder: Builder, node: Node, subject: Node) -> list[Comparison]:
         entries = call("tuple", *map(builder.value, items(listed)))
         if name.op != "name":
             raise builder.error(subject, "the name of a list is expected here")
-        return [Comparison(name, "==", entries)]
+        return [Link(name, "==", entries)]
     else:
         found = list(_chain(node, [name, *(_side(builder, s) for s in node.children[2::2])]))
     finite = [c for c in found if c.left not in _INFINITIES and c.right not in _INFINITIES]
@@ -143,17 +141,17 @@ def _is_list(node: Node) -> bool:
     return kind(node) == "group" and (len(items(node)) > 1 or first(node) == "[")
 
 
-def _interval(builder: Builder, name: Tree, group: Node) -> Iterator[Comparison]:
+def _interval(builder: Builder, name: Tree, group: Node) -> Iterator[Link]:
     if kind(group) != "group" or len(items(group)) != 2 or first(group) not in ("(", "[", "]"):
         raise builder.error(group, "an interval is expected here, such as [0, 1], (1, oo) or ]0, 1]")
     low, high = (_side(builder, item) for item in items(group))
-    yield Comparison(name, ">=" if group.children[0] == "[" else ">", low)
-    yield Comparison(name, "<=" if group.children[2] == "]" else "<", high)
+    yield Link(name, ">=" if group.children[0] == "[" else ">", low)
+    yield Link(name, "<=" if group.children[2] == "]" else "<", high)
 
 
-def claim(builder: Builder, nodes: list[Node]) -> tuple[list[Comparison], list[Comparison]]:
+def claim(builder: Builder, nodes: list[Node]) -> tuple[list[Link], list[Link]]:
     """The claimed relations, and the ranges after them: the items that mention no function of the kernel."""
-    claimed: list[Comparison] = []
+    claimed: list[Link] = []
     others = []
     _refuse_not_equal(builder, list(_unwrapped(nodes)))
     for index, node in enumerate(_unwrapped(nodes)):

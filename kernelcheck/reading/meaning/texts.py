@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.statements import Link
 from kernelcheck.checker.trees import T, Tree, substitute
 from kernelcheck.kernels.comparisons import on_sides
 from kernelcheck.kernels.copies import KERNEL_FUNCTIONS, relation_copy, sympy_copy
@@ -27,7 +27,7 @@ from kernelcheck.reading.syntax.tokens import tokenize
 from kernelcheck.reading.syntax.words import Words
 from kernelcheck.support.errors import InputError
 
-_Said = TypeVar("_Said", Tree, tuple[Comparison, ...])
+_Said = TypeVar("_Said", Tree, tuple[Link, ...])
 _CALL_OF_PSI = r"(?i)(psi|rho|[ψρϱ])['′″‴\s]*(\\left)?\("
 
 
@@ -45,7 +45,7 @@ class Reading(Generic[_Said]):
     """What a text says, and the ranges that follow it, as in "t^p - 1, p > 0"."""
 
     said: _Said
-    where: tuple[Comparison, ...]
+    where: tuple[Link, ...]
     helpers: Mapping[str, Helper]
     #: 1 or 2 if a formula was given as psi'(t) or psi''(t).
     order: int = 0
@@ -116,8 +116,8 @@ def _formula_and_rest(builder: Builder, children: list[Node]) -> tuple[Tree, lis
 
 
 def _without_abbreviations(
-    source: Source, formula: Tree, where: list[Comparison], variable: str
-) -> tuple[Tree, list[Comparison]]:
+    source: Source, formula: Tree, where: list[Link], variable: str
+) -> tuple[Tree, list[Link]]:
     """Put in what the u of "exp(u), u = 1/t - 1" stands for. It is no parameter, as it moves with t."""
     equations = [c for c in where if c.relation == "==" and c.left.op == "name" and c.left.value != variable]
     if not any(variable in c.right.names for c in equations):
@@ -162,7 +162,7 @@ def read_ranges(texts: Sequence[str]) -> list[Relational]:
 
 
 @within_limits
-def read_comparisons(texts: Sequence[str], known: KnownNames) -> list[Comparison]:
+def read_comparisons(texts: Sequence[str], known: KnownNames) -> list[Link]:
     """Read ranges and values as they are typed."""
     texts = [texts] if isinstance(texts, str) else texts
     known = with_helpers(texts, replace(known, names=names_in(texts, known.names)))
@@ -189,7 +189,7 @@ def with_helpers(texts: Sequence[str], known: KnownNames) -> KnownNames:
 
 
 @within_limits
-def read_statement(text: str, known: KnownNames) -> Reading[tuple[Comparison, ...]]:
+def read_statement(text: str, known: KnownNames) -> Reading[tuple[Link, ...]]:
     """Read a claim, and any ranges after it."""
     source = _source(text)
     builder, children = _parsed(source, spell(source), known, in_claim=True)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import product
 
-from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.statements import Link
 from kernelcheck.checker.trees import Tree, name, rewritten
 from kernelcheck.kernels.comparisons import names_of, on_sides
 from kernelcheck.kernels.constraints import Constraints
@@ -15,7 +15,7 @@ from kernelcheck.reading.syntax.vocabulary import GREEK_LETTERS, UNSUPPORTED
 from kernelcheck.support.errors import InputError
 
 
-def cut_ranges(given: Sequence[Comparison], own: Sequence[Comparison], owner: str) -> Iterator[str]:
+def cut_ranges(given: Sequence[Link], own: Sequence[Link], owner: str) -> Iterator[str]:
     """A note for each given range that admits values which one of a kernel's own ranges excludes."""
     for wide, narrow in product(*(_inequalities(comparisons) for comparisons in (given, own))):
         with suppress(InputError):
@@ -24,14 +24,14 @@ def cut_ranges(given: Sequence[Comparison], own: Sequence[Comparison], owner: st
                 yield f"{asked} is cut to {kept}, the range of {owner}; for a wider one, give the formula itself"
 
 
-def _inequalities(comparisons: Sequence[Comparison]) -> list[Comparison]:
+def _inequalities(comparisons: Sequence[Link]) -> list[Link]:
     def named(node: Tree) -> Tree:
         return name(f"{node.args[0].value}_i") if node.op == "entry" else node
 
     return [on_sides(c, partial(rewritten, change=named)) for c in comparisons if c.relation != "=="]
 
 
-def _implies(one: Comparison, other: Comparison) -> bool:
+def _implies(one: Link, other: Link) -> bool:
     return Constraints.solving([one]).always(other)
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.statements import Link
 from kernelcheck.checker.trees import Tree
 from kernelcheck.kernels.any_length import with_lists
 from kernelcheck.kernels.cases import one_case
@@ -29,16 +29,16 @@ class Claim:
     where: tuple[Relational, ...] = ()
     note: str = ""
     #: What proofs are about: the relations and the ranges as they were typed. The fields above are copies.
-    typed: tuple[Comparison, ...] = ()
-    typed_where: tuple[Comparison, ...] = ()
+    typed: tuple[Link, ...] = ()
+    typed_where: tuple[Link, ...] = ()
 
     @classmethod
     def as_typed(
         cls,
         label: str,
         statement: str,
-        typed: Sequence[Comparison],
-        where: Sequence[Comparison],
+        typed: Sequence[Link],
+        where: Sequence[Link],
         note: str = "",
     ) -> "Claim":
         relations, ranges = tuple(map(relation_copy, typed)), tuple(map(relation_copy, where))
@@ -78,7 +78,7 @@ class Spec(Displayed):
             for claim in self.stated_claims
         )
 
-    def _settled(self, claimed: Comparison) -> Relational:
+    def _settled(self, claimed: Link) -> Relational:
         try:
             return relation_between(self._copy(claimed.left), claimed.relation, self._copy(claimed.right))
         except InputError:

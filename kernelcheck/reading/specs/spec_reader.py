@@ -7,7 +7,7 @@ from dataclasses import replace
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.checker.statements import Comparison
+from kernelcheck.checker.statements import Link
 from kernelcheck.checker.trees import Tree, name
 from kernelcheck.kernels.antiderivatives import integral_form
 from kernelcheck.kernels.any_length import open_limits
@@ -40,7 +40,7 @@ _BOUND_NAMES = ("n", "theta", "tau", "eps", "kappa")
 class SpecReader:
     """Reads the formulas of one spec, each with the names that the others declare."""
 
-    def __init__(self, text: SpecText, where: Sequence[str], comparisons: Sequence[Comparison]) -> None:
+    def __init__(self, text: SpecText, where: Sequence[str], comparisons: Sequence[Link]) -> None:
         self.text = text
         plain = [key for key in text.define if "(" not in key]
         with self.part("where"):
@@ -81,7 +81,7 @@ class SpecReader:
             0
         ]
 
-    def _is_about_parameters(self, comparison: Comparison) -> bool:
+    def _is_about_parameters(self, comparison: Link) -> bool:
         names, lists = (self.formula.names | names_of(*self.own)) - {"t"}, list_names(self.formula)
         free = names_of(comparison).difference({"n"}, *(entry.names for entry in entries_in([comparison])))
         return all(text in names or text.rpartition("_")[0] in lists for text in free)
@@ -122,10 +122,10 @@ class SpecReader:
                 )
         return reading
 
-    def _ranges(self, texts: Sequence[str]) -> list[Comparison]:
+    def _ranges(self, texts: Sequence[str]) -> list[Link]:
         return apply_to_lists(self.formula, read_comparisons(texts, self.known))
 
-    def kernel(self, given: Sequence[Comparison] | None = None) -> Kernel:
+    def kernel(self, given: Sequence[Link] | None = None) -> Kernel:
         given = self.given if given is None else given
         limit = MAX_SECONDS_TO_WORK_OUT if parts(self.formula, "sum", "integral") else MAX_SECONDS
         where = [*self.own, *given, *self._defaults(given)]
@@ -140,7 +140,7 @@ class SpecReader:
             kernel = within_limits(self._kernel, limit)(self.formula, where)
         return kernel.noted(*cut_ranges(given, self.own, self.text.name or "the formula"))
 
-    def _defaults(self, given: Sequence[Comparison]) -> list[Comparison]:
+    def _defaults(self, given: Sequence[Link]) -> list[Link]:
         """The spec's values for parameters that have none, unless the user asks for sums of any length."""
         equations = [c for c in (*self.own, *given) if c.relation == "=="]
         settled = {c.left for c in equations} | {c.right for c in equations if not c.left.names}
@@ -149,7 +149,7 @@ class SpecReader:
         with self.part("defaults"):
             return [c for c in self._ranges(self.text.defaults) if c.left not in settled]
 
-    def _kernel(self, formula: Tree, where: Sequence[Comparison]) -> Kernel:
+    def _kernel(self, formula: Tree, where: Sequence[Link]) -> Kernel:
         unranged = sorted(self.formula.names - names_of(*where) - {"t"})
         with self._as_a_name():
             if "t" not in self.formula.names and len(unranged) == 1:

@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from kernelcheck.checker.general_terms import general_term
+from kernelcheck.checker.kernel_calls import general_term
 from kernelcheck.checker.statements import Span, StatedKernel
 from kernelcheck.checker.trees import NoProofError, Tree, fresh_name, name, nodes
 from kernelcheck.kernels.kernel import Kernel, t

@@ -12,9 +12,9 @@ from kernelcheck.checker.certificates import (
     check_certificate,
     read_certificates,
 )
-from kernelcheck.checker.conditions import CONDITIONS
 from kernelcheck.checker.statements import StatedKernel, settled
 from kernelcheck.checker.trees import NoProofError, substitute
+from kernelcheck.checker.verdicts import CONDITIONS
 from kernelcheck.kernels.copies import relation_between
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.prover.statement import range_of

@@ -10,10 +10,9 @@ from dataclasses import replace
 from typing import Any
 
 from kernelcheck.checker.certificates import Certificate, Reader, digest
-from kernelcheck.checker.conditions import CONDITIONS, LIMITS
-from kernelcheck.checker.statements import Comparison, Proposition, Span, StatedKernel
+from kernelcheck.checker.statements import Link, Proposition, Span, StatedKernel
 from kernelcheck.checker.trees import NoProofError, Tree, require
-from kernelcheck.checker.verdicts import Evidence, grounds_of
+from kernelcheck.checker.verdicts import CONDITIONS, LIMITS, Evidence, grounds_of
 from kernelcheck.checker.witnesses import Counterexample
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.prover.decide import MAX_EFFORT, Attempt
@@ -117,13 +116,9 @@ def _refutation(kernel: StatedKernel, name: str, data: dict[str, Any], proved: l
     return replace(evidence, proofs=tuple(filter(None, proofs)))
 
 
-def _links(
-    kernel: StatedKernel, spans: tuple[Span, ...], parts: Any
-) -> Iterator[tuple[Comparison, Evidence]]:
+def _links(kernel: StatedKernel, spans: tuple[Span, ...], parts: Any) -> Iterator[tuple[Link, Evidence]]:
     for part in parts:
-        link = Comparison(
-            _formula(part["left"]), _READER.read(str, part["relation"]), _formula(part["right"])
-        )
+        link = Link(_formula(part["left"]), _READER.read(str, part["relation"]), _formula(part["right"]))
         claim, status = Proposition(*link.gap, (*kernel.spans, *spans)), _status(part)
         if status == "refuted":
             yield link, _confirmed(inverses.confirmation(kernel, claim), _witness(part, claim.spans))

@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from kernelcheck.checker.certificates import FORMAT, VERSION, Certificate, digest
-from kernelcheck.checker.conditions import CONDITIONS
 from kernelcheck.checker.intervals import Interval
 from kernelcheck.checker.rules import Proof
 from kernelcheck.checker.trees import Tree
-from kernelcheck.checker.verdicts import conditions_needed
+from kernelcheck.checker.verdicts import CONDITIONS, conditions_needed
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.files import write_file
 from kernelcheck.theory.claims.results import ClaimResult

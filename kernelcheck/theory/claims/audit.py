@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from kernelcheck.checker.conditions import CONDITIONS
+from kernelcheck.checker.verdicts import CONDITIONS
 from kernelcheck.prover.decide import MAX_EFFORT, Status
 from kernelcheck.reading import Claim, Spec, as_spec
 from kernelcheck.support.displayed import Displayed

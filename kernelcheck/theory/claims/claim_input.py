@@ -7,7 +7,7 @@ from functools import partial
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.checker.statements import Comparison, Span
+from kernelcheck.checker.statements import Link, Span
 from kernelcheck.checker.trees import ZERO, T, name
 from kernelcheck.kernels.cases import one_case
 from kernelcheck.kernels.comparisons import assumed, flatten, listed, names_of, on_sides
@@ -30,7 +30,7 @@ class PosedClaim:
 
     kernel: Kernel
     #: The claim as typed, with its sums written out and no value put in.
-    comparisons: tuple[Comparison, ...]
+    comparisons: tuple[Link, ...]
     #: The spans of the claim's own variables, which follow those of ``kernel.stated``.
     spans: tuple[Span, ...]
     #: SymPy's copies, with all values put in. The domain has the kernel's open parameters too.
@@ -69,9 +69,7 @@ def understand(kernel: Kernel, claim: object, where: Iterable[object] = ()) -> P
     return PosedClaim(kernel, tuple(claimed), spans, tuple(copies), domain)
 
 
-def _shared_out(
-    kernel: Kernel, ranges: Sequence[Comparison], own: set[str]
-) -> tuple[Kernel, tuple[Comparison, ...]]:
+def _shared_out(kernel: Kernel, ranges: Sequence[Link], own: set[str]) -> tuple[Kernel, tuple[Link, ...]]:
     """Narrow the kernel by the ranges that concern it alone, once the claim's values are put in."""
     values = Values(c for c in ranges if not names_of(c) <= own)
     if mixed := sorted(own & values.typed.keys()):
@@ -88,14 +86,14 @@ def _shared_out(
 
 
 def _with_defaults(
-    kernel: Kernel, claimed: list[Comparison], ranges: Sequence[Comparison], values: Values
+    kernel: Kernel, claimed: list[Link], ranges: Sequence[Link], values: Values
 ) -> Constraints:
     """Unless it has a lower end of its own, t is positive and the argument of an inverse is at least 0."""
     used = names_of(*(on_sides(c, values.put) for c in (*claimed, *ranges)))
     arguments = (call.args[0] for c in claimed for call in parts(c.left - c.right, "rho", "varrho"))
     scaled = (values.copy(argument).as_coeff_Mul() for argument in arguments)
-    defaults = {str(s): Comparison(name(str(s)), ">=", ZERO) for factor, s in scaled if factor > 0}
-    defaults["t"] = Comparison(T, ">", ZERO)
+    defaults = {str(s): Link(name(str(s)), ">=", ZERO) for factor, s in scaled if factor > 0}
+    defaults["t"] = Link(T, ">", ZERO)
     found = Constraints.solving(ranges, kernel.constraints)
     lacking = [
         defaults[text]
@@ -128,7 +126,7 @@ def _apart(expr: sp.Expr, domain: Domain, taken: sp.Basic) -> sp.Expr:
     return sp.Integral(integrand.xreplace({x: y}), (y, low, high))
 
 
-def _claimed(claim: object, scope: KnownNames) -> tuple[list[Comparison], list[object]]:
+def _claimed(claim: object, scope: KnownNames) -> tuple[list[Link], list[object]]:
     """The comparisons of a claim, and the ranges that come with it."""
     if isinstance(claim, str):
         reading = read_statement(claim, scope)
@@ -136,7 +134,7 @@ def _claimed(claim: object, scope: KnownNames) -> tuple[list[Comparison], list[o
     if isinstance(claim, Claim):
         claimed, following = _claimed(claim.typed or claim.relations, scope)
         return claimed, [*following, *(claim.typed_where or claim.where)]
-    if isinstance(claim, Comparison):
+    if isinstance(claim, Link):
         return [claim], []
     if isinstance(claim, Relational) and not isinstance(claim, sp.Ne):
         plain = relation_between(_primed(claim.lhs), claim.rel_op, _primed(claim.rhs))

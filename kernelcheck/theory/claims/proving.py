@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 
-from kernelcheck.checker.printing import text
 from kernelcheck.checker.statements import INVERSES, PSI, Proposition, Span, StatedKernel, settled
 from kernelcheck.checker.trees import NoProofError, nodes
 from kernelcheck.checker.verdicts import Evidence, conditions_needed, overall, propositions_for
 from kernelcheck.kernels.kernel import Kernel
+from kernelcheck.kernels.typed_text import typed_text
 from kernelcheck.prover.decide import MAX_EFFORT, Attempt, Outcome, Status, on_its_own
 from kernelcheck.prover.witness import Witness
 from kernelcheck.reading import as_kernel
@@ -112,7 +112,7 @@ def evidence_for(
     inverses = (node for node in nodes(claim.formula) if node.op in INVERSES)
     for outcome, inverse in zip(arguments, inverses, strict=False):
         if outcome.counterexample:
-            need = f"{text(inverse.args[0])} is not at least 0, as rho and varrho need"
+            need = f"{typed_text(inverse.args[0])} is not at least 0, as rho and varrho need"
             raise _meaningless(need, outcome.counterexample)
     if not (left := tuple(outcome for outcome in (main, *arguments) if not outcome.proof)):
         return Evidence("proved", proofs=tuple(filter(None, (o.proof for o in (main, *arguments))))), ()
@@ -120,7 +120,7 @@ def evidence_for(
         directly_refuted(kernel, claim) if arguments and not effort else None
     ):
         if found.part and found.part.op in PSI:
-            raise _meaningless(f"{text(found.part.args[0])} is not positive, as psi needs", found)
+            raise _meaningless(f"{typed_text(found.part.args[0])} is not positive, as psi needs", found)
         return Evidence("refuted", witness=found.checked), ()
     return Evidence(), left
 

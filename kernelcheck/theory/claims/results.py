@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 from sympy.core.relational import Relational
 
-from kernelcheck.checker.statements import Comparison, Proposition, Span, StatedKernel
+from kernelcheck.checker.statements import Link, Proposition, Span, StatedKernel
 from kernelcheck.checker.verdicts import Evidence, check_link, overall, propositions_for
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.prover.decide import Outcome, Status
@@ -21,7 +21,7 @@ from kernelcheck.theory.eligibility.results import Check
 class Part:
     """One link of a claim, as it was ``typed``, with the ``evidence`` that the checker accepted."""
 
-    typed: Comparison
+    typed: Link
     #: SymPy's simplified copy, with the values put in.
     relation: Relational
     evidence: Evidence = field(default_factory=Evidence)

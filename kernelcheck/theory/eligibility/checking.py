@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
-from kernelcheck.checker.conditions import CONDITIONS, REQUIRED
-from kernelcheck.checker.verdicts import overall
+from kernelcheck.checker.verdicts import CONDITIONS, REQUIRED, overall
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.prover.decide import MAX_EFFORT, Status, narrowed_down
 from kernelcheck.reading import as_kernel

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import sympy as sp
 
-from kernelcheck.checker import conditions, kernel_calls, trees
-from kernelcheck.checker.conditions import CONDITIONS as CONDITIONS
-from kernelcheck.checker.conditions import LIMITS as LIMITS
-from kernelcheck.checker.conditions import REQUIRED as REQUIRED
+from kernelcheck.checker import kernel_calls, trees, verdicts
 from kernelcheck.checker.statements import Proposition, Span, StatedKernel, settled
+from kernelcheck.checker.verdicts import CONDITIONS as CONDITIONS
+from kernelcheck.checker.verdicts import LIMITS as LIMITS
+from kernelcheck.checker.verdicts import REQUIRED as REQUIRED
 from kernelcheck.kernels.kernel import PSI, Kernel, t
 from kernelcheck.prover.statement import Statement, statement_of
 from kernelcheck.prover.symbolic.conversion import to_tree
@@ -19,7 +19,7 @@ from kernelcheck.prover.symbolic.expressions import derivative, substitute
 
 def in_psi(condition: str, kernel: Kernel) -> Statement:
     """What a condition says of psi and its derivatives, over its own variables. The two limits say no such thing."""
-    return statement_of(conditions.inequality(condition, kernel.stated))
+    return statement_of(verdicts.inequality(condition, kernel.stated))
 
 
 def on_kernel(

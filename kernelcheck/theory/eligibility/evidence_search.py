@@ -5,14 +5,22 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 
-from kernelcheck.checker.conditions import GENERAL, LIMITS, argument_for, for_kernel, inequality
 from kernelcheck.checker.functions import cos
 from kernelcheck.checker.goals import straighten
 from kernelcheck.checker.kernel_calls import kernel_derivative
 from kernelcheck.checker.polynomials import Ratio
 from kernelcheck.checker.statements import Proposition, StatedKernel
 from kernelcheck.checker.trees import ZERO, NoProofError, Tree, nodes, substitute
-from kernelcheck.checker.verdicts import Evidence, check_condition, grounds_of
+from kernelcheck.checker.verdicts import (
+    GENERAL,
+    LIMITS,
+    Evidence,
+    argument_for,
+    check_condition,
+    for_kernel,
+    grounds_of,
+    inequality,
+)
 from kernelcheck.checker.witnesses import Counterexample
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.prover.decide import Attempt, Outcome, Status

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import sympy as sp
 
-from kernelcheck.checker.conditions import LIMITS, argument_against, for_kernel, inequality
 from kernelcheck.checker.goals import goal_of
 from kernelcheck.checker.statements import Proposition, Span, settled
 from kernelcheck.checker.trees import ONE, Tree, name, substitute
+from kernelcheck.checker.verdicts import LIMITS, argument_against, for_kernel, inequality
 from kernelcheck.prover.decide import Attempt, Status
 from kernelcheck.prover.search.sampling import ball, grid, values_in, violation
 from kernelcheck.prover.symbolic.conversion import shown, tidied

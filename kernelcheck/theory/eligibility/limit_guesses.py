@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 
-from kernelcheck.checker.conditions import LIMITS, dpsi
 from kernelcheck.checker.goals import straighten
 from kernelcheck.checker.kernel_calls import written_out
 from kernelcheck.checker.statements import StatedKernel, settled
 from kernelcheck.checker.trees import T, name, number, substitute
-from kernelcheck.checker.verdicts import Evidence
+from kernelcheck.checker.verdicts import LIMITS, Evidence, dpsi
 from kernelcheck.checker.witnesses import Counterexample, Place
 from kernelcheck.prover.search.sampling import ball, complexity, grid, values_in
 from kernelcheck.prover.symbolic.conversion import tidied

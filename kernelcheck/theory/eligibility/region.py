@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import sympy as sp
 
-from kernelcheck.checker.conditions import REQUIRED
 from kernelcheck.checker.intervals import INF, Interval
+from kernelcheck.checker.verdicts import REQUIRED
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.prover.decide import Status
 from kernelcheck.prover.search.boxes import split_point

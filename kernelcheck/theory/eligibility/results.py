@@ -6,8 +6,7 @@ from enum import StrEnum
 
 import sympy as sp
 
-from kernelcheck.checker.conditions import CONDITIONS, Argument
-from kernelcheck.checker.verdicts import Evidence, eligibility
+from kernelcheck.checker.verdicts import CONDITIONS, Argument, Evidence, eligibility
 from kernelcheck.kernels.kernel import Kernel, t
 from kernelcheck.prover.decide import Outcome, Status
 from kernelcheck.prover.witness import Witness

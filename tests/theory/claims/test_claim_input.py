@@ -1,6 +1,6 @@
 import pytest
 
-from kernelcheck.checker.printing import span_text, text
+from kernelcheck.checker.statements import span_text, text
 from kernelcheck.reading import read_kernel, read_kernel_and_claim
 from kernelcheck.theory.claims.claim_input import understand
 
