@@ -23,7 +23,7 @@ from kernelcheck.prover import decide
 from kernelcheck.prover.search import leaf_trials, proof_search
 from kernelcheck.theory.certificates.writing import contents
 from kernelcheck.theory.claims import proving
-from kernelcheck.theory.claims.results import ClaimResult
+from kernelcheck.theory.claims.claim_result import ClaimResult
 from kernelcheck.theory.eligibility.checking import establish
 
 #: The search may try so many leaves, of so many terms. The time of a statement depends on these, and soundness not.

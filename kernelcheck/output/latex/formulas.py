@@ -29,7 +29,7 @@ SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">"
 
 def tex(expr: sp.Basic, room: float = 24.0, letters: Mapping[sp.Expr, str] | None = None) -> str:
     """The LaTeX of a formula or a relation, without dollar signs. ``letters`` stand for some of its parts."""
-    return _Printer(room, letters or {}).print(expr)
+    return _LatexPrinter(room, letters or {}).print(expr)
 
 
 def name_tex(name: str) -> str:
@@ -72,7 +72,7 @@ def _is_reciprocal(expr: sp.Basic) -> bool:
     return bool(expr.exp.q <= 2 or not expr.base.is_Add)
 
 
-class _Printer:
+class _LatexPrinter:
     def __init__(self, room: float, letters: Mapping[sp.Expr, str], script: bool = False) -> None:
         self.room, self.letters, self.script = room, letters, script
         self._known: dict[sp.Basic, str] = dict(letters)
@@ -112,7 +112,10 @@ class _Printer:
 
     def _small(self, expr: sp.Basic) -> str:
         return (
-            _Printer(self.room, self.letters, script=True).print(expr).replace(" + ", "+").replace(" - ", "-")
+            _LatexPrinter(self.room, self.letters, script=True)
+            .print(expr)
+            .replace(" + ", "+")
+            .replace(" - ", "-")
         )
 
     def _integer(self, number: sp.Integer) -> str:

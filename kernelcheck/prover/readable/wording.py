@@ -64,7 +64,7 @@ class HandProof:
 
 
 def worded(cases: Sequence[Case], quantities: Quantities) -> HandProof:
-    writer = _Writer(cases, quantities)
+    writer = _ProofWriter(cases, quantities)
     return HandProof(tuple(writer.letters.items()), tuple(map(writer.line, cases)))
 
 
@@ -77,7 +77,7 @@ def _printed(form: Form) -> Iterator[Form]:
         yield form
 
 
-class _Writer:
+class _ProofWriter:
     def __init__(self, cases: Sequence[Case], quantities: Quantities) -> None:
         self.quantities = quantities
         self.letters: dict[sp.Symbol, sp.Expr] = {}

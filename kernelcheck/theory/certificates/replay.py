@@ -25,7 +25,7 @@ from kernelcheck.support.errors import InputError
 from kernelcheck.support.json_input import read_json
 from kernelcheck.support.time_limits import OutOfTime, time_limit
 from kernelcheck.theory.certificates.version_one import migrated
-from kernelcheck.theory.claims.results import ClaimResult, Part
+from kernelcheck.theory.claims.claim_result import ClaimResult, Part
 from kernelcheck.theory.eligibility.checking import DEFAULT_TIMEOUT
 from kernelcheck.theory.eligibility.evidence_search import accepted
 from kernelcheck.theory.eligibility.results import Check, Condition

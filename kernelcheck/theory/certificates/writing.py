@@ -14,7 +14,7 @@ from kernelcheck.checker.trees import Tree
 from kernelcheck.checker.verdicts import CONDITIONS, conditions_needed
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.files import write_file
-from kernelcheck.theory.claims.results import ClaimResult
+from kernelcheck.theory.claims.claim_result import ClaimResult
 from kernelcheck.theory.eligibility.results import Check
 
 

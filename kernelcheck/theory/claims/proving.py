@@ -16,9 +16,9 @@ from kernelcheck.reading import as_kernel
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.time_limits import OUT_OF_TIME, OutOfTime, checkpoint, time_limit
 from kernelcheck.theory.claims.claim_input import PosedClaim, understand
+from kernelcheck.theory.claims.claim_result import ClaimResult as ClaimResult
+from kernelcheck.theory.claims.claim_result import Part as Part
 from kernelcheck.theory.claims.inverses import confirmation, directly_refuted
-from kernelcheck.theory.claims.results import ClaimResult as ClaimResult
-from kernelcheck.theory.claims.results import Part as Part
 from kernelcheck.theory.claims.tangents import by_tangent
 from kernelcheck.theory.eligibility.checking import DEFAULT_TIMEOUT, Check, establish
 

@@ -15,7 +15,7 @@ from kernelcheck.output.latex.layout import Row
 from kernelcheck.output.latex.proofs import condition_proof, proof
 from kernelcheck.output.latex.prose import prose
 from kernelcheck.output.latex.report import arguments, findings, references
-from kernelcheck.output.latex.report.lemmas import Lemmas, Line, Shorthand
+from kernelcheck.output.latex.report.lemmas import LemmaLine, Lemmas, Shorthand
 from kernelcheck.output.latex.report.templating import hatted, templates
 from kernelcheck.output.latex.text import TeX, escape, listed
 from kernelcheck.output.latex.typed import comparison_tex, typed_tex
@@ -201,7 +201,7 @@ class Document:
     def lengths(self, part: Kernel) -> list[str]:
         return findings.fixed_lengths(part, self.kernel)
 
-    def assumed(self, line: Line) -> list[str]:
+    def assumed(self, line: LemmaLine) -> list[str]:
         """The ranges of the variables of a line."""
         ranges = values.ranges_tex(r for r in line.step.where if str(r) not in _STANDING)
         return [hatted(source, self._reserved, in_formula=True) for source in ranges]
@@ -213,7 +213,7 @@ class Document:
     def defined(self, letter: str, expr: sp.Expr, label: str) -> Row:
         return Row(f"{letter} = {self.formula(expr)}", mark=self.label(f"eq-{label}"))
 
-    def statements(self, lines: Sequence[Line], lead: str = "We have") -> TeX:
+    def statements(self, lines: Sequence[LemmaLine], lead: str = "We have") -> TeX:
         """The lines in one display for each range of the parameters."""
         parts: list[str] = []
         for scope, group in groupby(lines, key=lambda line: self.scope(line.step.scope)):
@@ -224,7 +224,7 @@ class Document:
             parts.append(self.rows(group))
         return TeX("\n".join(parts))
 
-    def rows(self, lines: Iterable[Line], ranges: bool = True) -> TeX:
+    def rows(self, lines: Iterable[LemmaLine], ranges: bool = True) -> TeX:
         rows = [
             Row(
                 self.formula(x.step.relation),
@@ -235,11 +235,11 @@ class Document:
         ]
         return layout.displays(rows)
 
-    def cite(self, line: Line, *keys: str) -> TeX:
+    def cite(self, line: LemmaLine, *keys: str) -> TeX:
         """The numbers of what the proof of a line rests on."""
         return self.eqs(line.earlier[key].label if key in line.earlier else key for key in keys)
 
-    def step_proof(self, line: Line) -> TeX:
+    def step_proof(self, line: LemmaLine) -> TeX:
         step = line.step
         assert step.outcome is not None
 
@@ -251,18 +251,18 @@ class Document:
         text = proof(explain(step.outcome), self.short(subject(step)), cited)
         return self._about_term(text, self.paper.mean_of(step))
 
-    def argument(self, line: Line) -> TeX:
+    def argument(self, line: LemmaLine) -> TeX:
         """The variable z of rho(z) or psi''(rho(z)), or the s of varrho(s)."""
         (symbol,) = line.step.relation.lhs.free_symbols
         return TeX(tex(symbol))
 
-    def are_inversions(self, lines: Sequence[Line]) -> bool:
+    def are_inversions(self, lines: Sequence[LemmaLine]) -> bool:
         return all(line.step.key.startswith("varrho-") and len(line.step.uses) == 1 for line in lines)
 
     def parts(self, of: Callable[[Paper], arguments.Parts]) -> dict[str, TeX]:
         return {name: self.formula(part) for name, part in of(self.paper).items()}
 
-    def reason(self, line: Line) -> TeX:
+    def reason(self, line: LemmaLine) -> TeX:
         """A step's own argument as sentences, with the number of each formula that it names in braces."""
         step = line.step
         starts_with_word = step.reason[0].isalpha() and not prose(step.reason).startswith("$")

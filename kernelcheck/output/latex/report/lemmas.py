@@ -25,20 +25,20 @@ _TOPICS = {
 
 
 @dataclass(frozen=True)
-class Line:
+class LemmaLine:
     """A numbered formula. ``earlier`` has, by key, the lines to which its proof can refer."""
 
     step: Deduction
     label: str
-    earlier: dict[str, "Line"]
+    earlier: dict[str, "LemmaLine"]
 
 
 class Lemmas:
     """Numbered lines by topic. A step that has a number already keeps it, and is not stated again."""
 
     def __init__(self, steps: Iterable[Deduction]) -> None:
-        self._lines: list[Line] = []
-        self.topics: dict[str, list[Line]] = {topic: [] for topic in _TOPICS}
+        self._lines: list[LemmaLine] = []
+        self.topics: dict[str, list[LemmaLine]] = {topic: [] for topic in _TOPICS}
         topic = "growth"
         for line in self._numbered(steps, {}):
             key = line.step.key
@@ -54,13 +54,13 @@ class Lemmas:
         """A derivation on the side, which may build on the main one."""
         self.topics[topic] = self._numbered(steps, dict(self.main))
 
-    def _numbered(self, steps: Iterable[Deduction], earlier: dict[str, Line]) -> list[Line]:
+    def _numbered(self, steps: Iterable[Deduction], earlier: dict[str, LemmaLine]) -> list[LemmaLine]:
         start = len(self._lines)
         for step in steps:
             namesakes = [line for line in self._lines if line.step.key == step.key]
             line = next((line for line in namesakes if _says_the_same(line.step, step)), None)
             if line is None:
-                line = Line(
+                line = LemmaLine(
                     step, f"{step.key}-{len(namesakes) + 1}" if namesakes else step.key, dict(earlier)
                 )
                 self._lines.append(line)
