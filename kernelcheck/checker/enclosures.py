@@ -176,7 +176,7 @@ def _half_argument(model: BoxModel, atom: Atom, how: Enclosure) -> Ratio:
     """exp 2y = (1 + z)/(1 - z) with z = tanh y, and tanh(y)/y falls from 1 on y >= 0. This suits coth and csch."""
     y = model.range_of(atom.args[0] / 2)
     require(y.bounded and y.low >= 0, "the argument may be negative or unbounded")
-    ends = map(Fraction, (y.low, y.high))
+    ends = Fraction(y.low), Fraction(y.high)
     first, last = (enclose(call("tanh", end) / end, ()) if end else point(1) for end in ends)
     z = model.expanded(atom.args[0] / 2) * model.remainder(Interval(last.low, first.high))
     return (model.one + z) / (model.one - z)

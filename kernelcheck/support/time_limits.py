@@ -17,10 +17,8 @@ from kernelcheck.support.errors import InputError
 
 #: The note of whatever a timeout cut short.
 OUT_OF_TIME = "out of time"
-_GRACE, _RETRY = (
-    0.05,
-    0.02,
-)  # Seconds before work that passes no checkpoint is interrupted, and between tries.
+#: Seconds before work that passes no checkpoint is interrupted, and between tries.
+_GRACE, _RETRY = 0.05, 0.02
 #: Held by the thread whose timed work is running.
 TURN = threading.RLock()
 _state = threading.local()

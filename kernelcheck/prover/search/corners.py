@@ -69,12 +69,10 @@ def _corner_values(span: Interval) -> list[Any]:
 
 def least_margin(model: LeafModel, ranges: dict[int, Interval]) -> float:
     """The least margin at a few corners, and on a descent from the worst. It is -1 if the formula is negative."""
-    chance, margin = (
-        random.Random(0),
-        partial(_margin, model, {i: _quotient(model.form(i)) for i in model.expansions}),
-    )
+    chance = random.Random(0)
+    margin = partial(_margin, model, {i: _quotient(model.form(i)) for i in model.expansions})
     choices = {index: _corner_values(span) for index, span in ranges.items()}
-    least, worst = INF, {}
+    least, worst = INF, dict[int, float]()
     for _ in range(min(_CORNERS, 2 ** len(choices))):
         at = {index: values[chance.randrange(2)] for index, values in choices.items()}
         if (found := margin(at)) < 0:

@@ -115,7 +115,6 @@ def test_an_inverse_that_does_not_exist_leaves_the_claim_undecided():
         ("psi(t) <= c", [], "c has no range"),
         ("rho(z - 1) <= 1", ["z >= 0"], "not at least 0"),
         ("psi'(-t) < 0", ["t > 1"], "not positive"),
-        ("psi(t) + sqrt(t-2) >= sqrt(t-2)", [], "not defined"),
         ("Integral(varrho(s), (s, 0, s)) >= s*varrho(s)", ["s > 0"], "inside an integral"),
         ("varrho(s) >= 2", ["s >= psi(2)"], "cannot mention psi"),
         (True, [], "a claim is"),
@@ -124,6 +123,12 @@ def test_an_inverse_that_does_not_exist_leaves_the_claim_undecided():
 def test_a_bad_claim_names_its_fault(claim, where, message):
     with pytest.raises(InputError, match=message):
         prove(LOGARITHMIC, claim, where)
+
+
+def test_a_part_that_cancels_must_still_be_real():
+    result = prove(LOGARITHMIC, "psi(t) + sqrt(t-2) >= sqrt(t-2)")
+    assert result.status == "refuted"
+    assert "sqrt(t - 2)" in str(result)
 
 
 @pytest.mark.parametrize(

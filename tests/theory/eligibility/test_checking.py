@@ -13,6 +13,8 @@ from kernelcheck.theory.eligibility.checking import establish
 from kernelcheck.theory.eligibility.conditions import REQUIRED
 
 CASES = json.loads((Path(__file__).parents[2] / "cases" / "kernels.json").read_text())
+HARDER = json.loads((Path(__file__).parents[2] / "cases" / "harder-kernels.json").read_text())
+SLOW = ("power-and-coth", "power-plus-tan-power")  # The second is among CASES. The benchmark runs both.
 AMPLE = 120  # Seconds, so that a slow machine decides what a quick one does.
 
 
@@ -58,14 +60,25 @@ def assert_true_to_samples(result, choose):
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_a_labelled_kernel_gets_its_verdict_from_the_formula_alone(case):
     kernel = read_kernel(case["psi"], case["where"])
-    if case["name"] == "power-plus-tan-power":  # Hard: it may stay undecided, but never wrong.
-        assert check(kernel, timeout=5).verdict in ("eligible", "undecided")
-        return
     for name in case["fails"]:
         assert establish(kernel, [name], AMPLE).conditions[name].status == "refuted"
     result = establish(kernel, REQUIRED, AMPLE, until_verdict=True)
     assert result.verdict == case["verdict"]
     assert_true_to_samples(result, random.Random(case["name"]))
+
+
+@pytest.mark.parametrize("case", [c for c in HARDER if c["name"] not in SLOW], ids=lambda case: case["name"])
+def test_a_harder_kernel_is_decided(case):
+    kernel = read_kernel(case["psi"], case["where"])
+    result = establish(kernel, [*case.get("proved", REQUIRED), *case["fails"]], AMPLE)
+    assert all(result.conditions[name].status == "refuted" for name in case["fails"])
+    assert result.proved(*case["proved"]) if "proved" in case else result.verdict == case["verdict"]
+
+
+def test_a_sum_of_any_length_is_refuted_at_a_length():
+    kernel = read_kernel("(t^2-1)/2 + Sum((t^(-j) - 1)/j, (j, 1, m))", ["m >= 1"])
+    condition = establish(kernel, ["slope-at-one"], AMPLE).conditions["slope-at-one"]
+    assert (condition.status, condition.witness[sp.Symbol("m")]) == ("refuted", 2)
 
 
 @pytest.mark.parametrize(
@@ -142,8 +155,8 @@ def test_limits_are_decided_by_bounds_on_the_slope(psi, barrier, coercive):
 
 
 def test_condition_e_is_refuted_with_its_own_beta():
-    result = establish(read_kernel("exp(t-1) - 1 - beta*log(t)", ["beta >= 1", "beta <= 1"]), ["e"], AMPLE)
-    assert {str(s) for s in result.conditions["e"].witness} == {"beta", "beta2", "t"}
+    result = establish(read_kernel("exp(t-1) - 1 - beta*log(t)", ["beta = 1"]), ["e"], AMPLE)
+    assert {str(s) for s in result.conditions["e"].witness} == {"beta2", "t"}
     assert margin(result.kernel, "e", result.conditions["e"].witness) < 0
 
 
@@ -154,7 +167,7 @@ def test_nothing_is_proved_of_a_formula_that_is_not_defined():
 
 
 def test_check_ends_undecided_when_sympy_hangs(monkeypatch):
-    monkeypatch.setattr(eligibility, "direct", lambda *_: sp.expand(sum(sp.symbols("a:f")) ** 5000))
+    monkeypatch.setattr(eligibility, "decide_condition", lambda *_: sp.expand(sum(sp.symbols("a:f")) ** 5000))
     result = check(Kernel(t**2 - 1 - 2 * sp.log(t) + 0 * t + (t - 1) ** 2 / 1234), timeout=0.3)
     assert result.verdict == "undecided"
     assert result.conditions["defined"].note == "out of time"
