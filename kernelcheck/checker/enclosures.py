@@ -18,9 +18,9 @@ from . import intervals as iv
 from .algebra import Algebra, Atom, algebra_of
 from .evaluation import value
 from .functions import CIRCULAR, FUNCTIONS, derivative
-from .goals import Goal
 from .intervals import INF, REALS, UNIT, Interval, point, precision
 from .polynomials import MAX_TERMS, Poly, Ratio, between, degrees, homogeneous, limit, sign, value_range
+from .statements import Given
 from .trees import PI, NoProofError, Tree, call, fresh_name, name, require, substitute
 
 Box = tuple[tuple[str, Interval], ...]
@@ -218,15 +218,15 @@ EXPANSIONS: dict[str, tuple[Callable[[BoxModel, Atom, Enclosure], Ratio], tuple[
 class LeafModel(BoxModel):
     """The model that a leaf's enclosures give. The algebra holds their atoms and each usable hypothesis."""
 
-    def __init__(self, algebra: Algebra, goal: Goal, enclosures: Sequence[Enclosure]) -> None:
+    def __init__(self, algebra: Algebra, box: Box, given: Given, enclosures: Sequence[Enclosure]) -> None:
         self.enclosures: dict[int, Enclosure] = {}
         for how in enclosures:
             indices = algebra.forms[how.atom].variables if how.atom in algebra.forms else []
             require(len(indices) == 1 and algebra.forms[how.atom] == algebra.gen(*indices), "no such atom")
             self.enclosures[indices[0]] = how
-        known = [(algebra.forms[formula], span) for formula, span in goal.given if formula in algebra.forms]
+        known = [(algebra.forms[formula], span) for formula, span in given if formula in algebra.forms]
         expansions = {index: how for index, how in self.enclosures.items() if how.lemma != "range"}
-        super().__init__(algebra, goal.box, known, expansions)
+        super().__init__(algebra, box, known, expansions)
         self._unknowns: dict[int, set[int]] = {}  # What stands for each atom: its remainders, or itself.
         for index, how in sorted(self.enclosures.items()):
             require(self.atom_range(index) in how.bounds, "an atom's range is not within the stated bounds")

@@ -15,7 +15,7 @@ from .enclosures import Box, enclose
 from .evaluation import value
 from .functions import FUNCTIONS, cos, definition, fraction, whole_exponent
 from .intervals import INF, UNIT, Interval
-from .statements import INVERSES, PSI, Hypothesis, Proposition, Span, settled
+from .statements import INVERSES, PSI, Given, Proposition, Span, settled
 from .trees import NoProofError, Tree, fresh_name, name, number, require, substitute
 
 
@@ -73,7 +73,7 @@ class Goal:
     formula: Tree
     relation: str
     box: Box
-    given: tuple[Hypothesis, ...] = ()
+    given: Given = ()
     guarded: frozenset[Guard] = frozenset()
 
     @property

@@ -15,7 +15,7 @@ from .functions import derivative, exp, whole_exponent
 from .goals import Goal, Guard, gaps, goal_of
 from .intervals import INF, Interval, point, precision
 from .polynomials import MAX_TERMS
-from .statements import Hypothesis, Proposition, text
+from .statements import Given, Hypothesis, Proposition, text
 from .trees import ONE, NoProofError, Tree, call, name, number, require, substitute
 from .witnesses import SIGNS, sign_of
 
@@ -79,7 +79,7 @@ def _identity(goal: Goal, left: Tree, right: Tree) -> Goal:
     return goal
 
 
-def _hypothesis(goal: Goal, index: int, side: Side = "low") -> tuple[Hypothesis, tuple[Hypothesis, ...]]:
+def _hypothesis(goal: Goal, index: int, side: Side = "low") -> tuple[Hypothesis, Given]:
     """One that has an end on this side, and the others."""
     require(0 <= index < len(goal.given) and side in gaps(*goal.given[index]), "there is no such hypothesis")
     return goal.given[index], goal.given[:index] + goal.given[index + 1 :]
@@ -111,7 +111,9 @@ class Leaf(Rule, relations=ALL):
             return algebra.vanishes and goal.relation != ">"
         require(64 <= self.precision <= 8192, "the precision is not between 64 and 8192 bits")
         with precision(self.precision), suppress(EmptyCaseError):
-            return LeafModel(algebra, goal, self.enclosures).shows(goal.relation == ">", max_terms)
+            return LeafModel(algebra, goal.box, goal.given, self.enclosures).shows(
+                goal.relation == ">", max_terms
+            )
         return bool(goal.given)
 
 

@@ -9,8 +9,8 @@ from .trees import BINDERS, ONE, Tree, call, name, number, require, substitute
 
 #: The functions that a claim may call besides those of the table.
 PSI, INVERSES = ("psi", "dpsi", "d2psi", "d3psi"), ("rho", "varrho")
-#: Wherever this formula is real, it lies in this interval.
-Hypothesis = tuple[Tree, Interval]
+Hypothesis = tuple[Tree, Interval]  # Wherever this formula is real, it lies in this interval.
+Given = tuple[Hypothesis, ...]
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Proposition:
     formula: Tree
     relation: str  # Or "smooth": the formula is real, and analytic in the last name.
     spans: tuple[Span, ...] = ()
-    given: tuple[Hypothesis, ...] = ()
+    given: Given = ()
 
 
 def settled(spans: Sequence[Span]) -> tuple[dict[str, Tree], list[Span]]:

@@ -31,7 +31,7 @@ def atom_bounds(goal: Goal, leaf: Leaf) -> list[Range]:
         return []
     leaf = next((rough for digits in (1, 2, 3, 5) if (rough := _rounded(goal, leaf, digits))), leaf)
     with precision(leaf.precision):
-        model = LeafModel(algebra_of(*leaf.atoms, goal.formula), goal, leaf.enclosures)
+        model = LeafModel(algebra_of(*leaf.atoms, goal.formula), goal.box, goal.given, leaf.enclosures)
         for index in (index for index in table.used if table.algebra.atoms[index].op != "name"):
             atom, how = shown(table.trees[index]), model.enclosures.get(index)
             if index in model.expansions:

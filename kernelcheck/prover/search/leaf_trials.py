@@ -26,7 +26,7 @@ def closing(goal: Goal, leaf: Leaf, max_terms: int, coarse: bool = False) -> Lea
         return leaf if goal.relation != ">" else None
     with precision(leaf.precision):
         try:
-            model = LeafModel(algebra, goal, leaf.enclosures)
+            model = LeafModel(algebra, goal.box, goal.given, leaf.enclosures)
             for index in algebra.ratio.variables:
                 model.atom_range(index)
             given = model.narrowed(algebra.ratio, REALS)
