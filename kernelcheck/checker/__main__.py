@@ -4,8 +4,8 @@ import json
 import sys
 
 from .certificates import FORMAT, MAX_BYTES, VERSION, Certificate, check_certificate, read_certificates
-from .statements import span_text, text
-from .trees import NoProofError
+from .statements import text
+from .trees import NoProofError, name
 from .verdicts import CONDITIONS
 
 
@@ -29,7 +29,9 @@ def run(arguments: list[str]) -> tuple[int, str]:
 def checked(certificate: Certificate) -> str:
     check_certificate(certificate)
     lines = [f"VALID: {certificate.verdict}", f"ψ(t) = {text(certificate.psi)}"]
-    lines += [f"  for {span_text(span)}" for span in (*certificate.ranges, *certificate.variables)]
+    for x in (*certificate.ranges, *certificate.variables):
+        ends = f"{text(x.low) if x.low else '-oo'}, {text(x.high) if x.high else 'oo'}"
+        lines += [f"  for {text(name(x.name))} in {'[('[x.low_open]}{ends}{'])'[x.high_open]}"]
     lines += [f"{e.status:10}{CONDITIONS[condition]}" for condition, e in certificate.conditions.items()]
     lines += [f"{e.status:10}{text(c.left)} {c.relation} {text(c.right)}" for c, e in certificate.claim]
     return "\n".join(lines)

@@ -16,7 +16,7 @@ from .evaluation import value
 from .functions import FUNCTIONS, cos, definition, fraction, whole_exponent
 from .intervals import INF, UNIT, Interval
 from .statements import INVERSES, PSI, Given, Proposition, Span, settled
-from .trees import NoProofError, Tree, fresh_name, name, number, require, substitute
+from .trees import NoProofError, Tree, fresh_name, name, number, parts, require, substitute
 
 
 @dataclass(frozen=True)
@@ -159,5 +159,6 @@ def goal_of(proposition: Proposition) -> Goal:
     (change, box), names = straighten(proposition.spans), {span.name for span in proposition.spans}
     for formula in (proposition.formula, *(formula for formula, _ in proposition.given)):
         require(formula.names <= names, f"{min(formula.names - names, default='')} has no range")
+        require(not parts(substitute(formula, change), *PSI, *INVERSES), "a range calls psi or an inverse")
     given = tuple((substitute(formula, change), span) for formula, span in proposition.given)
     return Goal(substitute(proposition.formula, change), proposition.relation, box, given)

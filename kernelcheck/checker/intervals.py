@@ -148,8 +148,7 @@ def power_range(base: Interval, exponent: Interval) -> Interval:
 
 
 def atan_range(x: Interval) -> Interval:
-    beyond = around(arb.pi() / 2).high
-    return _increasing(arb.atan, x, {-INF: -beyond, INF: beyond})
+    return _increasing(arb.atan, x, {-INF: around(-arb.pi() / 2).low, INF: around(arb.pi() / 2).high})
 
 
 def tan_pi_range(x: Interval) -> Interval:

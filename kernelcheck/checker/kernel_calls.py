@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from .algebra import is_zero
 from .functions import derivative, log, whole_exponent
+from .goals import guards
 from .intervals import point
 from .statements import INVERSES, PSI, Proposition, Span, StatedKernel, settled
 from .trees import ONE, ZERO, Tree, call, fresh_name, name, parts, require, rewritten, substitute
@@ -31,7 +32,9 @@ def kernel_derivative(kernel: StatedKernel, order: int) -> Tree:
     if order == 0:
         return substitute(kernel.psi, settled(kernel.spans)[0])
     below = kernel_derivative(kernel, order - 1)
-    vanishing = [power for power in parts(below, "^") if not whole_exponent(power) and is_zero(power.args[0])]
+    # A power of the zero function is constant, if "defined" shows the guards on which that zero rests.
+    powers = (power for power in parts(below, "^") if not whole_exponent(power) and is_zero(power.args[0]))
+    vanishing = [x for x in powers if all(g.formula.names <= {"t"} for g in guards(x.args[0]) if g.positive)]
     return derivative(rewritten(below, lambda node: ZERO if node in vanishing else node), "t")
 
 
@@ -109,6 +112,7 @@ def general_term(kernel: StatedKernel, share: Tree | None) -> tuple[StatedKernel
             spans, totals[term] = (*spans, Span(x, term, None, False)), name(x)
         psi = replaced_part(psi, total, name(x))
     is_affine = all(derivative(derivative(psi, x), y) is ZERO for x in terms for y in terms)
+    is_affine &= all(guard.formula.names.isdisjoint(terms) for guard in guards(psi))
     outside = (psi + low + high).names.union(*(s.mentioned for s in kernel.spans if s.name not in own))
     require(is_affine and not own & outside and (share or ONE) in totals, "psi is no mean of general terms")
     for x, term in terms.items():

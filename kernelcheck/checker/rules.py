@@ -111,9 +111,8 @@ class Leaf(Rule, relations=ALL):
             return algebra.vanishes and goal.relation != ">"
         require(64 <= self.precision <= 8192, "the precision is not between 64 and 8192 bits")
         with precision(self.precision), suppress(EmptyCaseError):
-            return LeafModel(algebra, goal.box, goal.given, self.enclosures).shows(
-                goal.relation == ">", max_terms
-            )
+            model = LeafModel(algebra, goal.box, goal.given, self.enclosures)
+            return model.shows(goal.relation == ">", max_terms)
         return bool(goal.given)
 
 

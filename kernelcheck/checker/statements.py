@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from .intervals import Interval
-from .trees import BINDERS, ONE, Tree, call, name, number, require, substitute
+from .trees import BINDERS, ONE, Tree, call, number, require, substitute
 
 #: The functions that a claim may call besides those of the table.
 PSI, INVERSES = ("psi", "dpsi", "d2psi", "d3psi"), ("rho", "varrho")
@@ -122,12 +122,3 @@ def _shown(tree: Tree) -> tuple[int, str]:
 def _further_factor(tree: Tree) -> str:
     divides = tree.op == "^" and tree.args[1] is number(-1)
     return f"/{text(tree.args[0], _POWER)}" if divides else f"*{text(tree, _POWER)}"
-
-
-def span_text(span: Span) -> str:
-    below, above = ("<" if is_open else "<=" for is_open in (span.low_open, span.high_open))
-    x, low, high = (tree and text(tree) for tree in (name(span.name), span.low, span.high))
-    if not high:
-        return f"{x} {below.replace('<', '>')} {low}" if low else f"{x} real"
-    is_value = span.low is span.high and below == above == "<="
-    return f"{x} = {low}" if is_value else (f"{low} {below} " if low else "") + f"{x} {above} {high}"

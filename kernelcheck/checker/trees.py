@@ -30,7 +30,6 @@ class Tree:
     Equal trees are one object. ``names`` holds the free names. Minus and division are written with -1.
     """
 
-    __slots__ = ("__weakref__", "args", "names", "op", "value")
     op: str
     args: tuple[Tree, ...]
     value: Any

@@ -53,9 +53,10 @@ def admitted(spans: Sequence[Span], place: Place) -> dict[str, Tree]:
     (values, others), point = settled(spans), dict(place)
     require(set(point) == {span.name for span in others}, "the witness has other variables than the ranges")
     gaps = [gap for span in others for gap in span.at(point).gaps(point[span.name])]
-    for gap, relation in [*gaps, *((x, "smooth") for x in point.values())]:
+    point |= {text: substitute(formula, point) for text, formula in values.items()}
+    for gap, relation in [*gaps, *((x * 0 + 1, ">") for x in point.values())]:
         require(sign_of(gap) in SIGNS[relation], "the witness is outside the ranges")
-    return point | {text: substitute(formula, point) for text, formula in values.items()}
+    return point
 
 
 def confirm(claim: Proposition, witness: Counterexample, kernel: StatedKernel) -> Failure:
@@ -87,15 +88,15 @@ def confirm(claim: Proposition, witness: Counterexample, kernel: StatedKernel) -
 
 def _is_broken(guard: Guard, kernel: StatedKernel, here: dict[str, Tree], there: dict[str, Tree]) -> bool:
     """A continuous function that changes sign is zero on the way, by the intermediate value theorem."""
-    formula, node = written_out(guard.formula, kernel), guard.node
     ends = dict.fromkeys(guard.paths, ONE)  # The upper limit of an integral is a point of its path.
-    first, last = (sign_of(substitute(formula, point | ends)) for point in (here, there))
+    formula, node = written_out(substitute(guard.formula, ends), kernel), guard.node
+    first, last = (sign_of(substitute(formula, point)) for point in (here, there))
     # A power decides by its exponent, which must not move. A logarithm or a tangent fails as x^(-1/2) does.
     exponent = written_out(node.args[1], kernel) if node.op == "^" else -ONE / 2
     exponents = {substitute(exponent, {} if guard.paths else point) for point in (here, there)}
     power = value(exponents.pop() if len(exponents) == 1 else ZERO)
     if node.op == "^" and is_zero(node.args[0]):  # Then the guard is on the exponent, and shows nothing yet.
-        first = last = 0 if sign_of(substitute(written_out(node.args[0], kernel), here | ends)) == 0 else None
+        first = last = 0 if sign_of(substitute(written_out(node.args[0], kernel), here)) == 0 else None
     if first == -1 and guard.positive:
         return bool(power.is_finite() and not power.contains_integer())
     # At one point, an integrand may have no value though its integral has; and acot is often given one at 0.

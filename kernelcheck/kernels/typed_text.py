@@ -1,10 +1,9 @@
 """A formula that may hold lists and cases, as text that the reader takes back."""
 
-from dataclasses import replace
 from fractions import Fraction
 
-from kernelcheck.checker.statements import Span, span_text, text
-from kernelcheck.checker.trees import Tree, rewritten
+from kernelcheck.checker.statements import Span, text
+from kernelcheck.checker.trees import Tree, name, rewritten
 from kernelcheck.kernels.copies import label
 
 
@@ -13,8 +12,12 @@ def typed_text(tree: Tree) -> str:
 
 
 def typed_span(span: Span) -> str:
-    low, high = (end and rewritten(end, _as_one_word) for end in (span.low, span.high))
-    return span_text(replace(span, low=low, high=high))
+    below, above = ("<" if is_open else "<=" for is_open in (span.low_open, span.high_open))
+    x, low, high = (tree and typed_text(tree) for tree in (name(span.name), span.low, span.high))
+    if not high:
+        return f"{x} {below.replace('<', '>')} {low}" if low else f"{x} real"
+    is_value = span.low is span.high and below == above == "<="
+    return f"{x} = {low}" if is_value else (f"{low} {below} " if low else "") + f"{x} {above} {high}"
 
 
 def _decimal(value: Fraction) -> str:

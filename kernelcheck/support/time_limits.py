@@ -5,6 +5,7 @@ global state; a timeout counts from the start of its turn. So never wait for oth
 """
 
 import ctypes
+import gc
 import math
 import sys
 import threading
@@ -81,8 +82,9 @@ class _Watchdog:
     def _may_interrupt(self) -> bool:
         """Only below the block's own frame; not while a lock is handled, in an import, or in a callback from C."""
         frame = top = sys._current_frames().get(self._target)
+        delicate = (*_DELICATE, *(getattr(callback, "__name__", "") for callback in gc.callbacks))
         while frame is not None and frame is not self._owner:
-            if frame.f_code.co_name in _DELICATE or frame.f_code.co_filename.startswith("<frozen importlib"):
+            if frame.f_code.co_name in delicate or frame.f_code.co_filename.startswith("<frozen importlib"):
                 return False
             frame = frame.f_back
         return frame is not None and top is not None and not top.f_code.co_filename.endswith(_DELICATE_FILES)

@@ -8,8 +8,9 @@ import pytest
 from benchmarks.soundness.judge import Range
 from benchmarks.soundness.twins import span, tree
 from kernelcheck.checker.algebra import is_zero
-from kernelcheck.checker.statements import span_text, text
+from kernelcheck.checker.statements import text
 from kernelcheck.checker.trees import ONE, PI, T, call, name, number
+from kernelcheck.kernels.typed_text import typed_span
 
 
 def random_tree(choose, depth):
@@ -55,7 +56,7 @@ def test_a_formula_is_printed_as_it_was_typed(typed):
 
 @pytest.mark.parametrize("typed", ["0 < t <= 1", "p <= t < p + 1", "t <= 1", "t = 1/2"])
 def test_a_range_is_printed_as_it_was_typed(typed):
-    assert span_text(span(Range.read(typed))) == typed
+    assert typed_span(span(Range.read(typed))) == typed
 
 
 @pytest.mark.parametrize("odd", ["2", "e", "pi", "x) + (y"])

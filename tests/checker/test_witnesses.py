@@ -7,7 +7,7 @@ import pytest
 from benchmarks.soundness.judge import Statement
 from benchmarks.soundness.twins import proposition, tree
 from kernelcheck.checker.statements import StatedKernel
-from kernelcheck.checker.trees import NoProofError
+from kernelcheck.checker.trees import NoProofError, Tree
 from kernelcheck.checker.witnesses import Counterexample, confirm
 
 
@@ -44,7 +44,8 @@ def confirmed(text, counterexample):
     ],
 )
 def test_a_witness_refutes_a_false_claim_and_not_its_true_twin(false, old, new, counterexample):
-    assert confirmed(false, counterexample) != (None, None)
+    failure = confirmed(false, counterexample)
+    assert isinstance(failure, Tree) or failure <= 0
     with pytest.raises(NoProofError):
         confirmed(false.replace(old, new), counterexample)
 

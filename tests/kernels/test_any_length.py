@@ -1,13 +1,14 @@
 import pytest
 
 from kernelcheck import InputError, Kernel, read_kernel, read_spec
-from kernelcheck.checker.statements import span_text, text
+from kernelcheck.checker.statements import text
+from kernelcheck.kernels.typed_text import typed_span
 
 GEOMETRIC = "(t**2-1)/2 - Sum((t**(1-q**j)-1)/(1-q**j),(j,1,m))/m"
 
 
 def spans(kernel):
-    return ", ".join(map(span_text, kernel.stated.spans))
+    return ", ".join(map(typed_span, kernel.stated.spans))
 
 
 def test_a_lower_end_for_the_limit_of_a_sum_overrides_the_default_length():

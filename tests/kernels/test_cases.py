@@ -2,14 +2,14 @@ import pytest
 import sympy as sp
 
 from kernelcheck import InputError, Kernel
-from kernelcheck.checker.statements import span_text
+from kernelcheck.kernels.typed_text import typed_span
 
 t, p, q = sp.symbols("t p q")
 
 
 def described(kernel):
     return [
-        f"{case.psi}: {', '.join(map(span_text, case.stated.spans))}" for case in kernel.cases or [kernel]
+        f"{case.psi}: {', '.join(map(typed_span, case.stated.spans))}" for case in kernel.cases or [kernel]
     ]
 
 

@@ -9,16 +9,17 @@ import sympy as sp
 
 from kernelcheck import InputError, Kernel, read_kernel
 from kernelcheck.checker.functions import fraction
-from kernelcheck.checker.statements import span_text, text
+from kernelcheck.checker.statements import text
 from kernelcheck.checker.trees import number, substitute
 from kernelcheck.kernels.comparisons import saying
+from kernelcheck.kernels.typed_text import typed_span
 from kernelcheck.reading.meaning.texts import KnownNames, read_comparisons
 
 t, q = sp.symbols("t q")
 
 
 def stated(kernel):
-    return text(kernel.stated.psi), ", ".join(map(span_text, kernel.stated.spans))
+    return text(kernel.stated.psi), ", ".join(map(typed_span, kernel.stated.spans))
 
 
 @pytest.mark.parametrize(

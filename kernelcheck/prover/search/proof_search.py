@@ -207,7 +207,7 @@ class Search:
             return proof
         if self._is_violated(goal, few=bool(path.splits)):
             return None
-        is_linear = goal.given and not path.splits and goal.names[-1] not in goal.formula.names
+        is_linear = goal.given and goal.names and not path.splits and goal.names[-1] not in goal.formula.names
         if is_linear and (proof := self._first(goal, tactics.multiples(goal), path)):
             return proof
         if split := boxes.natural_split(goal):

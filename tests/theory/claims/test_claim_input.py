@@ -1,6 +1,7 @@
 import pytest
 
-from kernelcheck.checker.statements import span_text, text
+from kernelcheck.checker.statements import text
+from kernelcheck.kernels.typed_text import typed_span
 from kernelcheck.reading import read_kernel, read_kernel_and_claim
 from kernelcheck.theory.claims.claim_input import understand
 
@@ -21,4 +22,4 @@ def test_a_claim_is_posed_as_it_was_typed(claim, where, spans):
         (link,) = posed.comparisons
         assert f"{text(link.left)} {link.relation} {text(link.right)}" == claim
         both = posed.kernel.stated.spans, posed.spans
-        assert "; ".join(", ".join(map(span_text, group)) for group in both) == spans
+        assert "; ".join(", ".join(map(typed_span, group)) for group in both) == spans

@@ -208,3 +208,8 @@ def test_a_kernel_is_not_defined_where_a_factor_is_zero_over_zero(order, status)
     p, q = sp.symbols("p q")
     kernel = Kernel((2 * q - 2 * p) / (q - p) * LOGARITHMIC.psi, [p > 0, order(q, p)])
     assert check(kernel).conditions["defined"].status == status
+
+
+def test_a_claim_on_psi_at_a_constant_and_at_a_negative_point_names_that_point():
+    with pytest.raises(InputError, match="not positive"):
+        prove("(t - 1/t)^2/2", "psi(3) >= psi(-t) + psi'(-t)*(3 + t) + 1/10^30", ["1/4 < t < 3/2"])

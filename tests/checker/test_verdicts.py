@@ -1,0 +1,54 @@
+"""Evidence that is written by hand for a false statement, or against a true one, is rejected."""
+
+from fractions import Fraction
+
+import pytest
+
+from benchmarks.soundness.twins import LEAF, tree
+from kernelcheck.checker.statements import Proposition, Span, StatedKernel
+from kernelcheck.checker.trees import ONE, ZERO, NoProofError, T, call, name, number, substitute
+from kernelcheck.checker.verdicts import ALL_T, Evidence, check_condition, check_link, grounds_of
+from kernelcheck.checker.witnesses import Counterexample
+
+BY_LEAF = Evidence("proved", proofs=(LEAF,))
+
+
+def closed(text, low, high):
+    return Span(text, low, high, False, False)
+
+
+def at(**point):
+    return Evidence("refuted", witness=Counterexample(tuple(point.items())))
+
+
+def test_a_base_does_not_vanish_by_guards_that_no_parameter_satisfies():
+    psi = tree("sqrt(sqrt(p) + 0*sqrt(-p*t) - sqrt(p) + sqrt(t^2) + t)")  # It is sqrt(2t).
+    kernel = StatedKernel(psi, (closed("p", call("sin", 0), ZERO),))
+    with pytest.raises(NoProofError):
+        check_link(kernel, Proposition(call("dpsi", T), "==", kernel.spans + ALL_T), BY_LEAF, ["defined"])
+
+
+def test_the_name_of_a_path_does_not_capture_a_parameter():
+    kernel = StatedKernel(T * (name("_s") - Fraction(3, 2)), (closed("_s", number(3), number(4)),))
+    claim = Proposition(tree("Integral(log(psi(x)), (x, 1, 2))"), ">", kernel.spans)
+    with pytest.raises(NoProofError, match="does not violate"):
+        check_link(kernel, claim, at(_s=number(3)), ["defined"])
+
+
+def test_a_sum_in_a_divisor_has_no_general_term():
+    psi = tree("t + 0/(Sum(cos(p*t), (i, 1, m))^2 + Sum(sin(p*t), (i, 1, m))^2)")
+    spans = Span("m", ONE, None, False), closed("p_i", ZERO, number(4))
+    with pytest.raises(NoProofError, match="no mean"):
+        grounds_of(StatedKernel(substitute(psi, {"p": name("p_i")}), spans), "defined", BY_LEAF)
+
+
+def test_a_point_at_which_a_value_is_not_real_is_no_witness():
+    spans = closed("p", ZERO, ONE), closed("q", tree("1/p"), tree("1/p"))
+    with pytest.raises(NoProofError, match="outside the ranges"):
+        check_link(StatedKernel(T), Proposition(name("p"), ">", spans), at(p=ZERO), ["defined"])
+
+
+def test_a_range_cannot_bring_in_an_inverse():
+    kernel = StatedKernel(T + name("p"), (closed("p", call("rho", -1), call("rho", -1)),))
+    with pytest.raises(NoProofError, match="an inverse"):
+        check_condition(kernel, "defined", BY_LEAF, ())
