@@ -64,7 +64,7 @@ def plot(
     Example:
       kernelcheck plot constants polynomial-barrier --param p -o bound.pdf --csv bound.csv
     """
-    from kernelcheck.output.choices import choice
+    from kernelcheck.output.one_of import choice
     from kernelcheck.reading import read_spec
 
     kind, several = choice("kind of plot", kind, _KINDS), len(kernels) > 1

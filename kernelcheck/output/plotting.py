@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from kernelcheck.output.choices import choice
 from kernelcheck.output.csv_output import csv_text
+from kernelcheck.output.one_of import choice
 from kernelcheck.output.plots import style
 from kernelcheck.output.plots.kinds import KINDS, Request
 from kernelcheck.output.plots.style import FORMATS, Chart

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from kernelcheck.kernels.kernel import Kernel
-from kernelcheck.output.choices import choice
 from kernelcheck.output.latex.report.assembly import Assembly, prefix_for
 from kernelcheck.output.latex.report.compiling import compiled
 from kernelcheck.output.latex.report.document import Document
+from kernelcheck.output.one_of import choice
 from kernelcheck.reading import Spec, as_spec
 from kernelcheck.studies.paper import PROBLEM_CLASSES, Paper, among_catalogue, study
 from kernelcheck.studies.ranking import Ranking
