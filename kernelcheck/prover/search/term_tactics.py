@@ -80,10 +80,12 @@ def dominant_terms(goal: Goal) -> Iterator[Plan]:
         pieces = _shapes(inner, main)
         if len(pieces) < 2 or all(piece.is_rational_function(main) for piece in pieces):
             continue
+        if (
+            node.is_Pow and ball(to_tree(node.exp), goal.names, at) > 1
+        ):  # First keep one whole power of the sum.
+            yield _through(substitute(expr, {node: sp.Mul(inner, inner ** sp.cancel(node.exp - 1))}))
         largest = min(pieces, key=lambda e: (-float(ball(to_tree(e), goal.names, at).mid()), str(e)))
         yield _through(substitute(expr, {node: node.func(largest, *node.args[1:])}))
-        if node.is_Pow and ball(to_tree(node.exp), goal.names, at) > 1:  # Or keep one whole power of the sum.
-            yield _through(substitute(expr, {node: sp.Mul(inner, inner ** sp.cancel(node.exp - 1))}))
 
 
 def _shapes(expr: sp.Expr, main: sp.Symbol) -> set[sp.Expr]:
