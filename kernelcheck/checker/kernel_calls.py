@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import lru_cache
 
-from .algebra import is_zero
 from .functions import derivative, log, whole_exponent
 from .goals import guards
 from .intervals import point
@@ -31,11 +30,7 @@ def kernel_derivative(kernel: StatedKernel, order: int) -> Tree:
     require(not parts(kernel.psi, *PSI, *INVERSES), "a kernel cannot call psi or an inverse")
     if order == 0:
         return substitute(kernel.psi, settled(kernel.spans)[0])
-    below = kernel_derivative(kernel, order - 1)
-    # A power of the zero function is constant, if "defined" shows the guards on which that zero rests.
-    powers = (power for power in parts(below, "^") if not whole_exponent(power) and is_zero(power.args[0]))
-    vanishing = [x for x in powers if all(g.formula.names <= {"t"} for g in guards(x.args[0]) if g.positive)]
-    return derivative(rewritten(below, lambda node: ZERO if node in vanishing else node), "t")
+    return derivative(kernel_derivative(kernel, order - 1), "t")
 
 
 def written_out(formula: Tree, kernel: StatedKernel, trusted: bool = False) -> Tree:
@@ -96,14 +91,15 @@ def general_term(kernel: StatedKernel, share: Tree | None) -> tuple[StatedKernel
     """
     psi, (index, low, high), terms = kernel.psi, parts(kernel.psi, "sum")[0].args[1:], dict[str, Tree]()
     own = {index.value, *(span.name for span in kernel.spans if span.name.endswith(f"_{index.value}"))}
-    kernel_derivative(kernel, 0)  # Raises unless each name has a range.
+    limits = parts(kernel_derivative(kernel, 0), "sum")[0].args[2:]  # Raises unless each name has a range.
+    require(all(x.names or whole_exponent(ONE**x) is not None for x in limits), "a limit is not whole")
     spans = (*kernel.spans, Span(index.value, low, high, False, False))
     needed, totals = [Proposition(high - low, ">=", kernel.spans)], {ONE: high - low + 1}
     moving = {"t", *(integral.args[1].value for integral in parts(psi, "integral"))}
     require(moving.isdisjoint(span.name for span in spans), "an integral binds a parameter")
     while total := next(iter(parts(psi, "sum")), None):
-        term, *limits = total.args
-        require(limits == [index, low, high] and term.names.isdisjoint(terms), "the sums are not alike")
+        term, *bounds = total.args
+        require(bounds == [index, low, high] and term.names.isdisjoint(terms), "the sums are not alike")
         x = fresh_name("U" if moving & term.names else "S", {*(s.name for s in spans), *moving, *terms})
         if moving & term.names:
             terms[x] = term

@@ -100,7 +100,7 @@ def _shown(tree: Tree) -> tuple[int, str]:
     if op == "number":
         return (_PRODUCT if tree.value < 0 or tree.value.denominator > 1 else _ATOM), str(tree.value)
     if op == "name":  # One that could be mistaken for something else is quoted.
-        is_plain = tree.value.isidentifier() and tree.value not in ("e", "pi")
+        is_plain = tree.value.isidentifier() and tree.value not in ("e", "pi", "oo")
         return _ATOM, tree.value if is_plain else repr(tree.value)
     if op == "+":
         first, *others = (text(term) for term in args)

@@ -65,6 +65,7 @@ def confirm(claim: Proposition, witness: Counterexample, kernel: StatedKernel) -
     moving = {text for text, x in witness.until if x is not here[text]}
     is_straight = len(moving) <= 1 and not any(moving & span.mentioned for span in claim.spans)
     require(is_straight and not claim.given, "the ranges need not hold the segment")
+    require(not parts(kernel.psi, "sum"), "a witness needs the sums written out")
     if witness.quotient and claim.formula is kernel.psi and claim.relation == "smooth" and moving <= {"t"}:
         return _confirm_pole(kernel, *witness.quotient, here, there)
     for guard in guards(claim.formula):

@@ -52,3 +52,21 @@ def test_a_range_cannot_bring_in_an_inverse():
     kernel = StatedKernel(T + name("p"), (closed("p", call("rho", -1), call("rho", -1)),))
     with pytest.raises(NoProofError, match="an inverse"):
         check_condition(kernel, "defined", BY_LEAF, ())
+
+
+def test_a_base_does_not_vanish_by_guards_that_no_t_satisfies():
+    zero = "(sin(2*t - 2) - 2*sin(t - 1)*cos(t - 1))"
+    root = tree(f"sqrt(sqrt({zero}) + 0*sqrt(-{zero}*t) - sqrt({zero}) + sqrt(t^2) + t)")  # It is sqrt(2t).
+    with pytest.raises(NoProofError):
+        check_condition(StatedKernel(-root), "convex", at(t=ONE), ())
+
+
+def test_a_length_that_is_not_whole_is_no_witness():
+    kernel = StatedKernel(tree("Sum(1, (i, 1, m)) + (m - 3/2)^2*t^2"), (Span("m", ONE, None, False),))
+    with pytest.raises(NoProofError, match="written out"):
+        check_condition(kernel, "convex", at(m=tree("3/2"), t=ONE), ["defined"])
+
+
+def test_a_sum_has_whole_limits():
+    with pytest.raises(NoProofError, match="not whole"):
+        grounds_of(StatedKernel(call("sum", T, name("i"), 1, Fraction(3, 2))), "value-at-one", BY_LEAF)
