@@ -5,6 +5,7 @@ from fractions import Fraction
 import pytest
 
 from benchmarks.soundness.twins import LEAF, tree
+from kernelcheck.checker.rules import Evaluate, Proof
 from kernelcheck.checker.statements import Proposition, Span, StatedKernel
 from kernelcheck.checker.trees import ONE, ZERO, NoProofError, T, call, name, number, substitute
 from kernelcheck.checker.verdicts import ALL_T, Evidence, check_condition, check_link, grounds_of
@@ -70,3 +71,18 @@ def test_a_length_that_is_not_whole_is_no_witness():
 def test_a_sum_has_whole_limits():
     with pytest.raises(NoProofError, match="not whole"):
         grounds_of(StatedKernel(call("sum", T, name("i"), 1, Fraction(3, 2))), "value-at-one", BY_LEAF)
+
+
+def test_a_derivative_may_jump_as_a_parameter_moves():
+    kernel = StatedKernel(tree("(p^2*((t - 1)^2 + p^2))^(1/4)"), (closed("p", number(-1), ONE),))
+    claim = Proposition(tree("(p*psi''(1) + 1/4)^(-2)"), ">", kernel.spans)  # The base is 3/4, 1/4 or -1/4.
+    witness = Counterexample((("p", number(-1)),), (("p", ONE),))
+    with pytest.raises(NoProofError, match="does not violate"):
+        check_link(kernel, claim, Evidence("refuted", witness=witness), ["defined"])
+
+
+@pytest.mark.parametrize("integral", ["Integral(log(x), (x, -1, -1))", "Integral(1/x, (x, 0, 0))"])
+def test_a_path_of_no_length_still_needs_a_real_integrand(integral):
+    evidence = Evidence("proved", proofs=(Proof(Evaluate()),))
+    with pytest.raises(NoProofError, match="no such sign"):
+        check_link(StatedKernel(T), Proposition(tree(integral) + 1, ">"), evidence, ["defined"])
