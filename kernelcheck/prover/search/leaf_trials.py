@@ -40,12 +40,8 @@ def closing(goal: Goal, leaf: Leaf, max_terms: int, coarse: bool = False) -> Lea
     options = [tuple(stated.values())] if coarse else list(_relaxations(model, stated, margin))
     too_large = False
     for enclosures in options:
-        # With a fair margin, a smaller box is cheaper than the last and sharpest option.
-        room = (
-            max_terms // 8 if len(options) > 1 and enclosures is options[-1] and margin > 1e-3 else max_terms
-        )
         try:
-            if (trial := replace(leaf, enclosures=enclosures)).closes(goal, room):
+            if (trial := replace(leaf, enclosures=enclosures)).closes(goal, max_terms):
                 return trial
         except NoProofError as error:
             too_large |= isinstance(error, TooManyTermsError)

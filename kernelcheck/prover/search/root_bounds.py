@@ -59,7 +59,7 @@ def _hypotenuses(goal: Goal) -> Iterator[tuple[Tree, Tree, Tree]]:
         if (
             base.names <= set(goal.names)
             and constant.is_positive
-            and all(x.is_number or k.is_even for x, k in powers)
+            and all(x.is_positive or k.is_even for x, k in powers)
         ):
             w = to_tree(sp.Mul(*(x ** (k / 2) for x, k in powers)))
             yield base**HALF, w * sign_inside(goal, w), to_tree(sp.sqrt(constant))

@@ -8,7 +8,7 @@ import sympy as sp
 from kernelcheck.checker.trees import PI, Tree
 from kernelcheck.prover.symbolic.balls import OPERATORS
 from kernelcheck.prover.symbolic.balls import to_tree as to_tree
-from kernelcheck.prover.symbolic.expressions import build
+from kernelcheck.prover.symbolic.expressions import UndefinedError, build
 from kernelcheck.prover.symbolic.known_functions import FUNCTIONS
 
 
@@ -17,6 +17,8 @@ def to_sympy(tree: Tree) -> sp.Expr:
     """SymPy's simplified copy. Raises ``ArithmeticError`` where SymPy finds no real value, or a huge one."""
     if tree.op == "number":
         return sp.Rational(tree.value.numerator, tree.value.denominator)
+    if not tree.args and tree.value is None and tree is not PI:
+        raise UndefinedError(tree.op)  # Such as the imaginary unit, from a step that SymPy suggested.
     if not tree.args:
         return sp.pi if tree is PI else sp.Symbol(tree.value)
     args = [to_sympy(arg) for arg in tree.args]

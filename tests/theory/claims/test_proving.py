@@ -213,3 +213,10 @@ def test_a_kernel_is_not_defined_where_a_factor_is_zero_over_zero(order, status)
 def test_a_claim_on_psi_at_a_constant_and_at_a_negative_point_names_that_point():
     with pytest.raises(InputError, match="not positive"):
         prove("(t - 1/t)^2/2", "psi(3) >= psi(-t) + psi'(-t)*(3 + t) + 1/10^30", ["1/4 < t < 3/2"])
+
+
+def test_the_root_of_a_difference_of_squares_is_no_hypotenuse():
+    assert (
+        prove(LOGARITHMIC, "sqrt(1 - sin(1/t)^2) = cos(1/t) - 1/10^3", ["3/2 < t < pi"]).status == "refuted"
+    )
+    assert prove(LOGARITHMIC, "acos(1 - t) <= pi/2 - (1 - t)", ["1/4 < t <= 1"]).status != "refuted"
