@@ -16,6 +16,7 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if re.search("```(console|python)", p.read_text("utf-8"))], ids=lambda p: p.name
 )
+@pytest.mark.slow
 def test_the_examples_of_a_page_print_what_it_shows(page, run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}

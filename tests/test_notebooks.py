@@ -20,6 +20,7 @@ ROOT = Path(__file__).parents[1]
     ],
 )
 @pytest.mark.filterwarnings("ignore:Jupyter is migrating its paths")
+@pytest.mark.slow
 def test_the_notebook_runs_and_shows_what_its_text_says(name, expected, tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)
     monkeypatch.setenv("PATH", os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]))

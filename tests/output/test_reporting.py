@@ -90,6 +90,7 @@ def test_the_report_of_each_kind_of_kernel_is_true_as_printed_and_compiles(name,
     ],
     ids=["long", "nested", "pole", "no-barrier"],
 )
+@pytest.mark.slow
 def test_long_and_broken_kernels_compile_cleanly(formula, tmp_path):
     assert not faults(written(tmp_path, formula, timeout=2)[0].files[0])
 
@@ -108,6 +109,7 @@ def test_hostile_names_labels_and_file_names_stay_text(tmp_path):
 
 
 @needs_latex
+@pytest.mark.slow
 def test_two_fragments_go_into_one_paper_with_their_figures(tmp_path):
     (tmp_path / "parts").mkdir()
     first = report("power-barrier", tmp_path / "parts" / "first.tex", fragment=True, pdf=True)
@@ -159,6 +161,7 @@ def test_nothing_undecided_is_a_lemma_or_a_theorem(tmp_path, monkeypatch):
     assert not blocks(text, "lemma") + blocks(text, "theorem")
 
 
+@pytest.mark.slow
 def test_each_computer_assisted_proof_names_a_certificate_that_replays(tmp_path):
     spec = read_spec("hyperbolic-log")
     result, text = written(tmp_path, replace(spec, stated_claims=spec.stated_claims[:2]))
