@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 from kernelcheck.cli.app import main
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # The tests already run one process on each core.
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

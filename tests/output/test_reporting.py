@@ -69,6 +69,7 @@ def snapshot(folder):
 
 
 @pytest.mark.parametrize("name", KINDS)
+@pytest.mark.slow
 def test_the_report_of_each_kind_of_kernel_is_true_as_printed_and_compiles(name, tmp_path, monkeypatch):
     monkeypatch.setattr(paper, "_RUNS", ())
     result, text = written(tmp_path, name, timeout=600)

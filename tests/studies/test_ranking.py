@@ -105,6 +105,7 @@ def test_bad_input_is_refused_with_its_cause(arguments, message):
         kernelcheck.rank(**{"kernels": "logarithmic", "n": 100, **arguments})
 
 
+@pytest.mark.slow
 def test_the_quintic_hinge_stays_within_twice_the_floor():
     (row,) = kernelcheck.rank("quintic-hinge", n=10**6).rows
     assert 11_245 <= row.inner <= 1.005 * 11_245  # Plain quadrature gives 11,245.

@@ -141,6 +141,7 @@ def test_a_part_that_cancels_must_still_be_real():
         ("polynomial-barrier", "eligible", ["(6.13), left"]),
     ],
 )
+@pytest.mark.slow
 def test_the_audit_of_a_paper_decides_every_claim_under_its_label(name, verdict, refuted):
     result = audit(read_spec(name), AMPLE)
     assert result.check.verdict == verdict

@@ -104,6 +104,7 @@ def test_kernels_from_the_whole_vocabulary_are_eligible(psi, where):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_random_kernels_are_true_to_samples_and_a_perturbation_is_caught(seed):
     choose = random.Random(seed)
     barriers = [
@@ -203,6 +204,7 @@ def test_a_single_value_that_divides_by_zero_is_refuted_in_a_region():
     ]
 
 
+@pytest.mark.slow
 def test_the_region_of_the_exponential_integral_reaches_zero_and_infinity():
     kernel = read_kernel("(t^2-1)/2 - Integral(exp(p*(1/x-1)), (x, 1, t))", ["p > 0"])
     first, *_, last = region(kernel, "p", resolution=0.02, timeout=AMPLE).intervals
