@@ -14,7 +14,7 @@ from kernelcheck.theory.eligibility.conditions import REQUIRED
 
 CASES = json.loads((Path(__file__).parents[2] / "cases" / "kernels.json").read_text())
 HARDER = json.loads((Path(__file__).parents[2] / "cases" / "harder-kernels.json").read_text())
-SLOW = ("power-and-coth", "power-plus-tan-power")  # The second is among CASES. The benchmark runs both.
+SLOW = ("power-and-coth", "power-plus-tan-power")  # The first stays open in (d); the second is among CASES.
 AMPLE = 120  # Seconds, so that a slow machine decides what a quick one does.
 
 
