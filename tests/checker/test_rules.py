@@ -1,5 +1,6 @@
 """The checker alone, on proofs that are written by hand."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -67,6 +68,15 @@ WRONG_STEPS = [
 def test_a_wrong_steps_rejected_for_its_fault(reason, stated, proof):
     with pytest.raises(NoProofError, match=reason):
         check_proposition(stated, proof)
+
+
+def test_a_generalised_goal_keeps_no_hypothesis_and_no_guard_on_a_name_that_it_reuses():
+    (guard,) = guards(tree("log(t)"))
+    goal = replace(
+        goal_of(claim("t > 1", "2 <= t <= 3")), given=((T, Interval(2, 3)),), guarded=frozenset([guard])
+    )
+    (general,) = premises(goal, rules.Generalise(tree("t + 4"), (("t", tree("t - 5"), Interval()),)))
+    assert (general.given, general.guarded) == ((), frozenset())
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """A witness is accepted for a false claim, and not for a true claim that looks much like it."""
 
+from dataclasses import replace
 from fractions import Fraction as F
 
 import pytest
@@ -8,6 +9,7 @@ from benchmarks.soundness.judge import Statement
 from benchmarks.soundness.twins import proposition, tree
 from kernelcheck.checker.statements import StatedKernel
 from kernelcheck.checker.trees import NoProofError, Tree
+from kernelcheck.checker.verdicts import Evidence, check_condition
 from kernelcheck.checker.witnesses import Counterexample, confirm
 
 
@@ -58,3 +60,34 @@ def test_a_bracket_on_the_wrong_branch_is_rejected():
 def test_a_segment_may_not_leave_the_ranges():
     with pytest.raises(NoProofError, match="segment"):
         confirmed("(1/x)^2 > 0; -1 <= x <= 1; 1 - x^2 < y < 1", witness("x = -1, y = 1/2", "x = 1, y = 1/2"))
+
+
+def refute_by_quotient(psi, top, bottom, until):
+    counterexample = replace(witness("t = 1", f"t = {until}"), quotient=(tree(top), tree(bottom)))
+    evidence = Evidence("refuted", witness=counterexample)
+    return check_condition(StatedKernel(tree(psi)), "defined", evidence, [])
+
+
+def test_a_quotient_shows_a_pole_in_an_integrand():
+    psi = "Integral(cos(x)/(x - 4/3), (x, 1, t))"
+    assert refute_by_quotient(psi, "cos(t)", "t - 4/3", "3/2") is tree(psi)
+
+
+@pytest.mark.parametrize(
+    ("psi", "top", "bottom", "until"),
+    [
+        pytest.param("t^2", "1", "t - 2", "3", id="another function"),
+        pytest.param("Integral(1/(x + 2), (x, 1, t))", "1", "t + 2", "3", id="D has no zero"),
+        pytest.param(
+            "Integral(sin(x - 2)/(x - 2), (x, 1, t))", "sin(t - 2)", "t - 2", "3", id="N has a zero"
+        ),
+        pytest.param(
+            "Integral(sin(x - 1)/(x - 1), (x, 2, t))", "sin(t - 1)", "t - 1", "1", id="at one point"
+        ),
+        pytest.param("t^2", "2*t/(t - 2)", "1/(t - 2)", "3", id="D has a pole"),
+        pytest.param("t^2", "2*t*acot(t - 2)", "acot(t - 2)", "3", id="D jumps"),
+    ],
+)
+def test_no_quotient_refutes_a_smooth_function(psi, top, bottom, until):
+    with pytest.raises(NoProofError, match=r"no such quotient|does not violate"):
+        refute_by_quotient(psi, top, bottom, until)

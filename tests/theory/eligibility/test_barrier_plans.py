@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from fractions import Fraction
 
 import pytest
@@ -30,6 +33,20 @@ def test_cells_prove_d_where_one_barrier_is_mild_and_its_certificate_verifies(tm
     )
     save_certificate(result, tmp_path / "mild.json")
     assert verify(tmp_path / "mild.json")
+
+
+@pytest.mark.slow
+def test_the_certificate_from_cells_is_the_same_under_two_hash_seeds(tmp_path):
+    def certificate(seed):
+        path = tmp_path / f"{seed}.json"
+        arguments = ["check", MILD, "--where", "p >= 1", "--timeout", str(AMPLE), "--certificate", path]
+        environment = os.environ | {"PYTHONHASHSEED": seed}
+        subprocess.run([sys.executable, "-m", "kernelcheck", *arguments], env=environment, check=True)
+        return path.read_text()
+
+    first = certificate("1")
+    assert '"generalise"' in first
+    assert first == certificate("2")
 
 
 @pytest.mark.slow

@@ -1,6 +1,7 @@
 import pytest
 import sympy as sp
 
+from kernelcheck.kernels.kernel import PSI
 from kernelcheck.reading import read_expression, read_kernel
 from kernelcheck.theory.growth.growth_lemmas import growth
 from kernelcheck.theory.growth.left_side import left_side
@@ -30,6 +31,19 @@ def test_the_constant_is_the_infimum_of_the_second_derivative(name, m):
 def test_the_infimum_is_found_however_slowly_it_is_approached():
     result = growth(read_kernel("(t^2 - 1)/2 + 100*(t^(199/100) - 1)/199 - 2*log(t)"))
     assert result.rising.m == 1
+
+
+@pytest.mark.slow
+def test_the_infimum_comes_from_the_slopes_asymptote_where_the_second_derivative_cancels():
+    # psi'' - 1 = asinh(1/t) - 1/sqrt(t^2 + 1), whose terms agree up to the order 1/t^3.
+    result = growth(read_kernel("Integral(x + x*asinh(1/x) - 1 - asinh(1), (x, 1, t))"), timeout=300)
+    asymptote, curvature = result.step("slope-asymptote"), result.step("curvature")
+    assert (curvature.relation.rhs, curvature.uses) == (1, ("c", "slope-asymptote"))
+    assert asymptote.outcome.status == "proved"
+    (t,) = asymptote.relation.free_symbols
+    slope, lower = t + t * sp.asinh(1 / t) - 1 - sp.asinh(1), asymptote.relation.lts
+    assert (asymptote.relation.gts, sp.limit(lower / t, t, sp.oo)) == (PSI[1](t), 1)
+    assert all((slope - lower).subs(t, at).evalf() >= 0 for at in (1, 2, 10, 10**6))
 
 
 def test_the_qp_papers_inverses_come_out():
