@@ -1,43 +1,37 @@
-"""The functions that the prover knows. A new function is one entry in ``DEFINITIONS``."""
+"""The checker's table of functions, in SymPy's terms."""
 
 from collections.abc import Callable
+from functools import partial
 
 import sympy as sp
 
-#: Functions with enclosures of their own. Every other function is defined through these and powers.
-PRIMITIVES = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.atan)
+from kernelcheck.checker import functions
+from kernelcheck.checker.trees import PI, T, Tree
+from kernelcheck.prover.symbolic.balls import OPERATORS
+
+#: Every known function by its name.
+FUNCTIONS: dict[str, type] = {op: getattr(sp, op) for op in functions.FUNCTIONS}
 
 
-def _exp(x: sp.Expr) -> sp.Expr:
-    return sp.exp(x, evaluate=False)
-
-
-def _over(top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
-    # Unevaluated, so that SymPy cannot cancel a denominator whose zeros limit the domain.
-    return sp.Mul(top, sp.Pow(bottom, -1, evaluate=False), evaluate=False)
+def _in_primitives(tree: Tree, x: sp.Expr) -> sp.Expr:
+    """A definition at t = x. Its functions stay unevaluated, or SymPy would turn tan(pi/2 - x) back to cot x."""
+    if not tree.args:
+        return x if tree is T else sp.pi if tree is PI else sp.S(tree.value)
+    args = [_in_primitives(arg, x) for arg in tree.args]
+    if tree.op in OPERATORS:
+        return OPERATORS[tree.op](*args)
+    function = FUNCTIONS[tree.op]
+    return DEFINITIONS[function](*args) if function in DEFINITIONS else function(*args, evaluate=False)
 
 
 #: Each definition equals SymPy's function wherever the definition is real and finite.
 DEFINITIONS: dict[type, Callable[[sp.Expr], sp.Expr]] = {
-    sp.cot: lambda x: sp.tan(sp.pi / 2 - x, evaluate=False),
-    sp.sec: lambda x: _over(sp.S.One, sp.cos(x, evaluate=False)),
-    sp.csc: lambda x: _over(sp.S.One, sp.sin(x, evaluate=False)),
-    sp.sinh: lambda x: (_exp(x) - _exp(-x)) / 2,
-    sp.cosh: lambda x: (_exp(x) + _exp(-x)) / 2,
-    sp.tanh: lambda x: 1 - 2 / (_exp(2 * x) + 1),
-    sp.coth: lambda x: 1 + 2 / (_exp(2 * x) - 1),
-    sp.sech: lambda x: 2 / (_exp(x) + _exp(-x)),
-    sp.csch: lambda x: 2 / (_exp(x) - _exp(-x)),
-    sp.asin: lambda x: sp.atan(x / sp.sqrt(1 - x**2), evaluate=False),
-    sp.acos: lambda x: sp.pi / 2 - sp.atan(x / sp.sqrt(1 - x**2), evaluate=False),
-    sp.acot: lambda x: sp.atan(1 / x, evaluate=False),
-    sp.asinh: lambda x: sp.log(x + sp.sqrt(x**2 + 1), evaluate=False),
-    sp.acosh: lambda x: sp.log(x + sp.sqrt(x**2 - 1), evaluate=False),
-    sp.atanh: lambda x: sp.log((1 + x) / (1 - x), evaluate=False) / 2,
+    FUNCTIONS[op]: partial(_in_primitives, row.definition(T))
+    for op, row in functions.FUNCTIONS.items()
+    if row.definition
 }
-
-#: Every known function by its name.
-FUNCTIONS: dict[str, type] = {f.__name__: f for f in (*PRIMITIVES, *DEFINITIONS)}
+# In the checker's form, by half the angle, SymPy would not know that asin(1/2) is pi/6.
+DEFINITIONS[sp.asin] = lambda x: sp.atan(x / sp.sqrt(1 - x**2), evaluate=False)
 
 
 def unknown_part(expr: sp.Basic) -> sp.Basic | None:
