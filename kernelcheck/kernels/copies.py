@@ -4,7 +4,6 @@ The tree is what is stated. SymPy's copy of it serves the search, the solver and
 """
 
 from collections.abc import Iterator
-from fractions import Fraction
 from functools import lru_cache
 from itertools import chain, product
 
@@ -12,9 +11,10 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from kernelcheck.checker.statements import INVERSES, PSI, Link
-from kernelcheck.checker.trees import ONE, PI, Tree, call, name, number
+from kernelcheck.checker.trees import Tree, call, number
 from kernelcheck.prover.symbolic import sizes
-from kernelcheck.prover.symbolic.balls import OPERATORS, value_at
+from kernelcheck.prover.symbolic.balls import OPERATORS, node_of, to_tree, value_at
+from kernelcheck.prover.symbolic.conversion import to_sympy
 from kernelcheck.prover.symbolic.expressions import build, exact
 from kernelcheck.prover.symbolic.known_functions import DEFINITIONS, FUNCTIONS
 from kernelcheck.support.errors import InputError
@@ -38,27 +38,18 @@ def label(text: str) -> Tree:
 @lru_cache(maxsize=4096)
 def tree_of(expr: sp.Basic) -> Tree:
     """A SymPy expression as it arrives. Symbols are matched by name, and decimals are exact."""
-    if expr.is_Rational or expr.is_Float:
-        fraction = exact(expr)
-        return number(Fraction(fraction.p, fraction.q))
-    if isinstance(expr, sp.Symbol):
-        return name(expr.name)
-    if expr in (sp.pi, sp.E):
-        return PI if expr is sp.pi else call("exp", ONE)
+    if expr.is_Rational or expr.is_Float or isinstance(expr, sp.Symbol) or expr in (sp.pi, sp.E):
+        return to_tree(exact(expr))
     if isinstance(expr, sp.Indexed) and len(expr.indices) == 1:
         return call("entry", label(expr.base.name), tree_of(expr.indices[0]))
-    if isinstance(expr, sp.Integral | sp.Sum) and all(len(limit) == 3 for limit in expr.limits):
-        tree = tree_of(expr.function)
-        for limit in expr.limits:
-            tree = call(type(expr).__name__.lower(), tree, *map(tree_of, limit))
-        return tree
     if isinstance(expr, sp.Piecewise):
         cases = ((tree_of(formula), tree) for formula, when in expr.args for tree in _conditions(when))
         return call("cases", *chain.from_iterable(cases))
-    op = next((op for op, kind in OPERATORS.items() if isinstance(expr, kind)), type(expr).__name__)
-    is_of_kernel = op in KERNEL_FUNCTIONS and len(expr.args) == 1
-    if op in OPERATORS or type(expr) is FUNCTIONS.get(op) or is_of_kernel:
-        return call(op, *map(tree_of, _in_printed_order(expr)))
+    is_definite = isinstance(expr, sp.Integral | sp.Sum) and all(len(limit) == 3 for limit in expr.limits)
+    is_of_kernel = type(expr).__name__ in KERNEL_FUNCTIONS and len(expr.args) == 1
+    is_known = isinstance(expr, sp.Add | sp.Mul | sp.Pow) or type(expr) in FUNCTIONS.values()
+    if is_known or is_definite or is_of_kernel:
+        return node_of(expr, tree_of, comes_last=lambda term: not term.free_symbols)
     raise InputError(
         f"cannot work with {expr}: a formula is real and built from arithmetic, powers, "
         f"definite integrals, finite sums and {', '.join(FUNCTIONS)}. {INTEGRAL_FORM}"
@@ -75,11 +66,6 @@ def _conditions(condition: sp.Basic) -> list[Tree]:
     if not isinstance(condition, Relational):
         raise InputError(f"cannot work with the condition {condition}: use relations such as q > 1")
     return [call("and", call(condition.rel_op, tree_of(condition.lhs), tree_of(condition.rhs)))]
-
-
-def _in_printed_order(expr: sp.Expr) -> list[sp.Expr]:
-    """A sum's constant comes last. SymPy's own order for printing would evaluate the terms."""
-    return sorted(expr.args, key=lambda term: not term.free_symbols) if expr.is_Add else list(expr.args)
 
 
 def comparison_of(relation: Relational) -> Link:
@@ -100,10 +86,8 @@ def sympy_copy(tree: Tree, limited: bool = False) -> sp.Expr:
 
     Raises ``UndefinedError`` where it has no real value, and ``TooLargeError``.
     """
-    if tree.op == "number":
-        return sp.Rational(tree.value.numerator, tree.value.denominator)
-    if tree.op in ("name", "label", "pi"):
-        return sp.pi if tree is PI else sp.Symbol(tree.value)
+    if tree.op in ("number", "name", "label", "pi"):
+        return to_sympy(tree)
     args = [sympy_copy(arg, limited) for arg in (factors(tree) if tree.op == "*" else tree.args)]
     if function := OPERATORS.get(tree.op) or FUNCTIONS.get(tree.op):
         return _checked(function, args, (sizes.apply if limited else build)(function, *args))

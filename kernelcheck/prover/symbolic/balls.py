@@ -23,11 +23,16 @@ def to_tree(expr: sp.Expr) -> Tree:
         return name(expr.name)
     if expr in (sp.pi, sp.E):
         return PI if expr is sp.pi else call("exp", ONE)
-    if isinstance(expr, sp.Integral):
-        limits = (map(to_tree, limit) for limit in expr.limits)
-        return reduce(lambda body, limit: call("integral", body, *limit), limits, to_tree(expr.function))
+    return node_of(expr, to_tree, comes_last=lambda term: term.is_Rational)
+
+
+def node_of(expr: sp.Expr, convert: Callable[[sp.Expr], Tree], comes_last: Callable[[sp.Expr], bool]) -> Tree:
+    """An operation on its converted parts. SymPy's own order for printing a sum would evaluate the terms."""
     op = next((op for op, kind in OPERATORS.items() if isinstance(expr, kind)), type(expr).__name__)
-    return call(op, *map(to_tree, sorted(expr.args, key=lambda x: x.is_Rational) if op == "+" else expr.args))
+    if isinstance(expr, sp.Integral | sp.Sum):
+        limits = (map(convert, limit) for limit in expr.limits)
+        return reduce(lambda body, limit: call(op.lower(), body, *limit), limits, convert(expr.function))
+    return call(op, *map(convert, sorted(expr.args, key=comes_last) if op == "+" else expr.args))
 
 
 def ball_function(expr: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Callable[..., arb]:

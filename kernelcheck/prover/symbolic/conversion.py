@@ -24,7 +24,11 @@ def to_sympy(tree: Tree) -> sp.Expr:
     args = [to_sympy(arg) for arg in tree.args]
     if tree.op == "integral":
         return sp.S.Zero if args[2] == args[3] else sp.Integral(args[0], tuple(args[1:]))
-    return build(OPERATORS.get(tree.op) or FUNCTIONS.get(tree.op) or sp.Function(tree.op), *args)
+    return build(_function(tree.op), *args)
+
+
+def _function(op: str) -> type:
+    return OPERATORS.get(op) or FUNCTIONS.get(op) or sp.Function(op)
 
 
 def shown(tree: Tree) -> sp.Expr:
@@ -35,9 +39,7 @@ def shown(tree: Tree) -> sp.Expr:
         args = [shown(arg) for arg in tree.args]
         if tree.op == "integral":
             return sp.Integral(args[0], tuple(args[1:]))
-        return (OPERATORS.get(tree.op) or FUNCTIONS.get(tree.op) or sp.Function(tree.op))(
-            *args, evaluate=False
-        )
+        return _function(tree.op)(*args, evaluate=False)
 
 
 def rational(end: Fraction | float) -> sp.Expr:
