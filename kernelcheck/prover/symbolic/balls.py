@@ -35,13 +35,22 @@ def node_of(expr: sp.Expr, convert: Callable[[sp.Expr], Tree], comes_last: Calla
     return call(op, *map(convert, sorted(expr.args, key=comes_last) if op == "+" else expr.args))
 
 
-def ball_function(expr: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Callable[..., arb]:
-    """``expr`` as a function of one ball for each symbol, at the caller's ``precision``.
+def ball_function(
+    expr: sp.Expr, symbols: tuple[sp.Symbol, ...], point: Mapping[sp.Symbol, sp.Expr] | None = None
+) -> Callable[..., arb]:
+    """``expr`` as a function of one ball for each symbol, at the caller's ``precision``. ``point`` fixes the others.
 
     A finite result contains the true value. The result is not finite where the formula has no real value,
     and also where Arb cannot tell at this precision.
     """
-    return evaluator(to_tree(expr), tuple(to_tree(symbol).value for symbol in symbols))
+    fixed = {symbol: ball_of(x) for symbol, x in (point or {}).items()}
+    function = evaluator(to_tree(expr), tuple(symbol.name for symbol in (*symbols, *fixed)))
+    return lambda *balls: function(*balls, *fixed.values())
+
+
+def ball_of(constant: sp.Expr) -> arb:
+    """A constant at the caller's ``precision``."""
+    return evaluator(to_tree(constant), ())()
 
 
 def value_at(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr] | None = None, bits: int = 20) -> arb:

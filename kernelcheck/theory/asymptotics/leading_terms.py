@@ -11,7 +11,7 @@ from functools import reduce
 import sympy as sp
 
 from kernelcheck.checker.intervals import precision
-from kernelcheck.prover.symbolic.balls import ball_function
+from kernelcheck.prover.symbolic.balls import ball_function, ball_of
 from kernelcheck.prover.symbolic.domain import Point
 from kernelcheck.prover.symbolic.known_functions import DEFINITIONS
 from kernelcheck.theory.asymptotics.scales import (
@@ -75,7 +75,7 @@ def limit(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, point: Point) -> sp.
 class _Expansion:
     def __init__(self, variable: sp.Symbol, end: sp.Expr, point: Point, length: int) -> None:
         self.variable, self.length = variable, length
-        self.symbols, self.balls = tuple(point), [ball_function(v, ())() for v in point.values()]
+        self.symbols, self.balls = tuple(point), [*map(ball_of, point.values())]
         self.known = {variable: _Series((Term(ONE, LOGS[0] ** (ONE if end == sp.oo else -ONE)),))}
 
     def of(self, expr: sp.Expr) -> _Series:

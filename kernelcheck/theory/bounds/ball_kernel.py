@@ -7,14 +7,13 @@ import math
 from collections.abc import Callable
 from itertools import pairwise, product
 
-import sympy as sp
 from flint import arb
 
 from kernelcheck.checker.evaluation import evaluator
 from kernelcheck.checker.kernel_calls import kernel_derivative
 from kernelcheck.checker.trees import T, Tree, call, fresh_name, name, parts, substitute
 from kernelcheck.kernels.kernel import Kernel
-from kernelcheck.prover.symbolic.balls import ball_function
+from kernelcheck.prover.symbolic.balls import ball_of
 from kernelcheck.prover.symbolic.domain import Point
 
 _LOG_RANGE = 700.0
@@ -25,10 +24,6 @@ _GAUSS = ((0.5 - 0.15**0.5, 5 / 18), (0.5, 8 / 18), (0.5 + 0.15**0.5, 5 / 18))
 
 class ImpreciseError(ArithmeticError):
     """The working precision is too low to certify a step."""
-
-
-def ball(number: sp.Expr) -> arb:
-    return ball_function(number, ())()
 
 
 def finite(value: arb) -> arb:
@@ -42,7 +37,7 @@ class BallKernel:
 
     def __init__(self, kernel: Kernel, point: Point, rough: bool = False) -> None:
         """If it is ``rough``, an integral in psi is only estimated, which is far quicker."""
-        names, values = tuple(symbol.name for symbol in point), [ball(value) for value in point.values()]
+        names, values = tuple(symbol.name for symbol in point), [ball_of(value) for value in point.values()]
 
         def compiled(tree: Tree, *variables: str) -> Callable[..., arb]:
             function = evaluator(tree, (*variables, *names))

@@ -18,9 +18,10 @@ from flint import arb
 
 from kernelcheck.checker.intervals import precision
 from kernelcheck.kernels.kernel import Kernel
+from kernelcheck.prover.symbolic.balls import ball_of
 from kernelcheck.prover.symbolic.domain import Point
 from kernelcheck.support.errors import InputError
-from kernelcheck.theory.bounds.ball_kernel import BallKernel, ImpreciseError, ball, finite
+from kernelcheck.theory.bounds.ball_kernel import BallKernel, ImpreciseError, finite
 from kernelcheck.theory.bounds.tail import LeastGain, Tail
 from kernelcheck.theory.growth.setting import Setting
 
@@ -54,8 +55,8 @@ def counts(kernel: Kernel, point: Point, setting: Setting, tail: Tail | None = N
         lows = [gain(r) for r in _rhos(curve, ends[-2::-1])][::-1]
         integral = sum((mass / low for mass, low in zip(_masses(curve, ends), lows, strict=True)), arb(0))
         if _is_slight(setting):  # The grid overshoots so short a span, on which D hardly changes.
-            integral = min(integral.upper(), ((psi0 - ball(setting.tau)) / lows[0]).upper())
-        inner = 1 + _floor(finite((1 + 2 * ball(setting.kappa)) * integral))
+            integral = min(integral.upper(), ((psi0 - ball_of(setting.tau)) / lows[0]).upper())
+        inner = 1 + _floor(finite((1 + 2 * ball_of(setting.kappa)) * integral))
         return Counts(math.nextafter(float(psi0.upper()), math.inf), inner, outer_iterations(setting))
 
     found = _with_enough_precision(compute, kernel, point, setting)
@@ -91,8 +92,8 @@ def fails_at_samples(kernel: Kernel, point: Point) -> bool:
 def outer_iterations(setting: Setting) -> int:
     """The least k with n (1 - theta)^k < eps, in exact arithmetic and in doubles alike."""
     with precision(1024):
-        theta, unit = ball(setting.theta), arb(2) ** -52
-        rate, distance = -(1 - theta).log(), (setting.n / ball(setting.eps)).log()
+        theta, unit = ball_of(setting.theta), arb(2) ** -52
+        rate, distance = -(1 - theta).log(), (setting.n / ball_of(setting.eps)).log()
         # In doubles, theta, 1 - theta and each product are rounded; so are n mu and eps.
         drift = unit * (1 + 1 / (1 - theta))
         if 100 * drift < rate:  # Otherwise doubles cannot represent the update at all.
@@ -109,9 +110,9 @@ def _with_enough_precision(
 ) -> _Result:
     with precision(64):
         # psi(1 + y) is of order y^2 and comes from terms of order 1, so it loses log(n/tau) bits.
-        lost = max(0.0, float((setting.n / ball(setting.tau)).log())) / math.log(2)
+        lost = max(0.0, float((setting.n / ball_of(setting.tau)).log())) / math.log(2)
         if _is_slight(setting):  # Psi0 - tau is of order theta.
-            lost -= float(ball(setting.theta).log()) / math.log(2)
+            lost -= float(ball_of(setting.theta).log()) / math.log(2)
     for factor in (1, 3, 9):
         with precision(factor * (72 + int(1.5 * lost))):
             try:
@@ -123,7 +124,7 @@ def _with_enough_precision(
 
 def _is_slight(setting: Setting) -> bool:
     """Whether an update raises Psi too little for roots that are doubles."""
-    return bool(ball(setting.theta) < 1e-6)
+    return bool(ball_of(setting.theta) < 1e-6)
 
 
 def _floor(value: arb) -> int:
@@ -133,13 +134,13 @@ def _floor(value: arb) -> int:
 
 def _span(curve: BallKernel, setting: Setting, cells: int = 0) -> tuple[arb, list[float]]:
     """Psi0, and a geometric grid of y from below varrho(tau) - 1 to above varrho(Psi0) - 1."""
-    tau = ball(setting.tau)
+    tau = ball_of(setting.tau)
     before = 1 + arb(curve.beside_varrho(tau / setting.n, 1))
     for _ in range(6 if _is_slight(setting) else 0):
         # On a convex function, Newton's method stays above the root.
         step = (curve.psi(before) - tau / setting.n) / curve.dpsi(before)
         before = min(before.upper(), finite(before - step).upper())
-    psi0 = finite(setting.n * curve.psi((before / (1 - ball(setting.theta)).sqrt()).upper())).upper()
+    psi0 = finite(setting.n * curve.psi((before / (1 - ball_of(setting.theta)).sqrt()).upper())).upper()
     low, high = curve.beside_varrho(tau, -1), curve.beside_varrho(psi0, 1)
     return psi0, [*_geometric(low, high, cells or max(8, math.ceil(4 * math.log(high / low)))), high]
 

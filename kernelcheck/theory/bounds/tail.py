@@ -16,9 +16,10 @@ from flint import arb
 from kernelcheck.checker.intervals import precision
 from kernelcheck.kernels.kernel import t
 from kernelcheck.prover.decide import MAX_EFFORT
+from kernelcheck.prover.symbolic.balls import ball_function, ball_of
 from kernelcheck.prover.symbolic.domain import Range
-from kernelcheck.theory.bounds.ball_kernel import BallKernel, ball, finite
-from kernelcheck.theory.growth.fitting import function_of_t, prove
+from kernelcheck.theory.bounds.ball_kernel import BallKernel, finite
+from kernelcheck.theory.growth.fitting import prove
 from kernelcheck.theory.growth.hypotheses import Hypotheses
 from kernelcheck.theory.growth.left_side import LeftSide, left_side
 from kernelcheck.theory.growth.scope import Scope, d2psi, d3psi, dpsi
@@ -50,8 +51,8 @@ def _by_lemmas(wall: LeftSide, scope: Scope, enough: sp.Expr) -> Tail | None:
     point, tail = dict(scope.values), None
     least = (wall.z**2 / (4 * wall.constant * (wall.offset + 2 * wall.z) * wall.factor)).xreplace({wall.z: t})
     with precision(_OCTAVES):
-        curve, bound = BallKernel(scope.kernel, point), function_of_t(least, point)
-        aim = ball(enough)
+        curve, bound = BallKernel(scope.kernel, point), ball_function(least, (t,), point)
+        aim = ball_of(enough)
         for octave in range(1, _OCTAVES // 3):
             if not (floor := bound(-curve.dpsi(arb(2) ** -octave) / 2)) > 0:
                 break
@@ -80,8 +81,8 @@ class LeastGain:
     """Lower bounds on the infimum of g over (0, r], for a rising sequence of r."""
 
     def __init__(self, curve: BallKernel, tail: Tail) -> None:
-        self._curve, self._reached = curve, ball(tail.start)
-        self._floor = None if tail.floor is None else ball(tail.floor).lower()
+        self._curve, self._reached = curve, ball_of(tail.start)
+        self._floor = None if tail.floor is None else ball_of(tail.floor).lower()
         self._least = self._floor
 
     def __call__(self, r: arb) -> arb:

@@ -13,7 +13,7 @@ from kernelcheck.checker.intervals import precision
 from kernelcheck.kernels.kernel import t
 from kernelcheck.prover.decide import MAX_EFFORT, Outcome, decide
 from kernelcheck.prover.statement import Relation, Statement
-from kernelcheck.prover.symbolic.balls import ball_function, value_at
+from kernelcheck.prover.symbolic.balls import ball_function, ball_of, value_at
 from kernelcheck.prover.symbolic.domain import Point, Range, constant_sign
 from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.support.time_limits import checkpoint
@@ -123,7 +123,8 @@ def _guesses(
         with precision(200):
             pairs = zip(scope.samples, extremes, strict=True)
             excesses = [
-                side * (function_of_t(constant, point)(arb(1)) / extreme).log() for point, extreme in pairs
+                side * (ball_function(constant, (t,), point)(arb(1)) / extreme).log()
+                for point, extreme in pairs
             ]
         is_possible = all(x > -1e-25 for x in excesses)
         return min(float(max(x.mid() for x in excesses)), 1e300) if is_possible else math.inf
@@ -162,7 +163,7 @@ def power(base: sp.Expr, exponent: sp.Expr, side: int) -> sp.Expr:
     if not (base.is_number and exponent.is_Rational and exponent.q > 12) or base == 1:
         return base**exponent
     with precision(96):
-        return rounded(ball_function(base, ())() ** ball_function(exponent, ())(), side, digits=3)
+        return rounded(ball_of(base) ** ball_of(exponent), side, digits=3)
 
 
 def rounded(value: arb, side: int, digits: int) -> sp.Rational:
@@ -176,16 +177,10 @@ def rounded(value: arb, side: int, digits: int) -> sp.Rational:
     return int(whole.unique_fmpz()) * sp.Integer(10) ** place
 
 
-def function_of_t(expr: sp.Expr, point: Point) -> Callable[[arb], arb]:
-    """The formula on balls, with these values for its other names, at the caller's ``precision``."""
-    function, values = ball_function(expr, (t, *point)), [ball_function(v, ())() for v in point.values()]
-    return lambda x: function(x, *values)
-
-
 def _extreme(ratio: sp.Expr, side: int, span: Range, point: Point) -> arb:
     """The largest or least sampled value."""
     with precision(256):
-        function, above = function_of_t(ratio, point), [1 + arb(y) for y in _DISTANCES]
+        function, above = ball_function(ratio, (t,), point), [1 + arb(y) for y in _DISTANCES]
         places = [arb(1), *(above if span.high > 1 else ()), *(1 / x for x in above if span.low < 1)]
         values = [v.mid() for v in map(function, places) if v.is_finite() and v.rel_accuracy_bits() > 100]
         return (max if side == UPPER else min)(values, default=arb("nan"))

@@ -11,12 +11,12 @@ from kernelcheck.checker.intervals import precision
 from kernelcheck.kernels.kernel import PSI, t
 from kernelcheck.kernels.numeric import Array, numeric, numpy_function
 from kernelcheck.prover.decide import Status
+from kernelcheck.prover.symbolic.balls import ball_function
 from kernelcheck.prover.symbolic.domain import Point
 from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.theory.eligibility.checking import Check
 from kernelcheck.theory.eligibility.conditions import in_psi, written_out
 from kernelcheck.theory.growth.derivation import Deduction
-from kernelcheck.theory.growth.fitting import function_of_t
 from kernelcheck.theory.growth.growth_lemmas import Growth
 
 MARGINS = ("convex", "a", "b", "c", "d", "e")
@@ -102,7 +102,7 @@ def margin(check: Check, name: str, points: int) -> ConditionMargin:
         grid = np.unique(np.r_[grid, near[(near >= low) & (near <= high)], place])
     parts = [written_out(term, kernel.psi) for term in sp.Add.make_args(lemma.expr)]
     with precision(256):
-        terms = [function_of_t(part, at) for part in parts]
+        terms = [ball_function(part, (t,), at) for part in parts]
 
         def value(x: float) -> float:
             balls = [term(arb(x)) for term in terms]
