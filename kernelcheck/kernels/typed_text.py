@@ -4,8 +4,8 @@ from fractions import Fraction
 
 from kernelcheck.checker.statements import Span, text
 from kernelcheck.checker.trees import Tree, name, rewritten
-from kernelcheck.kernels.comparisons import is_value
 from kernelcheck.kernels.copies import label
+from kernelcheck.prover.symbolic.domain import range_text
 
 
 def typed_text(tree: Tree) -> str:
@@ -13,11 +13,8 @@ def typed_text(tree: Tree) -> str:
 
 
 def typed_span(span: Span) -> str:
-    below, above = ("<" if is_open else "<=" for is_open in (span.low_open, span.high_open))
-    x, low, high = (tree and typed_text(tree) for tree in (name(span.name), span.low, span.high))
-    if not high:
-        return f"{x} {below.replace('<', '>')} {low}" if low else f"{x} real"
-    return f"{x} = {low}" if is_value(span) else (f"{low} {below} " if low else "") + f"{x} {above} {high}"
+    low, high = (end and typed_text(end) for end in (span.low, span.high))
+    return range_text(span, typed_text(name(span.name)), low, high)
 
 
 def _decimal(value: Fraction) -> str:

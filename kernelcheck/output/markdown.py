@@ -12,7 +12,7 @@ from kernelcheck.output.latex.formulas import name_tex, tex
 from kernelcheck.output.latex.text import GREEK
 from kernelcheck.output.latex.typed import comparison_tex, typed_tex
 from kernelcheck.output.latex.values import number_tex, range_tex, value_tex
-from kernelcheck.prover.symbolic.domain import Range
+from kernelcheck.prover.symbolic.domain import Range, range_text
 from kernelcheck.reading.syntax.source import printable
 
 _TAGS = {Tone.BAD: "b", Tone.STRONG: "b", Tone.ASIDE: "i"}
@@ -80,18 +80,9 @@ def _source(part: object) -> str:
 
 
 def _span_tex(span: Span) -> str:
-    name, low, high = (
-        name_tex(span.name),
-        span.low and typed_tex(span.low),
-        span.high and typed_tex(span.high),
-    )
-    below, above = ("<" if is_open else r"\le" for is_open in (span.low_open, span.high_open))
-    if high is None:
-        sign = ">" if span.low_open else r"\ge"
-        return f"{name} {sign} {low}" if low else rf"{name} \in \mathbb{{R}}"
-    if low is None:
-        return f"{name} {above} {high}"
-    return f"{name} = {low}" if span.low is span.high else f"{low} {below} {name} {above} {high}"
+    low, high = (end and typed_tex(end) for end in (span.low, span.high))
+    text = range_text(span, name_tex(span.name), low, high, real=r"\in \mathbb{R}")
+    return text.replace("<=", r"\le").replace(">=", r"\ge")
 
 
 def _entities(text: str) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from kernelcheck.checker.statements import Span
 from kernelcheck.prover.symbolic.balls import value_at
 from kernelcheck.prover.symbolic.expressions import substitute
 
@@ -35,13 +36,8 @@ class Range:
     high_open: bool = True
 
     def __str__(self) -> str:
-        below, above = ("<" if self.low_open else "<="), ("<" if self.high_open else "<=")
-        if self.low == self.high:
-            return f"{self.symbol} = {self.low}"
-        if self.high == sp.oo:
-            lower = f"{self.symbol} {below.replace('<', '>')} {self.low}"
-            return f"{self.symbol} real" if self.low == -sp.oo else lower
-        return ("" if self.low == -sp.oo else f"{self.low} {below} ") + f"{self.symbol} {above} {self.high}"
+        low, high = (None if end.is_infinite else str(end) for end in (self.low, self.high))
+        return range_text(self, str(self.symbol), low, high)
 
     def relations(self) -> tuple[sp.Basic, ...]:
         """The finite ends as SymPy relations."""
@@ -61,6 +57,16 @@ class Range:
             sp.oo in (a, -b) or constant_sign(a - b) in ((1,) if is_open else (0, 1))
             for a, b, is_open in gaps
         )
+
+
+def range_text(span: Range | Span, x: str, low: str | None, high: str | None, real: str = "real") -> str:
+    """A range as an equation or as inequalities, from the texts of its variable and of its finite ends."""
+    below, above = ("<" if is_open else "<=" for is_open in (span.low_open, span.high_open))
+    if high is None:
+        return f"{x} {below.replace('<', '>')} {low}" if low else f"{x} {real}"
+    if low == high and below == above == "<=":
+        return f"{x} = {low}"
+    return (f"{low} {below} " if low else "") + f"{x} {above} {high}"
 
 
 @dataclass(frozen=True)
