@@ -201,6 +201,17 @@ class Kernel(Displayed):
         """The open parameters."""
         return self.domain.symbols
 
+    @property
+    def parameter_names(self) -> str:
+        """The open parameters, for a message."""
+        return f"open parameters: {', '.join(map(str, self.parameters)) or 'none'}"
+
+    def parameter(self, name: object) -> sp.Symbol:
+        """The open parameter that a user has named."""
+        if (symbol := sp.Symbol(str(name))) not in self.parameters:
+            raise InputError(f"{symbol} is not an open parameter of this kernel (its {self.parameter_names})")
+        return symbol
+
     @cached_property
     def derivatives(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
         """The first three derivatives, as a paper would print them."""

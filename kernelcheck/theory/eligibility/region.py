@@ -71,12 +71,9 @@ def region(
     """Cut a parameter's range into proved, refuted and undecided intervals, down to a width of ``resolution``."""
     kernel = as_kernel(kernel, where)
     kernel.psi  # noqa: B018  (raises unless there is one formula)
-    names = ", ".join(map(str, kernel.parameters)) or "none"
     if param is None and len(kernel.parameters) != 1:
-        raise InputError(f"name the parameter with --param, or param= in Python (open parameters: {names})")
-    symbol = kernel.parameters[0] if param is None else sp.Symbol(str(param))
-    if symbol not in kernel.parameters:
-        raise InputError(f"{symbol} is not an open parameter of this kernel (its open parameters: {names})")
+        raise InputError(f"name the parameter with --param, or param= in Python ({kernel.parameter_names})")
+    symbol = kernel.parameters[0] if param is None else kernel.parameter(param)
     if any(r.low.free_symbols | r.high.free_symbols for r in kernel.domain):
         raise InputError(
             "region needs ranges that do not depend on each other: give the other parameter a value"

@@ -44,15 +44,10 @@ class Window:
 
 def open_parameters(kernel: Kernel, params: Sequence[object]) -> tuple[sp.Symbol, ...]:
     """The one or two parameters to vary. Without names, the kernel's own if it has no more than two."""
-    names = tuple(sp.Symbol(str(name)) for name in params) or kernel.parameters
-    known = ", ".join(map(str, kernel.parameters)) or "none"
-    if unknown := [name for name in names if name not in kernel.parameters]:
-        raise InputError(
-            f"{unknown[0]} is not an open parameter of this kernel (its open parameters: {known})"
-        )
+    names = tuple(map(kernel.parameter, params)) or kernel.parameters
     if not 1 <= len(set(names)) == len(names) <= 2:
         raise InputError(
-            f"this plot needs one or two parameters: name them with --param (open parameters: {known})"
+            f"this plot needs one or two parameters: name them with --param ({kernel.parameter_names})"
         )
     return names
 

@@ -60,9 +60,7 @@ def pick_values(kernel: Kernel, given: Mapping[object, object] | None, size: int
         values = {name: substitute(value, {n: sp.Integer(size)}) for name, value in values.items()}
         values |= {n: sp.Integer(size)} if n in kernel.parameters else {}
     for name, value in values.items():
-        if name not in kernel.parameters:
-            names = ", ".join(map(str, kernel.parameters)) or "none"
-            raise InputError(f"{name} is not an open parameter of this kernel (those are: {names})")
+        kernel.parameter(name)
         if not (value.is_number and value.is_finite and value.is_extended_real):
             raise InputError(f"the value of {name} must be a real number, not {value}")
     rest = Scope(kernel, kernel.domain).narrowed(sp.Eq(k, v, evaluate=False) for k, v in values.items())
