@@ -16,7 +16,7 @@ from kernelcheck.prover.symbolic.known_functions import unknown_part
 from kernelcheck.reading import Spec, read_expression
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.files import nearest
-from kernelcheck.theory.growth.setting import Setting, delta, kappa, read_setting
+from kernelcheck.theory.growth.setting import Setting, delta, kappa, read_setting, read_value
 
 RULES = ("line-search", "default", "damped")
 THETA, DAMPING, MAX_ITERATIONS = 0.9, 0.9, 1_000_000
@@ -98,21 +98,14 @@ def read_options(
     if timeout != math.inf and number("timeout", timeout) <= 0:
         raise InputError("the timeout must be positive")
     return Options(
-        _in_n("theta", THETA if theta is None else theta),
-        None if tau is None else _in_n("tau", tau),
-        None if eps is None else _in_n("eps", eps),
+        read_value("theta", THETA if theta is None else theta),
+        None if tau is None else read_value("tau", tau),
+        None if eps is None else read_value("eps", eps),
         _step("line-search" if step is None else step),
         damping,
         int(limit),
         timeout,
     )
-
-
-def _in_n(name: str, given: Any) -> sp.Expr:
-    try:
-        return read_expression(given, ["n"]) if isinstance(given, str) else exact(given)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def _step(given: Any) -> str | sp.Expr:

@@ -25,8 +25,8 @@ from kernelcheck.output.plots.style import (
     point_text,
     values_label,
 )
-from kernelcheck.output.views.check_view import label
 from kernelcheck.prover.symbolic.expressions import substitute
+from kernelcheck.theory.eligibility.conditions import label
 from kernelcheck.theory.growth.profiles import ConditionMargin, Profile
 
 NAMES = tuple(f.__name__ for f in PSI)

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Rectangle
 
 from kernelcheck.output.plots.style import INK, RED, Chart, name_label
-from kernelcheck.output.views.check_view import label
 from kernelcheck.output.views.evidence import cut_short
 from kernelcheck.prover.symbolic.domain import Range
+from kernelcheck.theory.eligibility.conditions import label
 from kernelcheck.theory.eligibility.region import Region
 from kernelcheck.theory.eligibility.region_map import RegionMap
 

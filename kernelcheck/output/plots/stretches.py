@@ -10,9 +10,9 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Rectangle
 
-from kernelcheck.output.views.check_view import label
 from kernelcheck.prover.decide import Status
 from kernelcheck.theory.bounds.sweeps import Sweep
+from kernelcheck.theory.eligibility.conditions import label
 
 VERDICTS = {Status.PROVED: "eligible", Status.REFUTED: "not-eligible", Status.UNDECIDED: "undecided"}
 _HATCHES = ("///", "\\\\\\", "...", "xxx", "---")

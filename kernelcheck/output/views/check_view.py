@@ -17,11 +17,7 @@ from kernelcheck.output.views.kernel_views import kernel_data, kernel_line, poin
 from kernelcheck.prover.decide import Status
 from kernelcheck.prover.witness import Witness
 from kernelcheck.theory.eligibility.checking import Check, Condition, Verdict
-from kernelcheck.theory.eligibility.conditions import LIMITS, REQUIRED
-
-
-def label(name: str) -> str:
-    return f"({name})" if len(name) == 1 else name
+from kernelcheck.theory.eligibility.conditions import LIMITS, REQUIRED, label
 
 
 class CheckView(View[Check]):

@@ -2,8 +2,9 @@
 
 from kernelcheck.output.blocks import Blocks, Data, Gap, Table, Tone, Toned, View, remarks
 from kernelcheck.output.coq.exporting import Export
-from kernelcheck.output.views.check_view import CheckView, label
+from kernelcheck.output.views.check_view import CheckView
 from kernelcheck.output.views.kernel_views import kernel_data, kernel_line
+from kernelcheck.theory.eligibility.conditions import label
 
 
 class ExportView(View[Export]):

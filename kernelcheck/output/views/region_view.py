@@ -1,11 +1,11 @@
 """The eligible values of a parameter."""
 
 from kernelcheck.output.blocks import Blocks, Data, Gap, Phrase, Table, Tone, Toned, View, status
-from kernelcheck.output.views.check_view import label
 from kernelcheck.output.views.evidence import cut_short, footnotes
 from kernelcheck.output.views.kernel_views import kernel_data, kernel_line, point
 from kernelcheck.prover.decide import Status
 from kernelcheck.prover.symbolic.domain import Range
+from kernelcheck.theory.eligibility.conditions import label
 from kernelcheck.theory.eligibility.region import Piece, Region
 
 

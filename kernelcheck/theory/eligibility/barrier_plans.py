@@ -16,9 +16,7 @@ from kernelcheck.prover.search.plans import Plan
 from kernelcheck.prover.search.sampling import seem_nonnegative
 from kernelcheck.prover.search.term_tactics import families
 from kernelcheck.prover.symbolic.conversion import tidied, to_sympy, to_tree
-
-#: X, Y and G.
-Parts = tuple[Tree, Tree, Tree]
+from kernelcheck.theory.eligibility.conditions import Parts
 
 
 def plan_for_d(slope: Tree, goal: Goal, effort: int) -> Plan | None:

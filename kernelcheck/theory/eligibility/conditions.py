@@ -16,6 +16,14 @@ from kernelcheck.prover.statement import Statement, statement_of
 from kernelcheck.prover.symbolic.conversion import to_tree
 from kernelcheck.prover.symbolic.expressions import derivative, substitute
 
+#: X, Y and G, where -psi' = X + Y - G: one or two barriers, less the growth.
+Parts = tuple[trees.Tree, trees.Tree, trees.Tree]
+
+
+def label(condition: str) -> str:
+    """A condition as a sentence names it."""
+    return f"({condition})" if len(condition) == 1 else condition
+
 
 def in_psi(condition: str, kernel: Kernel) -> Statement:
     """What a condition says of psi and its derivatives, over its own variables. The two limits say no such thing."""

@@ -11,11 +11,12 @@ import numpy as np
 from kernelcheck.checker import rules
 from kernelcheck.checker.goals import Goal
 from kernelcheck.checker.intervals import INF, Interval
-from kernelcheck.checker.trees import ONE, ZERO, Tree, fresh_name, name, require, substitute
+from kernelcheck.checker.trees import ONE, ZERO, fresh_name, name, require, substitute
 from kernelcheck.prover.search.atom_tables import shortened
 from kernelcheck.prover.search.plans import Plan
 from kernelcheck.prover.symbolic.conversion import tidied
 from kernelcheck.support.time_limits import checkpoint
+from kernelcheck.theory.eligibility.conditions import Parts
 from kernelcheck.theory.eligibility.rate_charts import FORMS, RateChart, rates_of
 from kernelcheck.theory.eligibility.sample_grid import GridCell, SampleGrid, least
 
@@ -23,8 +24,6 @@ from kernelcheck.theory.eligibility.sample_grid import GridCell, SampleGrid, lea
 _MAX_CUTS, _FINER, _MAX_AXES = 80, 5, 4
 #: Where (d) holds by less than this share, no bounds on the rates will show it.
 _TIGHT = 0.08
-#: X, Y and G.
-Parts = tuple[Tree, Tree, Tree]
 Fallback = Callable[[Goal, Parts], Plan | None]
 
 

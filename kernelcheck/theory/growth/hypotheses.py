@@ -14,7 +14,7 @@ from kernelcheck.prover.symbolic.expressions import substitute
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.time_limits import Countdown, checkpoint
 from kernelcheck.theory.eligibility.checking import establish
-from kernelcheck.theory.eligibility.conditions import CONDITIONS
+from kernelcheck.theory.eligibility.conditions import CONDITIONS, label
 from kernelcheck.theory.growth.scope import Scope
 from kernelcheck.theory.growth.setting import RESERVED, read_value
 
@@ -88,7 +88,7 @@ class Hypotheses:
     def caveat(self) -> str:
         """A warning where the point is better than the whole range; empty otherwise."""
         gained = self.at_point.conditions & NEEDED - self.family.conditions
-        names = ", ".join(_named(name) for name in CONDITIONS if name in gained)
+        names = ", ".join(label(name) for name in CONDITIONS if name in gained)
         return f"{names}: proved at the picked values, but not on the whole range" if names else ""
 
     def with_d(self, time: Countdown, effort: int, on_range: bool) -> "Hypotheses":
@@ -118,7 +118,7 @@ class Hypotheses:
         status, names = self.at_fault(needed)
         if not names:
             return status, ""
-        listed = ", ".join(map(_named, names))
+        listed = ", ".join(map(label, names))
         where = ", ".join(f"{name} = {value}" for name, value in self.at_point.values)
         subject = f"conditions {listed} are" if len(names) > 1 else f"condition {listed} is"
         return status, f"{subject} {status}" + (f" at {where}" if where else "")
@@ -180,7 +180,3 @@ def _decided(kernel: Kernel, names: frozenset[str], effort: int) -> _Decided:
     checkpoint()  # An answer that the timeout cut short must not stay in the cache.
     proved = frozenset(name for name in names if found[name].status == "proved")
     return _Decided(proved, frozenset(name for name in names if found[name].status == "refuted"))
-
-
-def _named(condition: str) -> str:
-    return f"({condition})" if len(condition) == 1 else condition
