@@ -64,8 +64,8 @@ def plot(
     Example:
       kernelcheck plot constants polynomial-barrier --param p -o bound.pdf --csv bound.csv
     """
-    from kernelcheck.output.one_of import choice
     from kernelcheck.reading import read_spec
+    from kernelcheck.support.arguments import choice
 
     kind, several = choice("kind of plot", kind, _KINDS), len(kernels) > 1
     if several and kind not in ("psi", "sizes"):

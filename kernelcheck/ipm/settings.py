@@ -14,8 +14,8 @@ from kernelcheck.kernels.numeric import NumericKernel, numpy_function
 from kernelcheck.prover.symbolic.expressions import exact
 from kernelcheck.prover.symbolic.known_functions import unknown_part
 from kernelcheck.reading import Spec, read_expression
+from kernelcheck.support.arguments import nearest
 from kernelcheck.support.errors import InputError
-from kernelcheck.support.files import nearest
 from kernelcheck.theory.growth.setting import Setting, delta, kappa, read_setting, read_value
 
 RULES = ("line-search", "default", "damped")

@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from kernelcheck.output.csv_output import csv_text
-from kernelcheck.output.one_of import choice
 from kernelcheck.output.plots import style
 from kernelcheck.output.plots.kinds import KINDS, Request
 from kernelcheck.output.plots.style import FORMATS, Chart
+from kernelcheck.support.arguments import choice
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.files import check_writable, inputs_kept, write_files
 from kernelcheck.theory.bounds.sweeps import Progress

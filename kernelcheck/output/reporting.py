@@ -11,10 +11,10 @@ from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.latex.report.assembly import assembled, prefix_for
 from kernelcheck.output.latex.report.compiling import compiled
 from kernelcheck.output.latex.report.document import Document
-from kernelcheck.output.one_of import choice
 from kernelcheck.reading import Spec, as_spec
 from kernelcheck.studies.paper import PROBLEM_CLASSES, Figures, among_catalogue, study
 from kernelcheck.studies.ranking import Ranking
+from kernelcheck.support.arguments import choice
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.files import check_writable, inputs_kept, write_files

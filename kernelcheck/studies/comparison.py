@@ -18,6 +18,7 @@ from kernelcheck.ipm.settings import Options, read_options
 from kernelcheck.ipm.solver import run_with
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.reading import Spec, as_spec
+from kernelcheck.support.arguments import require_jobs
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
 
@@ -103,8 +104,7 @@ def compare(
             # What is wrong for every size is bad input, not a failed cell.
             is_fixed = options.tau is not None and not options.tau.free_symbols
             (options if is_fixed else replace(options, tau=None)).setting(1, 0)
-    if isinstance(jobs, bool) or not isinstance(jobs, int) or not 0 < abs(jobs) <= 100_000:
-        raise InputError(f"jobs must be a number of processes, or -1 for all cores, not {jobs}")
+    require_jobs(jobs)
     specs = [
         as_spec(k, name="kernels")
         for k in _listed("kernel", kernels.values() if isinstance(kernels, Mapping) else kernels)

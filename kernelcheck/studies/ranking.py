@@ -13,6 +13,7 @@ from kernelcheck.prover.decide import Status
 from kernelcheck.prover.symbolic.domain import Point
 from kernelcheck.reading import as_kernel
 from kernelcheck.reading.specs.catalogue import catalogue
+from kernelcheck.support.arguments import require_jobs
 from kernelcheck.support.displayed import Displayed
 from kernelcheck.support.errors import InputError
 from kernelcheck.support.time_limits import require_timeout
@@ -127,8 +128,7 @@ def _entries(arguments: Sequence[object], alone: bool) -> list[Standing]:
 def _in_parallel(
     work: Callable[..., _Result], tasks: Sequence[tuple[Any, ...]], jobs: int, progress: Progress | None
 ) -> list[_Result]:
-    if isinstance(jobs, bool) or not isinstance(jobs, int) or not 0 < abs(jobs) <= 100_000:
-        raise InputError(f"jobs must be a number of processes, or -1 for all cores, not {jobs}")
+    require_jobs(jobs)
     pool = Parallel(min(jobs, len(tasks)) if tasks[1:] else 1, return_as="generator_unordered", batch_size=1)
     results: dict[int, _Result] = {}
     if progress:

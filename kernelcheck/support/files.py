@@ -8,7 +8,7 @@ import re
 import shutil
 import stat
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from difflib import get_close_matches
@@ -48,13 +48,6 @@ def _assign(role: str, path: Path) -> None:
         status = path.stat()
         if roles.setdefault((status.st_dev, status.st_ino), role) != role:
             raise InputError(f"{path} is an input, and would be overwritten: give the output another name")
-
-
-def nearest(word: str, known: Iterable[str]) -> str | None:
-    """The known word that ``word`` most likely misspells, in any letter case."""
-    by_lower = {name.lower(): name for name in known}
-    matches = get_close_matches(word[:100].lower(), by_lower, 1, 0.6)
-    return by_lower[matches[0]] if matches else None
 
 
 def _path(path: str | Path) -> Path:

@@ -8,8 +8,9 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
+from kernelcheck.support.arguments import nearest
 from kernelcheck.support.errors import InputError
-from kernelcheck.support.files import nearest, read_text
+from kernelcheck.support.files import read_text
 
 MAX_DEPTH = 100
 MAX_NUMBER_LENGTH = 1000

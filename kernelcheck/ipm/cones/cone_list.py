@@ -12,8 +12,8 @@ from kernelcheck.ipm.cones.product import ProductCone
 from kernelcheck.ipm.cones.second_order import SecondOrder
 from kernelcheck.ipm.cones.semidefinite import Semidefinite
 from kernelcheck.kernels.numeric import Array
+from kernelcheck.support.arguments import choice
 from kernelcheck.support.errors import InputError
-from kernelcheck.support.files import nearest
 
 #: The entries of all cones together. A run holds over a dozen vectors of this length.
 MAX_ENTRIES = 10_000_000
@@ -101,10 +101,7 @@ def check_entries(count: int) -> None:
 def _pair(item: Any, kinds: Sequence[str]) -> tuple[str, int]:
     if not isinstance(item, list | tuple) or len(item) != 2 or not isinstance(item[0], str):
         raise InputError(f'a cone is a kind and a size, such as ["semidefinite", 3], not {str(item)[:40]}')
-    kind, size = item[0].strip().lower(), item[1]
-    if kind not in kinds:
-        hint = f'; did you mean "{near}"?' if (near := nearest(kind, kinds)) else ""
-        raise InputError(f"the kind of a cone is one of {', '.join(kinds)}, not {kind[:40]!r}{hint}")
+    kind, size = choice("kind of a cone", item[0].strip().lower(), kinds), item[1]
     if isinstance(size, bool) or not isinstance(size, Integral) or size < 1:
         raise InputError(f"the size of a cone must be a whole number of at least 1, not {str(size)[:40]}")
     return kind, int(size)

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
+from kernelcheck.support.arguments import nearest
 from kernelcheck.support.errors import InputError
-from kernelcheck.support.files import nearest
 
 _WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJNAME", "QSECTION")
 SECTIONS = (*_WITH_ARGUMENT, "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "ENDATA")

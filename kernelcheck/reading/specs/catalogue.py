@@ -7,8 +7,8 @@ from pathlib import Path
 
 from kernelcheck.reading.specs.spec_files import SpecText, load
 from kernelcheck.reading.syntax.source import shortened
+from kernelcheck.support.arguments import nearest
 from kernelcheck.support.errors import InputError
-from kernelcheck.support.files import nearest
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _FILE_NAME = r"(?i)(?:\.{1,2}[/\\]|~/|/|[A-Za-z]:[/\\]).*|.*\.(?:toml|txt|json|ya?ml|tex|spec|gz)"
