@@ -13,7 +13,7 @@ def typed_text(tree: Tree) -> str:
 
 
 def typed_span(span: Span) -> str:
-    low, high = (end and typed_text(end) for end in (span.low, span.high))
+    low, high = (typed_text(end) if end else None for end in (span.low, span.high))
     return range_text(span, typed_text(name(span.name)), low, high)
 
 

@@ -80,7 +80,7 @@ def _source(part: object) -> str:
 
 
 def _span_tex(span: Span) -> str:
-    low, high = (end and typed_tex(end) for end in (span.low, span.high))
+    low, high = (typed_tex(end) if end else None for end in (span.low, span.high))
     text = range_text(span, name_tex(span.name), low, high, real=r"\in \mathbb{R}")
     return text.replace("<=", r"\le").replace(">=", r"\ge")
 

@@ -30,8 +30,12 @@ DEFINITIONS: dict[type, Callable[[sp.Expr], sp.Expr]] = {
     for op, row in functions.FUNCTIONS.items()
     if row.definition
 }
-# In the checker's form, by half the angle, SymPy would not know that asin(1/2) is pi/6.
-DEFINITIONS[sp.asin] = lambda x: sp.atan(x / sp.sqrt(1 - x**2), evaluate=False)
+# These forms give shorter constants. By the checker's half angle, SymPy would not see that asin(1/2) is pi/6.
+DEFINITIONS |= {
+    sp.asin: lambda x: sp.atan(x / sp.sqrt(1 - x**2), evaluate=False),
+    sp.sech: lambda x: 2 / (2 * DEFINITIONS[sp.cosh](x)),
+    sp.csch: lambda x: 2 / (2 * DEFINITIONS[sp.sinh](x)),
+}
 
 
 def unknown_part(expr: sp.Basic) -> sp.Basic | None:
