@@ -7,8 +7,7 @@ import typer
 
 from kernelcheck.cli.finish import Exit, counting, end_with, exit_for
 from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, Eps, Theta, number_option, read_numbers
-from kernelcheck.support.errors import InputError
-from kernelcheck.support.files import check_writable, write_files
+from kernelcheck.support.files import write_files
 
 _KERNELS = 'Catalogue names, spec files or formulas. Ranges may follow each: "FORMULA; q > 1".'
 _WHERE = "A range or a value, for every named kernel that has its parameter. Repeats."
@@ -42,23 +41,15 @@ def rank(
     Example:
       kernelcheck rank logarithmic power-barrier "t^2 - t + (t^(-p) - 1)/p; p > 1" --n 1000
     """
-    from kernelcheck.cli.solving import read_kernels
+    from kernelcheck.cli.solving import check_outputs, read_kernels
     from kernelcheck.output.ranking_tables import ranking_csv, ranking_latex
     from kernelcheck.output.views.ranking_view import RankingView
     from kernelcheck.studies.ranking import rank, ratios_by_size
 
     given = {"n": n, "theta": theta, "tau": tau, "eps": eps, "kappa": kappa}
     method = read_numbers(**{name: text for name, text in given.items() if text is not None})
-    specs, outputs = (
-        read_kernels(kernels or [], where or []),
-        [x for x in (csv, latex, figure) if x is not None],
-    )
-    if (file_format := Path(figure or "a.png").suffix[1:].lower()) not in ("png", "pdf", "svg"):
-        raise InputError(f"the figure {figure} must end in .png, .pdf or .svg")
-    for path in outputs:
-        check_writable(path)
-    if len({Path(path).resolve() for path in outputs}) < len(outputs):
-        raise InputError("--csv, --latex and --figure must name different files")
+    specs = read_kernels(kernels or [], where or [])
+    file_format = check_outputs(csv, latex, figure, "figure")
     with counting("kernels") as progress:
         result = rank(specs, **method, alone=alone, jobs=jobs, timeout=timeout, progress=progress)
     files: dict[str | Path, str | bytes] = {}

@@ -9,6 +9,7 @@ import typer
 from kernelcheck.cli.finish import Exit, end_with, working
 from kernelcheck.cli.options import DEFAULT_TIMEOUT, AsJson, Timeout, Where
 from kernelcheck.support.errors import InputError
+from kernelcheck.support.files import check_writable, write_files
 
 if TYPE_CHECKING:
     from kernelcheck.reading import Spec
@@ -127,16 +128,8 @@ def compare(
     from kernelcheck.output.terminal import console
     from kernelcheck.output.views.comparison_view import ComparisonView
     from kernelcheck.studies.comparison import compare
-    from kernelcheck.support.files import check_writable, write_files
 
-    file_format = Path(profile or "a.png").suffix[1:].lower()
-    if file_format not in ("png", "pdf", "svg"):
-        raise InputError(f"the profile {profile} must end in .png, .pdf or .svg")
-    outputs = [path for path in (csv, latex, profile) if path is not None]
-    for k, path in enumerate(outputs):
-        check_writable(path)
-        if Path(path).resolve() in [Path(other).resolve() for other in outputs[:k]]:
-            raise InputError(f"{path} is named twice, and would be overwritten")
+    file_format = check_outputs(csv, latex, profile, "profile")
     specs = read_kernels(kernels, where or [])
     thetas = [value for text in theta or () for value in text.split(",")] or None
     method: dict[str, Any] = {"theta": thetas, "tau": tau, "eps": eps, "step": step, "damping": damping}
@@ -171,6 +164,18 @@ def compare(
     finally:  # Neither a closed pipe nor a full disk costs the other copy of the results.
         if any(cell.status != "not-run" for cell in result.cells):
             write_files(files)
+
+
+def check_outputs(csv: str | None, latex: str | None, image: str | None, what: str) -> str:
+    """Refuse a table's files before the work if they cannot all be written. Returns the image's format."""
+    if (file_format := Path(image or "a.png").suffix[1:].lower()) not in ("png", "pdf", "svg"):
+        raise InputError(f"the {what} {image} must end in .png, .pdf or .svg")
+    outputs = [path for path in (csv, latex, image) if path is not None]
+    for k, path in enumerate(outputs):
+        check_writable(path)
+        if Path(path).resolve() in [Path(other).resolve() for other in outputs[:k]]:
+            raise InputError(f"{path} is named twice, and would be overwritten")
+    return file_format
 
 
 def read_kernels(texts: list[str], shared: list[str]) -> list["Spec"]:
