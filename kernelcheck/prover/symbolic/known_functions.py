@@ -33,8 +33,8 @@ DEFINITIONS: dict[type, Callable[[sp.Expr], sp.Expr]] = {
 # These forms give shorter constants. By the checker's half angle, SymPy would not see that asin(1/2) is pi/6.
 DEFINITIONS |= {
     sp.asin: lambda x: sp.atan(x / sp.sqrt(1 - x**2), evaluate=False),
-    sp.sech: lambda x: 2 / (2 * DEFINITIONS[sp.cosh](x)),
-    sp.csch: lambda x: 2 / (2 * DEFINITIONS[sp.sinh](x)),
+    sp.sech: lambda x: 2 / (sp.exp(x, evaluate=False) + sp.exp(-x, evaluate=False)),
+    sp.csch: lambda x: 2 / (sp.exp(x, evaluate=False) - sp.exp(-x, evaluate=False)),
 }
 
 
