@@ -1,7 +1,10 @@
-"""A computer-assisted proof in words: each reduction of the checker, and each box with the bounds on its atoms."""
+"""A computer-assisted proof in words: each reduction as an identity, and each box with the bounds on its atoms."""
 
-from collections.abc import Iterator
-from itertools import count
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby, islice
+from operator import itemgetter
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -10,7 +13,8 @@ from kernelcheck.checker.enclosures import EmptyCaseError
 from kernelcheck.checker.goals import Goal, gaps, goal_of, straighten
 from kernelcheck.checker.intervals import REALS
 from kernelcheck.checker.statements import settled
-from kernelcheck.checker.trees import Tree
+from kernelcheck.checker.trees import Tree, number
+from kernelcheck.output.latex.abbreviations import Abbreviations
 from kernelcheck.output.latex.elementary_proofs import equation
 from kernelcheck.output.latex.formulas import name_tex, tex
 from kernelcheck.output.latex.layout import inline
@@ -18,124 +22,258 @@ from kernelcheck.output.latex.text import listed
 from kernelcheck.output.latex.values import range_tex, value_tex
 from kernelcheck.prover.decide import Outcome
 from kernelcheck.prover.readable.atom_bounds import atom_bounds, range_in
-from kernelcheck.prover.symbolic.conversion import rational, shown
+from kernelcheck.prover.symbolic.conversion import shown
+from kernelcheck.prover.symbolic.domain import Range
 
 #: More boxes and reductions than these would fill pages that nobody reads. The certificate has them all.
 _MAX_STEPS = 200
-_MAX_OPERATIONS = 400
-_NEW_LINE = r"\par\noindent "
+_PARAGRAPH = r"\par\smallskip\noindent"
 _SIGN = {">": "> 0", ">=": r"\ge 0", "==": "= 0"}
-_METHOD = (
-    "This part is computer-assisted: on each box, the sign is decided in exact arithmetic for all values "
-    "that the bounds allow."
+METHOD = (
+    "In each case of such a proof, a formula is read as a rational function of the variables and of a few powers, "
+    "roots and other functions, the hyperbolic ones being written with exponentials. The case lists bounds on "
+    "these, and the sign is decided in exact arithmetic for all values that the bounds allow."
 )
-_WORDS = {
-    rules.Face: "Take one end of a range apart",
-    rules.Vacuous: "This case cannot occur",
-    rules.Assume: "Subtract a multiple of the hypothesis",
-    rules.Solve: "Solve the hypothesis for a variable",
-    rules.Product: "Factor",
-    rules.Through: "Pass through a lower bound",
-    rules.Antisymmetry: "Show both inequalities",
-    rules.Secure: "A denominator, a base or an argument must keep its sign",
-}
 
 
-def assisted_proof(outcome: Outcome, subject: sp.Expr) -> str:
+@dataclass(frozen=True)
+class _Claim:
+    """A goal with its proof. The reader knows its formula as ``name``, once the variables of ``fixed`` are put in."""
+
+    goal: Goal
+    proof: rules.Proof
+    name: sp.Expr
+    fixed: tuple[tuple[str, Tree], ...] = ()
+
+    @property
+    def below(self) -> list["_Claim"]:
+        """The premises, under the same name. For a sign, those on definedness are left out."""
+        goals = rules.premises(self.goal, self.proof.rule) if self.proof.parts else []
+        return [
+            replace(self, goal=goal, proof=proof)
+            for goal, proof in zip(goals, self.proof.parts, strict=True)
+            if goal.relation != "smooth" or self.goal.relation == "smooth"
+        ]
+
+    def at(self, variable: str, value: Tree) -> "_Claim":
+        return replace(self, fixed=(*self.fixed, (variable, value)))
+
+
+class _Said(NamedTuple):
+    """Sentences; or for a leaf, the bounds on its atoms and the sign that they give."""
+
+    words: str
+    bounds: tuple[str, ...] = ()
+    sign: str = ""
+
+
+def assisted_proof(outcome: Outcome, subject: sp.Expr, letters: Mapping[sp.Expr, sp.Symbol]) -> str:
+    """``subject`` is the outcome's formula as the reader knows it, and ``letters`` stand for some of its parts."""
     assert outcome.proof is not None
-    sentences, spans = [_METHOD], outcome.proposition.spans
-    moved = ((x, new) for x, new in straighten(spans)[0].items() if x not in settled(spans)[0])
-    if changes := [inline(f"{name_tex(x)} = {tex(shown(new))}") for x, new in moved]:
-        sentences.append(
-            f"Substitute {listed(changes)}, so that each variable has a range with rational ends."
-        )
-    boxes = count(1)
-    for sentence in _told(goal_of(outcome.proposition), outcome.proof, inline(tex(subject, 12)), {}):
-        if sentence.startswith(_NEW_LINE) and next(boxes) > _MAX_STEPS:
-            return "\n".join([*sentences, "The other boxes are only in the certificate."])
-        sentences.append(sentence)
+    spans, goal = outcome.proposition.spans, goal_of(outcome.proposition)
+    telling = _Telling(goal, Abbreviations(goal.formula, letters))
+    moved = [(x, new) for x, new in straighten(spans)[0].items() if x not in settled(spans)[0]]
+    ranges = [*_ranges(goal, None), *(_value(*pair) for pair in moved)]
+    name = telling.letters.name(subject) if outcome.proof.parts and goal.relation != "smooth" else subject
+    steps = telling.steps(_Claim(goal, outcome.proof, name))
+    cases = [
+        (place, [said for _, said in own]) for place, own in groupby(islice(steps, _MAX_STEPS), itemgetter(0))
+    ]
+    sentences = [f"Let {listed(ranges)}."] * bool(ranges)
+    sentences += telling.letters.definitions([*goal.names, *(span.name for span in spans)])
+    sentences += telling.constants()
+    for k, (place, said) in enumerate(cases):
+        head = rf"\emph{{Case}} {place}." if place else r"\emph{The whole range.}"
+        sentences += [f"{_PARAGRAPH}{head}"] * bool(k or place) + _case(said)
+    if next(steps, None):
+        sentences.append("The other cases are only in the certificate.")
+    elif cases[1:]:
+        sentences.append("This covers all cases.")
     return "\n".join(sentences)
 
 
-def _told(goal: Goal, proof: rules.Proof, name: str, letters: dict[Tree, str]) -> Iterator[str]:
-    """``name`` is what the reader calls the goal's formula. For a sign, the steps on definedness are left out."""
-    step, is_sign = proof.rule, goal.relation != "smooth"
-    if isinstance(step, rules.Generalise):
-        yield from _cell(goal, step, name, letters)
-        return
-    below = list(zip(rules.premises(goal, step), proof.parts, strict=True)) if proof.parts else []
-    below = [(own, part) for own, part in below if not is_sign or own.relation != "smooth"]
-    if is_sign and isinstance(step, rules.Secure):
-        below = below[-1:]
-    elif not below:
-        yield f"{_NEW_LINE}{_place(goal)}{_leaf(goal, step, name)}"
-    elif not isinstance(step, rules.Split | rules.Cases):  # These only part the domain.
-        yield f"{_NEW_LINE}{_place(goal)}consider {name}. {_rule(goal, step)}."
-    for own, part in below:
-        is_new = own.formula != goal.formula and not isinstance(step, rules.Split | rules.Cases)
-        yield from _introduced(own.formula, letters) if is_new else ()
-        yield from _told(own, part, letters[own.formula] if is_new else name, letters)
+def _case(said: Sequence[_Said]) -> list[str]:
+    """The reductions, and then one sentence for all signs that bounds decide."""
+    bounds = list(dict.fromkeys(bound for own in said for bound in own.bounds))
+    signs = list(dict.fromkeys(own.sign for own in said if own.sign and own.sign not in bounds))
+    closing = ", so ".join(filter(None, map(listed, (bounds, signs))))
+    return [own.words for own in said if own.words] + [f"Here {closing}."] * bool(closing)
 
 
-def _introduced(formula: Tree, letters: dict[Tree, str]) -> Iterator[str]:
-    """Give a formula its letter, unless it has one."""
-    if formula not in letters:
-        letter, expr = f"F_{{{len(letters) + 1}}}", shown(formula)
-        letters[formula] = inline(tex(expr) if expr.is_Atom else letter)
-        if sp.count_ops(expr) > _MAX_OPERATIONS:
-            yield f"The next formula, ${letter}$, is too long to print."
-        elif not expr.is_Atom:
-            yield f"Put {equation(f'{letter} = {tex(expr)}', '.')}"
-
-
-def _cell(goal: Goal, step: rules.Generalise, name: str, letters: dict[Tree, str]) -> Iterator[str]:
-    """Its bounds are short inequalities with room to spare, so the boxes that prove them are left out."""
-    for formula in (step.formula, *(piece for _, piece, _ in step.pieces)):
-        yield from _introduced(formula, letters)
-    values = [f"{inline(name_tex(x))} is {letters[piece]}" for x, piece, _ in step.pieces]
-    bounds = [inline(range_tex(range_in(sp.Symbol(x), span))) for x, _, span in step.pieces if span != REALS]
-    yield (
-        f"{_NEW_LINE}{_place(goal)}{name} is {letters[step.formula]}, in which {listed(values)}. "
-        f"Here {listed(bounds)}, and {letters[step.formula]} is positive for all such values."
-    )
-
-
-def _place(goal: Goal) -> str:
-    """The box, and the hypotheses of the case."""
+def _ranges(goal: Goal, whole: Goal | None) -> list[str]:
+    """Those of the box that are not as in the whole goal."""
     used = goal.formula.names.union(*(formula.names for formula, _ in goal.given))
-    spans = [inline(range_tex(range_in(sp.Symbol(x), span))) for x, span in reversed(goal.box) if x in used]
-    given = [_compared(*gap) for formula, span in goal.given for gap in gaps(formula, span).values()]
-    place = f"On {listed(spans)}" if spans else "Here"
-    return f"{place}, if {listed(given)}, " if given else f"{place}, "
+    spans = [item for item in goal.box if (item not in whole.box if whole else item[0] in used)]
+    return [inline(range_tex(range_in(sp.Symbol(x), span))) for x, span in reversed(spans)]
 
 
-def _compared(formula: Tree, relation: str) -> str:
-    return inline(f"{tex(shown(formula), 12)} {_SIGN[relation]}")
+def _value(variable: str, value: Tree) -> str:
+    return inline(f"{name_tex(variable)} = {value_tex(shown(value))}")
 
 
-def _leaf(goal: Goal, step: rules.Rule, name: str) -> str:
-    if goal.relation == "smooth":
-        return f"the functions in {name} are analytic."
-    claim = {">": "positive", ">=": "not negative", "==": "zero"}[goal.relation]
-    if not isinstance(step, rules.Leaf):
-        return f"the number {name} is {claim}."
-    try:
-        bounds = [inline(range_tex(span)) for span in atom_bounds(goal, step)]
-    except EmptyCaseError:
-        return "there is no point."
-    return f"{name} is {claim}" + (f", since {listed(bounds)}." if bounds else ".")
+def _signed(name: sp.Expr, relation: str) -> str:
+    return inline(f"{tex(name, 12)} {_SIGN[relation]}")
 
 
-def _rule(goal: Goal, step: rules.Rule) -> str:
-    if isinstance(step, rules.Monotone):
-        x = inline(name_tex(step.variable))
-        end = inline(value_tex(rational(getattr(goal.span(step.variable), step.side))))
-        return (
-            f"By the mean value theorem, its sign where {x} is {end} and that of its slope from there suffice"
+def _difference(left: sp.Expr, right: sp.Expr) -> sp.Expr:
+    return sp.Add(left, sp.Mul(-1, right, evaluate=not right.is_Add), evaluate=False)
+
+
+class _Telling:
+    """Walks a proof from its goal to its leaves. Each step is told under its case, which refers to the whole goal."""
+
+    def __init__(self, whole: Goal, letters: Abbreviations) -> None:
+        self.whole, self.letters = whole, letters
+        self._constants: dict[sp.Expr, Range] = {}
+
+    def constants(self) -> list[str]:
+        """The bounds on the constants, which all cases share: for each, the tightest that a case needs."""
+        bounds = [inline(range_tex(span)) for span in self._constants.values()]
+        return [f"We have {listed(bounds)}."] * bool(bounds)
+
+    def steps(self, claim: _Claim) -> Iterator[tuple[str, _Said]]:
+        """For each step: its case, and what is said of it."""
+        if not (below := self._parting(claim)):
+            place = self._place(claim)
+            words, below = self._reduction(claim)
+            yield place, _Said(words) if words else self._leaf(claim)
+        for part in below:
+            yield from self.steps(part)
+
+    def _place(self, claim: _Claim) -> str:
+        given = (gap for formula, span in claim.goal.given for gap in gaps(formula, span).values())
+        hypotheses = [_signed(self.letters.name(formula), relation) for formula, relation in given]
+        return listed(
+            [*_ranges(claim.goal, self.whole), *(_value(*pair) for pair in claim.fixed), *hypotheses]
         )
-    if isinstance(step, rules.Substitute):
-        return f"Write {inline(name_tex(step.variable))} as {inline(tex(shown(step.formula), 12))}"
-    if isinstance(step, rules.Compare):
-        how = "the exponential" if step.power is None else f"the power {inline(tex(shown(step.power), 12))}"
-        return f"It is a difference of two sides. Take {how} of each"
-    return _WORDS.get(type(step), "It is reduced to other signs")
+
+    def _parting(self, claim: _Claim) -> list[_Claim]:
+        """The cases, if the rule only parts the domain; the heads of the cases then say it all."""
+        match claim.proof.rule:
+            case rules.Split() | rules.Cases():
+                return claim.below
+            case rules.Face(variable, side):
+                at_end, off_end = claim.below
+                return [at_end.at(variable, number(getattr(claim.goal.span(variable), side))), off_end]
+            case rules.Solve(_, variable, solution):
+                return [claim.below[0].at(variable, solution)]
+            case rules.Vacuous():  # The opposite of a hypothesis is shown, and so its case is not needed.
+                return [self._renamed(claim.below[0])]
+            case rules.Secure() if claim.goal.relation != "smooth":
+                return claim.below[1:]
+        return []
+
+    def _renamed(self, claim: _Claim) -> _Claim:
+        return replace(claim, name=self.letters.name(claim.goal.formula))
+
+    def _reduction(self, claim: _Claim) -> tuple[str, list[_Claim]]:
+        """What is said of a step, and the claims that it leaves. Nothing for a leaf."""
+        step = claim.proof.rule
+        if isinstance(step, rules.Through | rules.Product | rules.Assume | rules.Compare):
+            parts, below = self._taken_apart(claim)
+            if parts == claim.name and isinstance(step, rules.Compare):
+                return self._comparison(claim, step)
+            return f"We have {equation(f'{tex(claim.name)} = {tex(parts)}', '.')}", below
+        match step:
+            case rules.Generalise():
+                return self._cell(claim, step), []
+            case rules.Monotone():
+                return self._monotony(claim, step)
+            case rules.Substitute(variable, formula, new):
+                *inside, changed = claim.below
+                x, u = (inline(name_tex(text)) for text in (variable, new))
+                words = f"We write {x} as {inline(tex(shown(formula), 12))}, and first find the range of {u}."
+                return words, [*map(self._renamed, inside), changed.at(variable, formula)]
+            case rules.Secure(paths=paths):
+                guard, rest = claim.below
+                path = ", along the path of integration" * bool(paths)
+                return f"We need the sign of a denominator, base or argument{path}.", [
+                    self._renamed(guard),
+                    rest,
+                ]
+            case rules.Antisymmetry():
+                return "We show both inequalities.", [
+                    claim.below[0],
+                    replace(claim.below[1], name=-claim.name),
+                ]
+        return "", []
+
+    def _taken_apart(self, claim: _Claim) -> tuple[sp.Expr, list[_Claim]]:
+        """The formula as sums of products of parts whose signs are shown, and the claims on those parts."""
+        step = claim.proof.rule
+        if isinstance(step, rules.Secure):
+            return self._taken_apart(claim.below[-1])
+        if isinstance(step, rules.Compare):
+            name = _difference(self.letters.name(step.left), self.letters.name(step.right))
+            return name, [replace(claim, name=name)]
+        if not isinstance(step, rules.Through | rules.Product | rules.Assume):
+            claim = self._renamed(claim)
+            return claim.name, [claim]
+        names, claims = zip(*map(self._taken_apart, claim.below), strict=True)
+        if isinstance(step, rules.Assume):
+            hypothesis = self.letters.name(gaps(*claim.goal.given[step.index])[step.side][0])
+            names = sp.Mul(names[0], hypothesis, evaluate=False), names[1]
+        kind = sp.Mul if isinstance(step, rules.Product) else sp.Add
+        whole = kind(*(name for name in names if name != kind.identity), evaluate=False)
+        return whole, [part for own in claims for part in own]
+
+    def _comparison(self, claim: _Claim, step: rules.Compare) -> tuple[str, list[_Claim]]:
+        sides = self.letters.name(step.left), self.letters.name(step.right)
+        power = None if step.power is None else self.letters.name(step.power)
+        images = (
+            sp.exp(x, evaluate=False) if power is None else sp.Pow(x, power, evaluate=False) for x in sides
+        )
+        *signs, last = claim.below
+        below = [*map(self._renamed, signs), replace(last, name=_difference(*images))]
+        names = listed([inline(tex(part.name, 12)) for part in below if not part.name.is_Rational])
+        return f"The sign of {inline(tex(claim.name, 12))} follows from the signs of {names}.", below
+
+    def _monotony(self, claim: _Claim, step: rules.Monotone) -> tuple[str, list[_Claim]]:
+        name, end = (
+            self.letters.name(claim.name, always=True),
+            getattr(claim.goal.span(step.variable), step.side),
+        )
+        at_end, slope = claim.below
+        slope, x, sign = self._renamed(slope), name_tex(step.variable), "-" * (step.side == "high")
+        derivative = inline(rf"{sign}\partial_{{{x}}} {tex(name)} = {tex(slope.name, 12)}")
+        words = (
+            f"We have {derivative}. By the mean value theorem, the sign of {inline(tex(name))} follows from that "
+            f"of this slope, and from its own where ${x}$ is {'least' if step.side == 'low' else 'greatest'}."
+        )
+        return words, [slope, replace(at_end, name=name).at(step.variable, number(end))]
+
+    def _cell(self, claim: _Claim, step: rules.Generalise) -> str:
+        """Its bounds are short inequalities with room to spare, so the boxes that prove them are left out."""
+        names = {sp.Symbol(x): self.letters.name(piece, always=True) for x, piece, _ in step.pieces}
+        whole = self.letters.name(shown(step.formula).xreplace(names), always=True)
+        spans = [range_in(names[sp.Symbol(x)], span) for x, _, span in step.pieces if span != REALS]
+        bounds = dict.fromkeys(inline(range_tex(span)) for span in spans if not span.symbol.is_Rational)
+        identity = inline(f"{tex(claim.name, 12)} = {tex(whole)}")
+        return f"Here {listed([identity, *bounds])}. These bounds alone give {_signed(whole, claim.goal.relation)}."
+
+    def _leaf(self, claim: _Claim) -> _Said:
+        goal, step = claim.goal, claim.proof.rule
+        if goal.relation == "smooth":
+            return _Said(
+                f"Enclosures keep the other functions in {inline(tex(claim.name, 12))} in their domains."
+            )
+        try:
+            spans = atom_bounds(goal, step) if isinstance(step, rules.Leaf) else []
+        except EmptyCaseError:
+            return _Said("It has no point.")
+        bounds = tuple(self._bound(span) for span in spans if not self._is_shared(span))
+        return _Said("", bounds, "" if claim.name.is_Rational else _signed(claim.name, goal.relation))
+
+    def _bound(self, span: Range) -> str:
+        subject, low, high = map(self.letters.within, (span.symbol, span.low, span.high))
+        return inline(range_tex(Range(subject, low, high, span.low_open, span.high_open)))
+
+    def _is_shared(self, span: Range) -> bool:
+        """Whether this bounds a constant by numbers. If so, it is noted for ``constants``."""
+        if not (span.symbol.is_number and span.low.is_Number and span.high.is_Number):
+            return False
+        both = span, self._constants.get(span.symbol, span)
+        low, low_open = max((own.low, own.low_open) for own in both)
+        high, high_closed = min((own.high, not own.high_open) for own in both)
+        self._constants[span.symbol] = Range(span.symbol, low, high, low_open, not high_closed)
+        return True

@@ -9,8 +9,7 @@ from itertools import product
 
 import sympy as sp
 
-from kernelcheck.checker.algebra import algebra_of
-from kernelcheck.checker.enclosures import EXPANSIONS, BoxModel, LeafModel, enclose
+from kernelcheck.checker.enclosures import EXPANSIONS, BoxModel, Enclosure, LeafModel, enclose
 from kernelcheck.checker.goals import Goal
 from kernelcheck.checker.intervals import INF, REALS, Interval, precision
 from kernelcheck.checker.polynomials import Ratio, value_range
@@ -27,12 +26,13 @@ def atom_bounds(goal: Goal, leaf: Leaf) -> list[Range]:
 
     The atom stands in the place of the range's symbol. Raises ``EmptyCaseError`` if the box has no point.
     """
-    table, found = table_for(leaf.atoms, goal.formula), []
-    if table.algebra.vanishes:
+    if table_for(leaf.atoms, goal.formula).algebra.vanishes:
         return []
-    leaf = next((rough for digits in (1, 2, 3, 5) if (rough := _rounded(goal, leaf, digits))), leaf)
+    tried = product(dict.fromkeys([_with_ranges(goal, leaf), leaf]), (1, 2, 3, 5))
+    leaf = next((rough for own, digits in tried if (rough := _rounded(goal, own, digits))), leaf)
+    table, found = table_for(leaf.atoms, goal.formula), []
     with precision(leaf.precision):
-        model = LeafModel(algebra_of(*leaf.atoms, goal.formula), goal.box, goal.given, leaf.enclosures)
+        model = LeafModel(table.algebra, goal.box, goal.given, leaf.enclosures)
         for index in (index for index in table.used if table.algebra.atoms[index].op != "name"):
             atom, how = shown(table.trees[index]), model.enclosures.get(index)
             if index in model.expansions:
@@ -75,6 +75,17 @@ def _shortened(bound: sp.Expr, sign: int, goal: Goal) -> sp.Expr:
 
 def _long_numbers(expr: sp.Expr) -> list[sp.Rational]:
     return sorted(number for number in expr.atoms(sp.Rational) if max(abs(number.p), number.q) > 10**6)
+
+
+def _with_ranges(goal: Goal, leaf: Leaf) -> Leaf:
+    """The leaf with each long range stated that it leaves implicit, so that this can be rounded too."""
+    table = table_for(leaf.atoms, goal.formula)
+    with precision(leaf.precision):
+        model = LeafModel(table.algebra, goal.box, goal.given, leaf.enclosures)
+        spans = {table.trees[i]: model.atom_range(i) for i in table.used if i not in model.enclosures}
+    long = {x: span for x, span in spans.items() if any(_outwards(end, 1, 5) != end for end, _ in span.ends)}
+    stated = (Enclosure(atom, bounds=span) for atom, span in long.items())
+    return Leaf((*leaf.atoms, *long), (*leaf.enclosures, *stated), leaf.precision)
 
 
 def _rounded(goal: Goal, leaf: Leaf, digits: int) -> Leaf | None:

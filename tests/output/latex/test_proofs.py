@@ -36,16 +36,15 @@ def test_a_difference_is_not_said_to_have_no_negative_term():
 
 def test_a_proof_by_enclosures_prints_the_bounds_on_each_box():
     outcome = decide(Statement(sp.exp(t) - sp.Rational(27, 10) * t, ">", ABOVE_ONE))
-    text = assisted_proof(outcome, outcome.statement.expr)
+    text = assisted_proof(outcome, outcome.statement.expr, {})
     assert proof_by_hand(outcome.statement) is None
-    assert "computer-assisted" in text
     assert len(re.findall(r"e\^\{t\} (?:\\ge|>) ", text)) >= 1
     boxes = sum(isinstance(rule, Leaf) for rule in rules_of(outcome.proof))
-    assert len(re.findall(r"is (?:positive|not negative)", text)) == boxes
+    assert len(re.findall(r", so .* > 0", text)) == boxes
 
 
 def test_a_reduction_shows_the_formula_that_it_leaves():
     outcome = decide(Statement(t * sp.log(t) - t + 1, ">=", ABOVE_ONE))
-    text = assisted_proof(outcome, outcome.statement.expr)
+    text = assisted_proof(outcome, outcome.statement.expr, {})
     assert "mean value theorem" in text
-    assert r"F_{2} = \log{t}" in text
+    assert r"\partial_{t} F_{1} = \log{t}" in text

@@ -12,7 +12,7 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from kernelcheck.kernels.kernel import Kernel, n, t
 from kernelcheck.output.latex import layout, values
-from kernelcheck.output.latex.assisted_proofs import assisted_proof
+from kernelcheck.output.latex.assisted_proofs import METHOD, assisted_proof
 from kernelcheck.output.latex.elementary_proofs import elementary_proof
 from kernelcheck.output.latex.formulas import SIGNS, tex
 from kernelcheck.output.latex.layout import Row
@@ -61,6 +61,8 @@ class Document:
         self.paper, self.prefix, self.figures = paper, prefix, tuple(figures)
         self.kernel, self.handicap = paper.check.kernel, paper.problem_class == "hlcp"
         self.files: dict[str, str] = {}
+        #: How to read a computer-assisted proof, until the first one has said it.
+        self._method = METHOD
         # A fragment is rendered twice, and has to say the same as its PDF.
         self.lemma_proofs, self._step_proofs = cache(self._lemma_proofs), dict[str, TeX]()
         self.short, self.lemmas = Shorthand.of(paper.rising, self.handicap), Lemmas(paper.steps)
@@ -170,8 +172,11 @@ class Document:
         if hand:
             new = tuple(pair for pair in hand.letters if pair[::-1] not in self.angles.items())
             return elementary_proof(replace(hand, letters=new), subject, outcome.proposition.relation == ">")
-        boxes = self.paper.writing.run("the writing of the boxes", partial(assisted_proof, outcome, subject))
-        return f"{boxes or 'This part is computer-assisted.'}\nThe certificate is {cited()}."
+        work = partial(assisted_proof, outcome, subject, self.angles)
+        boxes = self.paper.writing.run("the writing of the boxes", work)
+        method, self._method = (self._method, "") if boxes else ("", self._method)
+        opening = f"This part is computer-assisted, with the certificate {cited()}."
+        return "\n".join(filter(None, [opening, method, boxes]))
 
     def term(self, mean: Mean) -> TeX:
         """The letter of a mean's general term."""
