@@ -59,7 +59,7 @@ class Paper:
     spec: Spec
     problem_class: str
     check: Check
-    #: The conditions at the bound's parameter values, if the whole range lacks one that the lemmas need.
+    #: The conditions at the bound's parameter values, if the whole range lacks one that the text uses.
     check_at_values: Check | None
     growth: Growth
     bound: Bound
@@ -159,8 +159,10 @@ def study(
         total = replace(total.family, paper_total=total.paper_total)
         spec, checked = spec.with_kernel(total.kernel), check(total.kernel, timeout)
     lemmas = growth(spec.kernel, timeout=timeout)
-    is_local = total.values and not checked.proved(*NEEDED)
-    local = establish(total.kernel.at(dict(total.values)), NEEDED, timeout) if is_local else None
+    uses_d = total.status == "proved" and not (total.tail and total.tail.start < 1)
+    used = NEEDED | {"d"} if uses_d else NEEDED
+    is_local = total.values and not checked.proved(*used)
+    local = establish(total.kernel.at(dict(total.values)), used, timeout) if is_local else None
     rising, steps = lemmas.rising, lemmas.steps
     if formula := total.formula:
         rising = rising if rising and _specialises(rising, formula.rising) else formula.rising

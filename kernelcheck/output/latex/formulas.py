@@ -5,7 +5,7 @@ could not break, such as a long fraction or root, is written in a form that can.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from itertools import zip_longest
 
@@ -25,6 +25,7 @@ OWN = {"psi", "dpsi", "d2psi", "d3psi", "rho", "varrho"}
 OPERATORS = {"log", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth"}
 OPERATORS |= {"arcsin", "arccos", "arctan", "min", "max", "exp"}
 SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">"}
+_BARE_CALL = re.compile(rf"\\({'|'.join(sorted(OPERATORS))})(\^\{{[^{{}}]*\}})?\{{[^{{}}]*\}}$")
 
 
 def tex(expr: sp.Basic, room: float = 24.0, letters: Mapping[sp.Expr, str] | None = None) -> str:
@@ -71,6 +72,17 @@ def _is_reciprocal(expr: sp.Basic) -> bool:
     if not (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
         return False
     return bool(expr.exp.q <= 2 or not expr.base.is_Add)
+
+
+def _juxtaposed(factors: Iterable[str]) -> str:
+    """A product. It has a dot before a number, and before a bracket that could pass for a function's argument."""
+    source = ""
+    for text in factors:
+        has_dot = text[0].isdigit() or (
+            _BARE_CALL.search(source) and re.match(r"(\\left|\\[bB]igg?l)?\(", text)
+        )
+        source += (r" \cdot" if has_dot else " ") * bool(source) + text
+    return source
 
 
 class _LatexPrinter:
@@ -130,11 +142,7 @@ class _LatexPrinter:
         return terms[0] + "".join(f" - {x[1:]}" if x[0] == "-" else f" + {x}" for x in terms[1:])
 
     def _factors(self, factors: list[sp.Expr]) -> str:
-        source = ""
-        for factor in factors:
-            text = self._fenced(self.print(factor)) if factor.is_Add else self.print(factor)
-            source += (r" \cdot" if text[0].isdigit() else " ") * bool(source) + text
-        return source
+        return _juxtaposed(self._fenced(self.print(x)) if x.is_Add else self.print(x) for x in factors)
 
     def _side(self, factors: list[sp.Expr]) -> str:
         """What stands above or below a fraction bar."""
@@ -156,7 +164,7 @@ class _LatexPrinter:
         above = [f for f in above if f not in beside]
         top, bottom = self._side(above), self._side(below)
         if max(width(top), width(bottom)) > self.room:
-            return sign + self._in_parts(above + beside, below)
+            return sign + self._in_parts(sorted(above + beside, key=factor_rank), below)
         # After a function, a slash would leave open where its argument ends.
         if self.script and len(below) == 1 and below[0].is_Atom and all(f.is_Atom for f in above):
             return sign + f"{top}/{bottom}"
@@ -179,7 +187,7 @@ class _LatexPrinter:
         ]
         parts += [self._factors([f]) for f in above if f in wide]
         parts += [self._fenced(self.print(f)) + "^{-1}" for f in below if f in wide]
-        return parts[0] + "".join((r" \cdot{}" if x[0].isdigit() else " ") + x for x in parts[1:])
+        return _juxtaposed(parts)
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> str:
         inner, power = self.print(base), self._small(exponent)

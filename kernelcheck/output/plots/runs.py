@@ -49,7 +49,7 @@ def _proximity(run: Run, ax: Axes) -> None:
 
 def _gap(run: Run, ax: Axes) -> None:
     history = run.history
-    ax.plot(history.iteration, _positive(history.gap), label="gap $x^T s$", **line(0))
+    ax.plot(history.iteration, _positive(history.gap), label="gap", **line(0))
     ax.plot(history.iteration, _positive(run.n * history.mu), label=r"$n\mu$", linewidth=1, **line(1))
     ax.axhline(run.eps, label=r"$\varepsilon$", **line(2))
     ax.set_yscale("log")

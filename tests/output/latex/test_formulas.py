@@ -75,3 +75,10 @@ def test_an_upper_bound_is_never_rounded_down():
 
 def test_the_two_ends_of_a_range_make_a_chain():
     assert ranges_tex([t <= 1, t > 0, s >= 0]) == [r"0 < t \le 1", r"s \ge 0"]
+
+
+def test_a_bracket_never_passes_for_the_argument_of_a_logarithm():
+    n, x = sp.symbols("n x")
+    wide = sp.Add(*(x**k for k in range(1, 9)))
+    for formula in (sp.log(n) * (sp.log(n) / 2 + 2) * x / wide, sp.log(n) * wide / (x + 2)):
+        assert not re.search(r"\\log\{n\} (\\left|\\[bB]igl)?\(", tex(formula, 12))

@@ -7,7 +7,7 @@ import sympy as sp
 from kernelcheck.kernels.kernel import Kernel
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.layout import Row, inline, width
-from kernelcheck.output.latex.text import TeX
+from kernelcheck.output.latex.text import TeX, listed
 from kernelcheck.output.latex.typed import comparison_tex
 from kernelcheck.output.latex.values import number_tex, point_tex, range_tex, ranges_tex, value_tex
 from kernelcheck.prover.witness import Witness
@@ -54,18 +54,18 @@ def _failure(found: Witness, subject: str, value: str | None) -> TeX:
     if found.culprit is None:
         sign = "=" if value == "0" else r"\approx"
         return TeX(_at(found) + inline(f"{subject} {sign} {number_tex(value or '')}"))
-    return TeX(f"{_at(found)}{inline(tex(found.culprit, 12))} has no real value")
+    return TeX(f"{_at(found, ' the part')}{inline(tex(found.culprit, 12))} has no real value")
 
 
-def _at(found: Witness) -> str:
+def _at(found: Witness, verb: str = " we have") -> str:
     ends = (
         (tex(x), value_tex(a), value_tex((found.until or found.point)[x])) for x, a in found.point.items()
     )
-    parts = (
-        f"{inline(f'{x} = {a}')}, " if a == b else f"some ${x}$ between {inline(a)} and {inline(b)}, "
+    parts = [
+        inline(f"{x} = {a}") if a == b else f"some ${x}$ between {inline(a)} and {inline(b)}"
         for x, a, b in ends
-    )
-    return "at " * bool(found.point) + "".join(parts)
+    ]
+    return f"at {listed(parts)}{verb} " if parts else ""
 
 
 def condition_failure(condition: Condition, kernel: Kernel) -> TeX:

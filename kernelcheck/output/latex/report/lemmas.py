@@ -70,7 +70,9 @@ class Lemmas:
 
 
 def _says_the_same(first: Deduction, second: Deduction) -> bool:
-    return (first.relation, first.scope.relations) == (second.relation, second.scope.relations)
+    """Whether the first has the second's formula, on a range of the parameters that is at least as wide."""
+    is_whole = first.scope.is_whole and first.scope.kernel == second.scope.kernel
+    return first.relation == second.relation and (is_whole or first.scope.relations == second.scope.relations)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The report's templates. Their own letters give way to the kernel's parameters."""
 
+import math
 import re
 from functools import lru_cache
 from importlib import resources
@@ -72,7 +73,7 @@ def templates(taken: frozenset[str] = frozenset()) -> jinja2.Environment:
         "range": values.range_tex,
         "number": lambda value: TeX(f"${values.number_tex(value)}$"),
         "upper": _upper,
-        "count": lambda value: _upper(round(value) if value < 1e12 else value),
+        "count": lambda value: _upper(math.ceil(value) if value < 1e12 else value),
         "digits": lambda value: TeX(formulas.tex(sp.Integer(value))),
     }
     return environment
