@@ -19,7 +19,8 @@ from tests.output.latex import referee
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 #: Less than quadratic growth; (d) refuted, with an audit; an exponential barrier; lemmas at values only;
-#: an angle, and boxes; Bernoulli's inequality in the proximity lemma; (d) through a bound that is integrated.
+#: an angle, and boxes; Bernoulli's inequality in the proximity lemma; (d) through a bound that is integrated;
+#: an integral of a root, with cases on a sign; exponents too large for some samples.
 KINDS = [
     "linear-growth",
     "double-barrier",
@@ -28,6 +29,8 @@ KINDS = [
     "exp-tan",
     "t*log(t) + 1/t - 1",
     "(t^2 - 1 - log(t))/2 + (exp(3*(cosh(1/t) - cosh(1))/2) - 1)/(3*sinh(1))",
+    "hinge",
+    "(t^2-1)/2 + (t^(1-q^q)-1)/(q^q-1); q > 1",
 ]
 HOSTILE = r"""
 name = 'a_b & \input{missing} 100% #1 $x^2$ ~ ψ Müller 中 LONG'

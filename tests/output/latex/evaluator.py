@@ -1,5 +1,6 @@
 """LaTeX formulas as functions of a point. Nothing here is shared with the code that prints them."""
 
+import operator
 import re
 
 import mpmath as mp
@@ -70,6 +71,10 @@ def _applied(function, *parts):
     return Formula(lambda point: function(*(part(point) for part in parts)))
 
 
+def _power(base, exponent):
+    return (mp.powm if isinstance(base, mp.matrix) else mp.power)(base, exponent)
+
+
 class _Parser:
     def __init__(self, source, functions):
         self.tokens = _TOKEN.findall(_NOISE.sub(" ", source.replace("{,}", "").replace(r"\tfrac", r"\frac")))
@@ -107,17 +112,17 @@ class _Parser:
         total = self.power()
         while self._goes_on():
             if self.accept("/"):
-                total = _applied(mp.fdiv, total, self.power())
+                total = _applied(operator.truediv, total, self.power())
                 if self._goes_on():
                     raise UnreadableError("a/b c is ambiguous")
             else:
                 self.accept(r"\cdot", r"\times")
-                total = _applied(mp.fmul, total, self.power())
+                total = _applied(operator.mul, total, self.power())
         return total
 
     def power(self):
         base = self.atom()
-        return _applied(mp.power, base, self.atom()) if self.accept("^") else base
+        return _applied(_power, base, self.atom()) if self.accept("^") else base
 
     def atom(self):
         token = self.take()
@@ -134,12 +139,12 @@ class _Parser:
             return self._elementary(_FUNCTIONS[plain])
         elif plain in ("frac", "sqrt"):
             return (
-                _applied(mp.fdiv, self.atom(), self.atom())
+                _applied(operator.truediv, self.atom(), self.atom())
                 if plain == "frac"
                 else _applied(mp.sqrt, self.atom())
             )
-        elif plain in ("int", "sum"):
-            return self._integral() if plain == "int" else self._series()
+        elif plain in ("int", "sum", "partial"):
+            return {"int": self._integral, "sum": self._series, "partial": self._derivative}[plain]()
         return self._named(token)
 
     def _fenced(self, opening):
@@ -198,9 +203,17 @@ class _Parser:
         def integral(point):
             ends = low(point), high(point)
             with mp.workdps(18):
+                if min(ends) > 0:  # A barrier is smoother against the logarithm.
+                    logs = [mp.log(end) for end in ends]
+                    return mp.quad(lambda u: mp.exp(u) * body(point.at(variable, mp.exp(u))), logs)
                 return mp.quad(lambda x: body(point.at(variable, x)), ends)
 
         return Formula(integral)
+
+    def _derivative(self):
+        self.expect("_")
+        variable, body = self.atom().name, self.atom()
+        return Formula(lambda point: mp.diff(lambda x: body(point.at(variable, x)), point[variable]))
 
     def _series(self):
         self.expect("_")

@@ -139,7 +139,7 @@ def _root(function, level, step):
         return mp.mpf(1)
     near, far = mp.mpf(1), mp.mpf(step)
     while function(far) < level:
-        near, far = far, far * step
+        near, far = far, far * far
     if near == 1:
         while function(near := (1 + far) / 2) > level:
             far = near
@@ -181,10 +181,20 @@ def _after_step(point):
     return _dot(point, values, (1, 1, 1))
 
 
+def _updated(point):
+    """Psi after an update."""
+    scale = mp.sqrt(1 - point.of(r"\theta"))
+    return _dot(point, [point.psi(0, entry / scale) for entry in point.of("v")], (1, 1, 1))
+
+
+def _most_after_update(point):
+    entry = point.call(r"\varrho", 0, point.of(r"\tau") / point["n"])
+    return point["n"] * point.psi(0, entry / mp.sqrt(1 - point.of(r"\theta")))
+
+
 def _inner(point):
     """A lower sum of the integral of dPsi/D, which no count that follows from (F1) to (F3) can be below."""
-    size, tau = point["n"], point.of(r"\tau")
-    after = size * point.psi(0, point.call(r"\varrho", 0, tau / size) / mp.sqrt(1 - point.of(r"\theta")))
+    tau, after = point.of(r"\tau"), _most_after_update(point)
     levels, total = [tau + (after - tau) * (mp.mpf(k) / 3) ** 2 for k in range(4)], 0
     for low, high in pairwise(levels):
         delta = point.psi(1, point.call(r"\varrho", 0, high)) / 2
@@ -208,6 +218,8 @@ METHOD = {
     "v": _vector,
     r"\delta": lambda point: mp.sqrt(_dot(point, _slopes(point), _slopes(point))) / 2,
     r"\mathit{gap}": lambda point: point.of(r"\mu") * _dot(point, point.of("v"), point.of("v")),
+    r"\mathit{updated}": _updated,
+    r"\mathit{after}": _most_after_update,
     r"\Psi_+": _after_step,
     r"K_\mathrm{inner}": _inner,
     r"K_\mathrm{outer}": _outer,

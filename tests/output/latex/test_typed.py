@@ -45,4 +45,5 @@ def test_the_printed_formula_has_the_value_of_the_kernel(case):
     (formula,), _ = read(typed_tex(kernel.stated.psi), ())
     values = {name: value.subs(point) for name, value in kernel.values.items()} | point
     letters = {read(tex(name), ())[0][0].name: mp.mpf(float(value)) for name, value in values.items()}
-    assert formula(Point(Scope(), 0, letters)) == pytest.approx(float(kernel.psi.evalf(subs=point)), rel=1e-9)
+    expected = sp.lambdify(list(point), kernel.psi, "mpmath")(*(mp.mpf(float(x)) for x in point.values()))
+    assert formula(Point(Scope(), 0, letters)) == pytest.approx(expected, rel=1e-9)

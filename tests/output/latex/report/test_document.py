@@ -1,10 +1,11 @@
+import json
 import re
 from functools import partial
 
 import pytest
 import sympy as sp
 
-from kernelcheck import bound, rank, report
+from kernelcheck import bound, rank, read_kernel, report, verify
 from kernelcheck.kernels.kernel import n
 from kernelcheck.studies import paper
 from kernelcheck.theory.growth.setting import Psi, Psi0, eps, kappa, tau, theta
@@ -50,11 +51,31 @@ def test_every_numbered_formula_is_evaluated_and_holds(text):
         (r"\sqrt{n} \log{n} \log(n/\varepsilon)", r"\sqrt{n} \log(n/\varepsilon)"),
         (r"\psi'(t) &\le t", r"\psi'(t) &\le w t"),
         (r"\psi'(t) &\le t", r"\psi'(t) &\le t + \log{9}/2"),
+        (
+            r"\[ n \psi\left(\frac{\varrho(\tau/n)}{\sqrt{1 - \theta}}",
+            r"\[ \psi\left(\frac{\varrho(\tau/n)}{1}",
+        ),
+        (r"\delta = \frac{1}{2} \Bigl(", r"\delta = \Bigl("),
+        (r"\nu_2 (t^{p-1} + t^{-1-{\hat{q}}})", r"\nu_2 t^{p-1}"),
+        (r"\sqrt{1 - \theta} \le \theta$", r"\sqrt{1 - \theta} \le \theta/2$"),
+        ("$2853.56$", "$2853.55$"),
+        ("$51{,}756$", "$51{,}755$"),
     ],
 )
 def test_the_referee_finds_a_misprint(text, right, wrong):
     assert right in text
     assert faults(text.replace(right, wrong))
+
+
+@pytest.mark.slow
+def test_a_kernel_that_fails_d_somewhere_says_where_the_numeric_bound_gets_it_from(tmp_path):
+    text = written(tmp_path, read_kernel("double-barrier"))
+    assert "By (d), which holds at these values" in text
+    at_values = json.loads((tmp_path / "k-conditions-at-values.json").read_text())
+    assert verify(tmp_path / "k-conditions-at-values.json") and "d" in at_values["conditions"]
+    assert text.count(r"\psi''(t) &\ge 1,") == 1
+    assert r"(\beta - 1)" not in text
+    assert faults(text.replace("t = 1/3", "t = 1/2"))
 
 
 def test_the_bibliography_has_just_the_works_that_are_cited(text, folder):
