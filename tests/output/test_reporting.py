@@ -196,7 +196,7 @@ def test_a_report_says_what_its_timeout_cut_short_and_claims_none_of_it(tmp_path
         "the timeout cut short the runs, the figures, the writing of the boxes, the certificates of the lemmas",
     )
     assert (result.check.verdict, result.proofs["d"]) == ("eligible", "computer-assisted")
-    assert "(d) This part is computer-assisted.\nThe certificate is \\path{k-conditions.json}." in text
+    assert "(d) This part is computer-assisted, with the certificate \\path{k-conditions.json}.\n\n" in text
     assert "tab-runs" not in text
 
 

@@ -13,7 +13,7 @@ import mpmath as mp
 
 from tests.output.latex.evaluator import Formula, read
 from tests.output.latex.samples import Point, Scope
-from tests.output.latex.sentences import DISPLAY, SentenceReader, holds
+from tests.output.latex.sentences import DISPLAY, PIECE, SentenceReader, holds
 
 _BLOCK = re.compile(
     r"(\\begin\{(theorem|lemma|proposition|corollary|remark|counterexample|table|figure|enumerate|description)\}.*?\\end\{\2\}"
@@ -56,13 +56,23 @@ class Referee(SentenceReader):
         whole = frozenset({"n"}.union(*re.findall(r"\\sum_\{(\w)=\w+\}\^\{(\w)\}", text)))
         functions = dict.fromkeys((r"\psi", r"\rho", r"\varrho"))
         super().__init__(Scope(functions=functions, hatted=hatted, whole=whole), samples)
+        self.text = _PROBLEMS.sub("", text)
         with mp.workdps(90):
-            for index, part in enumerate(_BLOCK.split(_PROBLEMS.sub("", text))):
+            for index, part in enumerate(_BLOCK.split(self.text)):
                 if index % 3 == 0:
                     self._running_text(part)
                 elif index % 3 == 1:
                     self._block(part)
             self._runs(text.partition("Runs with the default step")[2].partition(r"\bottomrule")[0])
+
+    def passed_over(self):
+        """The relations that were neither tried nor assumed."""
+        seen = {self._plain(source) for source in (*self.claims, *self.assumed)}
+        pieces = PIECE.findall(self.text)
+        sources = (
+            row[0] for piece in pieces for row in ([[piece]] if piece[0] == "$" else self._rows(piece))
+        )
+        return [source for source in sources if self._is_relation(source) and self._plain(source) not in seen]
 
     def _right_side(self, name):
         """That of a numbered formula, if the report has it."""

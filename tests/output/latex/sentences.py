@@ -15,7 +15,7 @@ from tests.output.latex.evaluator import Formula, UnreadableError, read
 from tests.output.latex.samples import METHOD, OutsideError, Point
 
 DISPLAY = r"\\begin\{(?:equation|align|gather)\*?\}.*?\\end\{(?:equation|align|gather)\*?\}|\\\[.*?\\\]"
-_PIECE = re.compile(rf"({DISPLAY}|\$.*?\$)", re.DOTALL)
+PIECE = re.compile(rf"({DISPLAY}|\$.*?\$)", re.DOTALL)
 _CASE = re.compile(
     r"\\emph\{Case\} ((?:\$.*?\$|[^$.])*)\.|\\emph\{The whole range\.\}|This covers all cases\.|The other cases are",
     re.DOTALL,
@@ -78,14 +78,14 @@ class SentenceReader:
         outside = self.scope
         for head, body in zip(rest[::2], rest[1::2], strict=True):
             self.scope = outside
-            for piece in _PIECE.findall(head or ""):
+            for piece in PIECE.findall(head or ""):
                 self._assume(piece)
             self._sentences(body)
             outside = outside if head else self.scope
 
     def _sentences(self, text):
         """Claims wait for the end of their sentence, since their ranges and letters may follow them."""
-        pieces, waiting, assuming = _PIECE.split(text), [], False
+        pieces, waiting, assuming = PIECE.split(text), [], False
         self.callable = set(re.findall(r"(?<![\\\w] )(?<![\\\w])([A-Za-z](?:_\{?\d+\}?)?)\([a-z]\) = ", text))
         for words, piece in zip(pieces[::2], [*pieces[1::2], ""], strict=True):
             is_new = re.search(r"\.\s|and (for|on)\b|\\\\", words)

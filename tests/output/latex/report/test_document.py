@@ -28,13 +28,11 @@ def text(folder):
     return written(folder, "power-barrier", problem_class="hlcp", kappa=1)
 
 
-def test_every_numbered_formula_is_evaluated_and_holds(text):
+def test_every_relation_is_evaluated_and_holds(text):
     referee = Referee(text)
     assert not referee.faults
-    definitions = {"path", "direction", "psi", "psi1", "psi2", "psi3", "default", "gamma", "eta"}
-    assert {f"k:eq-{name}" for name in set(re.findall(r"label\{k:eq-(.*?)\}", text)) - definitions} <= {
-        *referee.scopes
-    }
+    in_the_definition_of_self_regularity = [r"$p, {\hat{q}} \ge 1$", r"$\nu_2 \ge \nu_1 > 0$"]
+    assert referee.passed_over() == in_the_definition_of_self_regularity
 
 
 @pytest.mark.parametrize(
