@@ -14,7 +14,7 @@ from kernelcheck.prover.symbolic.conversion import shown
 #: In ems: a wider formula gets a letter, and so does a wider root or call, and a wider sum in a product.
 _SHORT_FORMULA, _SHORT_PART, _SHORT_SUM = 7.0, 6.0, 20.0
 #: A formula with more operations is not factored, and one with more again is not printed.
-_MAX_FACTORED, _MAX_PRINTED = 250, 400
+_MAX_FACTORED, _MAX_PRINTED = 250, 800
 
 
 class Abbreviations:

@@ -1,5 +1,6 @@
 """A computer-assisted proof in words: each reduction as an identity, and each box with the bounds on its atoms."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, islice
@@ -119,6 +120,16 @@ def _difference(left: sp.Expr, right: sp.Expr) -> sp.Expr:
     return sp.Add(left, sp.Mul(-1, right, evaluate=not right.is_Add), evaluate=False)
 
 
+def _total(terms: Sequence[Sequence[sp.Expr]]) -> sp.Expr:
+    """A sum of products in which each part stays in sight."""
+    powers = (
+        [x if k == 1 else sp.Pow(x, k, evaluate=False) for x, k in Counter(factors).items() if x != 1]
+        for factors in terms
+        if 0 not in factors
+    )
+    return sp.Add(*(sp.Mul(*factors, evaluate=False) for factors in powers), evaluate=False)
+
+
 class _Telling:
     """Walks a proof from its goal to its leaves. Each step is told under its case, which refers to the whole goal."""
 
@@ -170,8 +181,8 @@ class _Telling:
         """What is said of a step, and the claims that it leaves. Nothing for a leaf."""
         step = claim.proof.rule
         if isinstance(step, rules.Through | rules.Product | rules.Assume | rules.Compare):
-            parts, below = self._taken_apart(claim)
-            if parts == claim.name and isinstance(step, rules.Compare):
+            terms, below = self._taken_apart(claim)
+            if (parts := _total(terms)) == claim.name and isinstance(step, rules.Compare):
                 return self._comparison(claim, step)
             return f"We have {equation(f'{tex(claim.name)} = {tex(parts)}', '.')}", below
         match step:
@@ -198,24 +209,25 @@ class _Telling:
                 ]
         return "", []
 
-    def _taken_apart(self, claim: _Claim) -> tuple[sp.Expr, list[_Claim]]:
-        """The formula as sums of products of parts whose signs are shown, and the claims on those parts."""
+    def _taken_apart(self, claim: _Claim) -> tuple[list[list[sp.Expr]], list[_Claim]]:
+        """The formula as a sum of products of parts whose signs are shown, and the claims on those parts."""
         step = claim.proof.rule
         if isinstance(step, rules.Secure):
             return self._taken_apart(claim.below[-1])
         if isinstance(step, rules.Compare):
             name = _difference(self.letters.name(step.left), self.letters.name(step.right))
-            return name, [replace(claim, name=name)]
+            return [[name]], [replace(claim, name=name)]
         if not isinstance(step, rules.Through | rules.Product | rules.Assume):
             claim = self._renamed(claim)
-            return claim.name, [claim]
-        names, claims = zip(*map(self._taken_apart, claim.below), strict=True)
+            return [[claim.name]], [claim]
+        sums, claims = zip(*map(self._taken_apart, claim.below), strict=True)
+        below = [part for own in claims for part in own]
+        if isinstance(step, rules.Product):
+            return [[x for own in sums for x in (own[0] if len(own) == 1 else [_total(own)])]], below
         if isinstance(step, rules.Assume):
             hypothesis = self.letters.name(gaps(*claim.goal.given[step.index])[step.side][0])
-            names = sp.Mul(names[0], hypothesis, evaluate=False), names[1]
-        kind = sp.Mul if isinstance(step, rules.Product) else sp.Add
-        whole = kind(*(name for name in names if name != kind.identity), evaluate=False)
-        return whole, [part for own in claims for part in own]
+            return [[_total(sums[0]), hypothesis], *sums[1]], below
+        return [*sums[0], *sums[1]], below
 
     def _comparison(self, claim: _Claim, step: rules.Compare) -> tuple[str, list[_Claim]]:
         sides = self.letters.name(step.left), self.letters.name(step.right)

@@ -25,7 +25,8 @@ OWN = {"psi", "dpsi", "d2psi", "d3psi", "rho", "varrho"}
 OPERATORS = {"log", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth"}
 OPERATORS |= {"arcsin", "arccos", "arctan", "min", "max", "exp"}
 SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">"}
-_BARE_CALL = re.compile(rf"\\({'|'.join(sorted(OPERATORS))})(\^\{{[^{{}}]*\}})?\{{[^{{}}]*\}}$")
+#: After log a, a further factor would seem to belong to the argument.
+BARE_CALL = re.compile(r"\\(log|(arc)?(sin|cos|tan|cot|sec|csc)h?)(\^\{[^{}]*\})?\{[^{}]*\}$")
 
 
 def tex(expr: sp.Basic, room: float = 24.0, letters: Mapping[sp.Expr, str] | None = None) -> str:
@@ -79,7 +80,7 @@ def _juxtaposed(factors: Iterable[str]) -> str:
     source = ""
     for text in factors:
         has_dot = text[0].isdigit() or (
-            _BARE_CALL.search(source) and re.match(r"(\\left|\\[bB]igg?l)?\(", text)
+            BARE_CALL.search(source) and re.match(r"(\\left|\\[bB]igg?l)?\(", text)
         )
         source += (r" \cdot" if has_dot else " ") * bool(source) + text
     return source

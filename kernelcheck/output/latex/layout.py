@@ -51,6 +51,11 @@ def _unit(token: str, tokens: Iterator[str], script: bool) -> float:
     return _WIDTHS.get(token, 0.5 if token.isdigit() else 0.85 if token.lower() != token else 0.58)
 
 
+def _is_coefficient(text: str) -> bool:
+    """Whether a line had better not end with this, as with "+ 2" or "0.618"."""
+    return (width(text) < 3 and text[:2] in ("+ ", "- ")) or bool(re.search(r"(^| )\d+\.\d+$", text))
+
+
 def _pieces(source: str) -> list[tuple[int, str]]:
     """The source cut at each space outside braces and \\left, with how bad a break before each piece is."""
     texts, costs, closed, opened = [""], [0], 0, list[int]()
@@ -59,9 +64,7 @@ def _pieces(source: str) -> list[tuple[int, str]]:
         closed += (token in ("{", r"\left")) - (token in ("}", r"\right"))
         if token == " " and not closed and texts[-1] not in _SIGNS:
             kind = 0 if following in _RELATIONS or following == r"\quad" else 1 if following in _SIGNS else 3
-            kind += 8 * (
-                kind == 3 and width(texts[-1]) < 3 and texts[-1][:2] in ("+ ", "- ")
-            )  # Not after "+ 2".
+            kind += 9 * (kind == 3 and _is_coefficient(texts[-1]))
             texts.append("")
             costs.append(kind + 3 * len(opened))
             continue

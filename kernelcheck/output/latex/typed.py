@@ -1,20 +1,25 @@
 """Formulas as they were typed: in the author's order, and with nothing cancelled."""
 
-import re
-
 import sympy as sp
 
 from kernelcheck.checker.statements import Link
 from kernelcheck.checker.trees import BINDERS, ONE, Tree, call, number
-from kernelcheck.output.latex.formulas import OWN, SIGNS, fenced, is_tall, name_tex, operator_tex, tex
+from kernelcheck.output.latex.formulas import (
+    BARE_CALL,
+    OWN,
+    SIGNS,
+    fenced,
+    is_tall,
+    name_tex,
+    operator_tex,
+    tex,
+)
 from kernelcheck.output.latex.layout import width
 from kernelcheck.output.latex.values import value_tex
 
 #: What is wider than this cannot stand in a fraction, a root or an exponent, where no line breaks.
 _ROOM = 22.0
 _MINUS = number(-1)
-#: After log a, a further factor would seem to belong to the argument.
-_BARE_CALL = re.compile(r"\\(log|(arc)?(sin|cos|tan|cot|sec|csc)h?)(\^\{[^{}]*\})?\{[^{}]*\}$")
 
 
 def comparison_tex(comparison: Link) -> str:
@@ -59,15 +64,15 @@ def _factors(factors: list[Tree], script: bool) -> str:
         if factor.op == "+" or text[0] == "-" or is_open or (script and "/" in text and factors[1:]):
             text = fenced(text, _ROOM, script)
         runs_on = text[0].isdigit() or (factors[i - 1].op in ("number", "*") and text.startswith(r"\frac"))
-        runs_on = runs_on or bool(_BARE_CALL.search(source))
+        runs_on = runs_on or bool(BARE_CALL.search(source))
         source += (r" \cdot " if runs_on else " ") * bool(source) + text
     return source
 
 
 def _product(args: tuple[Tree, ...], script: bool) -> str:
     """Each run of divisors ends a fraction."""
-    if args[0] is _MINUS and args[1:]:
-        rest = _product(args[1:], script)
+    if args[0].op == "number" and args[0].value < 0 and args[1:]:
+        rest = _product(args[1:] if args[0] is _MINUS else (number(-args[0].value), *args[1:]), script)
         return "-" + (fenced(rest, _ROOM, script) if rest[0] == "-" else rest)
     groups: list[tuple[list[Tree], list[Tree]]] = [([], [])]
     for factor in args:
@@ -87,7 +92,8 @@ def _quotient(above: list[Tree], below: list[Tree], script: bool, alone: bool) -
     if not below:
         return _factors(above, script)
     above = above or [ONE]
-    if script and alone and len(below) == 1 and not any(x.args for x in above + below):
+    is_plain = not any(x.args or "/" in typed_tex(x, script) for x in above + below)
+    if script and alone and len(below) == 1 and is_plain:
         return f"{_factors(above, script)}/{_factors(below, script)}"
     front: list[Tree] = []
     while above[1:] and is_tall(typed_tex(above[0])):

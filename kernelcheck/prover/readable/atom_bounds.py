@@ -28,18 +28,20 @@ def atom_bounds(goal: Goal, leaf: Leaf) -> list[Range]:
     """
     if table_for(leaf.atoms, goal.formula).algebra.vanishes:
         return []
-    tried = product(dict.fromkeys([_with_ranges(goal, leaf), leaf]), (1, 2, 3, 5))
+    tried = product(dict.fromkeys([_with_ranges(goal, leaf), leaf]), (1, 2, 3, 5, 8, 12))
     leaf = next((rough for own, digits in tried if (rough := _rounded(goal, own, digits))), leaf)
     table, found = table_for(leaf.atoms, goal.formula), []
     with precision(leaf.precision):
         model = LeafModel(table.algebra, goal.box, goal.given, leaf.enclosures)
         for index in (index for index in table.used if table.algebra.atoms[index].op != "name"):
             atom, how = shown(table.trees[index]), model.enclosures.get(index)
+            low, high = -sp.oo, sp.oo
             if index in model.expansions:
                 low, high = (
                     _extreme([_shortened(shown(table.tree(end)), sign, goal) for end in side], sign)
                     for side, sign in zip(_sides(model, index), (-1, 1), strict=True)
                 )
+            if (low, high) != (-sp.oo, sp.oo):
                 found.append(Range(atom, low, high, False, False))
             elif (span := how.bounds if how and how.bounds != REALS else model.atom_range(index)) != REALS:
                 found.append(range_in(atom, span))

@@ -39,7 +39,7 @@ def faults(latex, samples=4):
 
 def _difference_quotient(primes, is_rough, point):
     """An integral has only 18 digits, so it needs a rough step."""
-    t, step = point["t"], point["t"] / 10 ** (8 if is_rough else mp.mp.dps // 4)
+    t, step = point["t"], point["t"] / 10 ** (8 if is_rough and not primes else mp.mp.dps // 4)
     return (point.psi(primes, t + step) - point.psi(primes, t - step)) / (2 * step)
 
 
@@ -101,12 +101,16 @@ class Referee(SentenceReader):
                 self.scope = before
 
     def _derivatives(self, is_rough):
+        """These are identities of analytic functions, so points near 1 serve, where an integral is accurate."""
+        outside = self.scope
+        self._assume(r"1/3 < t < 3")
         for primes in range(3):
             sides = [
                 partial(_difference_quotient, primes, is_rough),
                 lambda at, k=primes + 1: at.psi(k, at["t"]),
             ]
             self._try(f"derivative {primes + 1}", sides, ["nearly"], self.scope)
+        self.scope = outside
 
     def _block(self, text):
         outside = self.scope

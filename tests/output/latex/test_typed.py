@@ -5,7 +5,7 @@ import mpmath as mp
 import pytest
 import sympy as sp
 
-from kernelcheck import read_kernel
+from kernelcheck import Kernel, read_kernel
 from kernelcheck.kernels.kernel import t
 from kernelcheck.output.latex.formulas import tex
 from kernelcheck.output.latex.typed import typed_tex
@@ -34,6 +34,12 @@ AWKWARD = [
 )
 def test_a_formula_keeps_its_order_and_nothing_cancels(typed, source):
     assert typed_tex(read_kernel(typed).typed) == source
+
+
+def test_a_fraction_from_sympy_gets_no_second_slash_and_no_bracket_for_its_sign():
+    source = typed_tex(Kernel(t**2 / 2 - sp.log(t) / 2 + sp.exp(3 / (2 * t))).typed)
+    assert r"- \frac{1}{2} \log{t}" in source
+    assert "3/2/t" not in source
 
 
 @pytest.mark.parametrize(
