@@ -20,13 +20,14 @@ _MAX_FACTORED, _MAX_PRINTED = 250, 800
 class Abbreviations:
     """Formulas are called F_1, F_2 and so on, and their parts U_1, U_2.
 
-    A root is written as it is in the ``whole`` formula. ``known`` has the letters that the text has already.
+    A root is written as it is in the ``whole`` formula. ``known`` has the text's own letters for arguments.
     """
 
     def __init__(self, whole: Tree, known: Mapping[sp.Expr, sp.Symbol]) -> None:
         taken = {text.partition("_")[0] for text in whole.names}
         self._stems = [next((x for x in own if x not in taken), own[-1]) for own in ("FGB", "UOI")]
-        self._known, self._meanings = dict(known), dict[sp.Symbol, sp.Expr]()
+        self._known = {sp.cancel(k * x): k * letter for x, letter in known.items() for k in (1, -1)}
+        self._meanings: dict[sp.Symbol, sp.Expr] = {}
         self._letters: tuple[dict[sp.Expr, sp.Symbol], ...] = ({}, {})
         roots = sorted(filter(_is_root, shown(whole).atoms(sp.Pow)), key=sp.default_sort_key)
         self._bases = {sp.cancel(root.base): root.base for root in roots if root.base.is_rational_function()}
@@ -41,10 +42,11 @@ class Abbreviations:
 
     def within(self, expr: sp.Expr) -> sp.Expr:
         """The formula with a letter for each long part. One root, however it is written, has one letter."""
-        if expr in self._known or not expr.args or isinstance(expr, sp.Integral):
-            return self._known.get(expr, expr)
-        if (args := tuple(map(self.within, expr.args))) != expr.args:
-            expr = expr.func(*args)
+        if not expr.args or isinstance(expr, sp.Integral):
+            return expr
+        is_call = self._known and isinstance(expr, sp.Function)
+        args = tuple((is_call and self._known.get(sp.cancel(x))) or self.within(x) for x in expr.args)
+        expr = expr if args == expr.args else expr.func(*args)
         if _is_root(expr):
             return self._root(expr)
         is_part = isinstance(expr, sp.Function) or (expr.is_Pow and not expr.exp.is_Integer)

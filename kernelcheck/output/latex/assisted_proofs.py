@@ -69,7 +69,7 @@ class _Said(NamedTuple):
 
 
 def assisted_proof(outcome: Outcome, subject: sp.Expr, letters: Mapping[sp.Expr, sp.Symbol]) -> str:
-    """``subject`` is the outcome's formula as the reader knows it, and ``letters`` stand for some of its parts."""
+    """``subject`` is the outcome's formula as the reader knows it, and ``letters`` stand for some arguments."""
     assert outcome.proof is not None
     spans, goal = outcome.proposition.spans, goal_of(outcome.proposition)
     telling = _Telling(goal, Abbreviations(goal.formula, letters))

@@ -103,7 +103,8 @@ def _sandwich(scope: Scope) -> _Sandwich | None:
     steps = [step for bound in (*lower, *upper) for step in bound.steps]
     least, most = ([bound.constant for bound in bounds] for bounds in (lower, upper))
     if scope.domain.ranges:
-        nu_1, nu_2 = neat(least[0] * least[1] / (least[0] + least[1]) / 2), neat(most[0] + most[1])
+        nu_1 = neat(sp.together(least[0] * least[1] / (least[0] + least[1]) / 2))
+        nu_2 = neat(most[0] + most[1])
     else:
         nu_1, nu_2 = sp.Min(*least) / 2, sp.Max(*most)
     reason = "on each side of 1, one of the two powers is at least 1 and the other at most 1"

@@ -80,3 +80,8 @@ def test_one_root_has_one_letter_however_it_is_written():
     forms = [letters.within(form) for form in (sp.sqrt(expanded), sp.sqrt(1 / expanded), root**3)]
     assert forms == [sp.Symbol("U_1") ** k for k in (1, -1, 3)]
     assert r"\left(\frac{1}{t} - 1\right)^{2}" in letters.definitions(["t", "K"])[0]
+
+
+def test_an_angle_keeps_the_letter_that_the_text_gave_it():
+    angle, h = sp.pi * (1 - t) / (4 * t + 2), sp.Symbol("h")
+    assert Abbreviations(T, {angle: h}).within(sp.tan(sp.expand(angle))) == sp.tan(h)
