@@ -1,4 +1,4 @@
-"""How many eligible kernels have proofs by hand, how tall those are, and how many export to Coq.
+"""How many eligible kernels have proofs by hand, how many of them within half a page, and how many export to Coq.
 
 python benchmarks/hand_proofs.py                   # the kernels of tests/cases/kernels.json
 python benchmarks/hand_proofs.py --composed 1 40   # kernels composed at random, from these seeds
@@ -25,6 +25,8 @@ from kernelcheck.studies.hand_proofs import KernelByHand
 from kernelcheck.support.time_limits import Countdown
 
 WANTED = ("convex", "a", "c", "d", "e")
+#: In points, in amsart.
+HALF_A_PAGE = 292
 
 
 def kernels(seeds: list[int] | None) -> Iterator[tuple[str, Kernel]]:
@@ -42,7 +44,7 @@ def compiled(path: Path) -> bool:
 
 
 def tallest(own: KernelByHand, folder: str) -> float:
-    """The height in points of the longest proof by hand in amsart, of whose pages half is 292 pt."""
+    """The height in points of the longest proof by hand in amsart."""
     proofs = [
         elementary_proof(hand, lemma, True) for name in WANTED for lemma, _, hand in own.proofs(name) if hand
     ]
@@ -73,15 +75,16 @@ def main() -> None:
             assisted = [condition for condition in WANTED if not own.is_by_hand(condition)]
             seconds = time.process_time() - start
             path = Path(options.folder or scratch) / f"{name.replace('-', '_').replace(' ', '_')}.v"
-            height = f"{tallest(own, scratch):4.0f} pt" if shutil.which("pdflatex") else ""
+            height = tallest(own, scratch) if shutil.which("pdflatex") else math.nan
             path.write_text((written := CoqFile(checked, own.time)).text)
             omitted = [condition for condition in WANTED if condition not in written.theorems]
             coq = ("accepted" if compiled(path) else "REJECTED") if shutil.which("coqc") else "not compiled"
             print(
-                f"{name:26}{seconds:5.1f} s {height}  assisted {assisted}  omitted {omitted}  {coq}",
+                f"{name:26}{seconds:5.1f} s {height:4.0f} pt  assisted {assisted}  omitted {omitted}  {coq}",
                 flush=True,
             )
-            totals.update({"eligible": 1, "by hand": not assisted, "exported whole": not omitted, coq: 1})
+            counts = {"by hand": not assisted, "within half a page": not assisted and height <= HALF_A_PAGE}
+            totals.update({"eligible": 1, **counts, "exported whole": not omitted, coq: 1})
     print(", ".join(f"{name}: {count}" for name, count in totals.items()))
 
 

@@ -1,12 +1,17 @@
 import math
+import re
+import shutil
+import subprocess
 from dataclasses import replace
 from functools import partial
 
 import pytest
 
 from kernelcheck import check, read_kernel
+from kernelcheck.output.latex.elementary_proofs import elementary_proof
 from kernelcheck.prover.readable.by_hand import Case
 from kernelcheck.prover.readable.confirmation import confirmed
+from kernelcheck.prover.readable.page_space import height
 from kernelcheck.prover.readable.positive_forms import Equal
 from kernelcheck.studies.hand_proofs import BELOW_ONE, KernelByHand
 from kernelcheck.support.time_limits import Countdown
@@ -45,3 +50,37 @@ def test_an_integral_is_confirmed_only_with_its_derivative_and_its_zero_at_one()
     assert proof(true)
     for change in (lambda formula: formula - 1, lambda formula: -formula):
         assert proof(replace(true, value=change(true.value), shown=change(true.shown))) is None
+
+
+@pytest.mark.slow
+def test_a_floor_under_one_barrier_settles_its_sum_with_the_logarithm():
+    own = by_hand("t^2 - 1 - log(t) + ((log(2)/log(1+t))^p - 1)*2*log(2)/p", ["1 <= p <= 4"])
+    ((*_, proof),) = own.proofs("d")
+    assert "integral" in {reason.source for reason in proof.lines[0].reasons}
+
+
+@pytest.mark.slow
+def test_completing_a_square_keeps_e_short_where_b_fails():
+    own = by_hand("t - Integral(x^(-p) + x^(-2*p) + x^(-3*p), (x, 1, t))/6 - 3/2 + 1/(2*t)", ["1 <= p <= 4"])
+    ((*_, proof),) = own.proofs("e")
+    assert height(proof) < 100
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
+@pytest.mark.parametrize(
+    "kernel",
+    [
+        ("(t^2-1)/2 - (t-q)/(q^2-q+1)*exp(q*(1/t-1)) + (1-q)/(q^2-q+1)", ["q >= 1"]),
+        ("t^2 - 1 - log(t) + ((csch(t)/csch(1))^p - 1)/(p*coth(1))", ["p >= 1"]),
+    ],
+    ids=["polynomials in a parameter", "a letter for coth"],
+)
+def test_a_long_proof_fits_half_a_page_and_its_height_is_foreseen(kernel, tmp_path):
+    ((lemma, _, proof),) = by_hand(*kernel).proofs("d")
+    box = rf"\setbox0\vbox{{{elementary_proof(proof, lemma, True)}\par}}\typeout{{height \the\ht0}}"
+    (tmp_path / "box.tex").write_text(rf"\documentclass{{amsart}}\begin{{document}}{box}\end{{document}}")
+    log = subprocess.run(["pdflatex", "-interaction=nonstopmode", "box"], cwd=tmp_path, capture_output=True)
+    (points,) = map(float, re.findall(rb"height ([\d.]+)pt", log.stdout))
+    assert points <= 292
+    assert height(proof) == pytest.approx(points, rel=0.2)

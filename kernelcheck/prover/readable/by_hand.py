@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import islice, product
 
 import sympy as sp
 
@@ -27,8 +27,8 @@ from kernelcheck.prover.symbolic.domain import Domain
 _SHORT = 60
 #: After one of this length, no richer means are tried.
 _FAIR = 150
-#: The work on one statement, in the units of ``Budget``.
-_WORK = 1_000_000
+#: With more terms than this, a formula grows too long when its totals are written out.
+_FEW = 16
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,7 @@ class Planner:
     def __init__(self, quantities: Quantities) -> None:
         self.quantities = quantities
         self._searches: dict[Domain, HandSearch] = {}
+        self._wholes: dict[tuple[sp.Expr, bool, Domain, Means], list[Form]] = {}
 
     def on(self, domain: Domain) -> HandSearch:
         if domain not in self._searches:
@@ -58,16 +59,21 @@ class Planner:
         domain: Domain,
         heads: Sequence[tuple[Form, ...]] = (),
         cited: Sequence[Cited] = (),
+        stock: Sequence[Means] = MEANS,
     ) -> tuple[Case, ...]:
         """The shortest proof found, or no case at all.
 
         Each of ``heads`` is a suggestion for the first terms, and ``cited`` may be used like any other fact.
         """
-        best, budget, found = dict[Domain, Case](), Budget(_WORK), list[tuple[Case, ...]]()
+        best, budget, found = (
+            dict[Domain, Case](),
+            Budget(sum(means.work for means in stock) * 3 // 2),
+            list[tuple[Case, ...]](),
+        )
         # A cut at 1 is natural. One at 1/2 is a last resort.
         natural = _halves(domain, sp.S.One)
-        others = [] if natural else _halves(domain, sp.S.Half)
-        for means, plan in (*product(MEANS, [(domain,), *natural]), *product(MEANS, others)):
+        others = [] if natural or MEANS[-1] not in stock else _halves(domain, sp.S.Half)
+        for means, plan in (*product(stock, [(domain,), *natural]), *product(MEANS, others)):
             for part in plan:
                 own = [fact for fact in cited if part == domain or not fact.form]
                 for identity in _Try(self.on(part), means, budget).identities(expr, strict, heads, own):
@@ -83,13 +89,14 @@ class Planner:
                     break
         return min(found, key=printed_length, default=())
 
-    def whole(self, expr: sp.Expr, strict: bool, domain: Domain) -> Form:
+    def whole(self, expr: sp.Expr, strict: bool, domain: Domain, stock: Sequence[Means] = MEANS) -> Form:
         """A proof in one piece, as a part of a longer one."""
-        budget, found = Budget(_WORK), list[Form]()
-        for means in MEANS:
-            found += (
-                own.form for own in _Try(self.on(domain), means, budget).identities(expr, strict, (), ())
-            )
+        found: list[Form] = []
+        for means in stock:
+            if (key := (expr, strict, domain, means)) not in self._wholes:
+                ways = _Try(self.on(domain), means, Budget(means.work)).identities(expr, strict, (), ())
+                self._wholes[key] = [own.form for own in islice(ways, 1 if means.products else None)]
+            found += self._wholes[key]
             if any(length(form) < _SHORT for form in found):
                 break
         if not found:
@@ -108,9 +115,8 @@ class _Try:
     def identities(
         self, expr: sp.Expr, strict: bool, heads: Sequence[tuple[Form, ...]], cited: Sequence[Cited]
     ) -> Iterator[Equal]:
-        # Each total ties the variables by an equation, which makes the program for the whole formula large.
-        quantities, ways = self.search.quantities, [self._whole, self._by_factors]
-        if quantities.relations(quantities.within(expr)) and self.means.named_facts:
+        ways = [self._whole, self._by_factors]
+        if self._is_unfolded(expr):
             ways = [self._by_factors] if self.means.products else ways[::-1]
         for way, head in product(ways, (*heads, ())):
             rest = expr - Plus(head).value
@@ -121,14 +127,21 @@ class _Try:
             if cited and self._whole in ways:
                 yield from filter(None, [self.search.prove(expr, strict, self.means, self.budget, cited)])
 
+    def _is_unfolded(self, expr: sp.Expr) -> bool:
+        """Each total ties the variables by an equation, which makes the program for the whole formula large."""
+        quantities = self.search.quantities
+        return self.means.named_facts and bool(quantities.relations(quantities.within(expr)))
+
     def _whole(self, expr: sp.Expr, strict: bool) -> Form | None:
         found = self.search.prove(expr, strict, self.means, self.budget)
         return found and found.form
 
     def _by_factors(self, expr: sp.Expr, strict: bool) -> Form | None:
         """Factor the terms that share their large factors, with all totals written out, and sign each factor."""
-        products, groups = [], self.search.quantities.groups(expr).values()
-        for group in groups if all(map(self.search.may_be_nonnegative, groups)) else ():
+        products, groups = [], list(self.search.quantities.groups(expr).values())
+        if not all(map(self.search.may_be_nonnegative, groups)):
+            groups = [expr] * (self._is_unfolded(expr) and len(self.search.quantities.terms(expr)) <= _FEW)
+        for group in groups:
             side, factors = 1, list[Form]()
             for factor in self.search.quantities.factors(group):
                 if not (found := self.search.signed(factor) or self._bracket(factor)):
@@ -158,5 +171,5 @@ def printed_length(cases: Sequence[Case]) -> float:
     """The identities, with those that they cite and a few words for each."""
     forms = [case.identity.form for case in cases]
     cited = {node for form in forms for node in walk(form) if isinstance(node, Cited)}
-    forms += [node.form for node in cited if node.form and node.source != "terms"]
+    forms += [node.form for node in cited if node.form and node.source not in ("terms", "square")]
     return sum(length(form) + 10 for form in forms)

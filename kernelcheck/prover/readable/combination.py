@@ -98,6 +98,9 @@ class Combiner:
         self.rows = {monomial: i for i, monomial in enumerate(target)}
         self.columns: dict[Column, list[tuple[int, Fraction]]] = {}
         self._offered: set[Column] = set()
+        self._supplied: set[tuple[Monomial, bool]] = set()
+        #: The matrix in floats: each entry with its row and column.
+        self._entries: list[tuple[float, int, int]] = []
         self.budget = budget
 
     def multiply(self, indices: Sequence[int]) -> None:
@@ -140,6 +143,7 @@ class Combiner:
                 self.rows[monomial] = len(self.rows)
                 self._offer((monomial, ()))
             self.columns[column] = [(self.rows[m], c) for m, c in zip(monomials, terms.values(), strict=True)]
+            self._entries += [(float(c), i, len(self.columns) - 1) for i, c in self.columns[column]]
 
     def _offer_whole_occurrences(self) -> None:
         """The multiples of a product all of whose terms the target has. They shorten a combination."""
@@ -162,21 +166,22 @@ class Combiner:
             if found is None or found.fun < 1e-9:
                 return found is not None
             for monomial, price in list(zip(self.rows, found.eqlin.marginals, strict=True)):
-                if abs(price) > 1e-9 and len(self.columns) < max_columns:
-                    self._supply(monomial, price)
+                is_new = (monomial, price > 0) not in self._supplied
+                if is_new and abs(price) > 1e-9 and len(self.columns) < max_columns:
+                    self._supply(monomial, price > 0)
             if len(self.columns) == count:
                 break
         return False
 
-    def _supply(self, monomial: Monomial, price: float) -> None:
+    def _supply(self, monomial: Monomial, is_scarce: bool) -> None:
+        self._supplied.add((monomial, is_scarce))
         for indices, terms in self.products.items():
             for own, coefficient in terms.items():
-                if indices[0] in self.zeros or (coefficient > 0) == (price > 0):
+                if indices[0] in self.zeros or (coefficient.numerator > 0) == is_scarce:
                     self._offer((tuple(map(sub, monomial, own)), indices))
 
     def _program(self) -> tuple[sparse.csc_array, np.ndarray, list[tuple[int | None, None]]]:
-        entries = [(float(c), i, j) for j, column in enumerate(self.columns.values()) for i, c in column]
-        values, rows, columns = zip(*entries, strict=True) if entries else ((), (), ())
+        values, rows, columns = zip(*self._entries, strict=True) if self._entries else ((), (), ())
         matrix = sparse.csc_array((values, (rows, columns)), shape=(len(self.rows), len(self.columns)))
         right = np.array([float(self.target.get(monomial, 0)) for monomial in self.rows])
         return matrix, right, [(None if self._is_zero(column) else 0, None) for column in self.columns]

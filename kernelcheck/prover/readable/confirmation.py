@@ -11,16 +11,14 @@ from kernelcheck.checker.functions import derivative
 from kernelcheck.checker.statements import Proposition, Span
 from kernelcheck.checker.trees import ONE, ZERO, name, substitute
 from kernelcheck.prover.decide import Attempt, Status
-from kernelcheck.prover.readable.by_hand import Case, Planner, printed_length
+from kernelcheck.prover.readable.by_hand import Case, Planner
 from kernelcheck.prover.readable.elementary import Fact, r, x
+from kernelcheck.prover.readable.page_space import HALF_A_PAGE, height
 from kernelcheck.prover.readable.positive_forms import Cited, Equal, Evident, Form, Instance, walk
 from kernelcheck.prover.readable.quantities import NotByHandError, Quantities
 from kernelcheck.prover.readable.wording import HandProof, worded
 from kernelcheck.prover.statement import Statement
 from kernelcheck.prover.symbolic.domain import Domain
-
-#: A proof of this ``printed_length`` fills about half a page.
-HALF_A_PAGE = 215
 
 
 @lru_cache(maxsize=4096)
@@ -57,9 +55,9 @@ def confirmed(
 
     ``stated`` writes out the names in ``expr`` and in what the proof cites. The caller answers for the cited signs.
     """
-    if not cases or printed_length(cases) > HALF_A_PAGE:
+    if not cases or height(proof := worded(cases, quantities)) > HALF_A_PAGE:
         return None
-    proof, statements = worded(cases, quantities), list[Statement | Proposition]()
+    statements: list[Statement | Proposition] = []
     for case, line in zip(cases, proof.lines, strict=True):
         pairs = [(expr, line.right), *((r.factor, r.equals) for r in line.reasons if r.equals is not None)]
         statements += [stated(Statement(proof.spelled_out(a - b), "==", case.domain)) for a, b in pairs]

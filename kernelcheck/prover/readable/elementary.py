@@ -117,4 +117,5 @@ FACTS = (
     _fact("atan_above_quotient", (1 + x**2) * atan(x), ">", x, _POSITIVE),
     _fact("asinh_positive", asinh(x), ">", 0, _POSITIVE),
     _fact("asinh_below_argument", x, ">", asinh(x), _POSITIVE),
+    _fact("asinh_above_quotient", (2 + x**2) * asinh(x), ">", 2 * x, _POSITIVE),
 )  # fmt: skip

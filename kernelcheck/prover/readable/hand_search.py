@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from itertools import combinations, islice
 
 import sympy as sp
+from flint import arb
 
+from kernelcheck.checker.intervals import precision
 from kernelcheck.prover.readable.combination import (
     Budget,
     Combination,
@@ -28,27 +30,33 @@ from kernelcheck.prover.readable.positive_forms import (
     length,
     product_of,
     times,
+    walk,
 )
 from kernelcheck.prover.readable.quantities import Quantities, Terms, factor_of
 from kernelcheck.prover.readable.slacks import Slacks
-from kernelcheck.prover.symbolic.balls import value_at
+from kernelcheck.prover.symbolic.balls import ball_function, value_at
 from kernelcheck.prover.symbolic.domain import Domain, constant_sign
 
 
 @dataclass(frozen=True)
 class Means:
-    """What one try may use, beyond comparisons with numbers, and how many columns it may generate."""
+    """What one try may use, beyond comparisons with numbers, how many columns it may generate, and its ``Budget``."""
 
     named_facts: bool
     products: bool
     columns: int
+    work: int
 
 
 #: Simple means come first, as they give the simpler proofs.
-MEANS = (Means(False, False, 1500), Means(True, False, 4000), Means(True, True, 8000))
+MEANS = (
+    Means(False, False, 1500, 60_000),
+    Means(True, False, 4000, 150_000),
+    Means(True, True, 8000, 350_000),
+)
 #: For a sign that is needed on the way.
-_ASIDE, _ASIDE_WORK = Means(False, False, 200), 30_000
-#: Where in its range the main variable is sampled. A parameter takes every fourth.
+_ASIDE = Means(False, False, 200, 30_000)
+#: Where in its range the main variable is sampled. A parameter takes every third.
 _SHARES = [sp.Rational(k, 64) for k in (1, 8, 16, 28, 40, 52, 63)]
 
 
@@ -66,19 +74,26 @@ class HandSearch:
         self.quantities, self.domain = quantities, domain
         self.slacks = Slacks(quantities, domain, self.signed)
         self._known: dict[sp.Expr, Form | None] = {}
+        self._values: dict[sp.Symbol, list[arb]] = {}
         self._samples: list[dict[sp.Symbol, sp.Expr]] = [{}]
         for span in domain:
-            shares = _SHARES if span.symbol == quantities.main else _SHARES[::4]
+            shares = _SHARES if span.symbol == quantities.main else _SHARES[::3]
             self._samples = [
                 point | {span.symbol: _inside(*span.ends_at(point), share)}
-                for point in self._samples[:: 1 + len(self._samples) // 4]
+                for point in self._samples[:: 1 + len(self._samples) // 10]
                 for share in shares
             ]
 
     def may_be_nonnegative(self, expr: sp.Expr) -> bool:
         """Whether no sample shows the contrary. This only saves the search for a proof of what is false."""
-        meaning = self.quantities.meaning(expr)
-        return not any(value_at(meaning, point, bits=1) < 0 for point in self._samples)
+        symbols = tuple(sorted(expr.free_symbols, key=str))
+        for symbol in (symbol for symbol in symbols if symbol not in self._values):
+            meaning = self.quantities.meaning(symbol)
+            self._values[symbol] = [value_at(meaning, point, bits=60) for point in self._samples]
+        with precision(128):
+            function = ball_function(expr, symbols)
+            points = ([self._values[symbol][i] for symbol in symbols] for i in range(len(self._samples)))
+            return not any(function(*point) < 0 for point in points)
 
     def signed(self, expr: sp.Expr) -> Signed | None:
         """The sign of a product, if each factor has one that a reader sees at once."""
@@ -134,7 +149,7 @@ class HandSearch:
         terms = [self.nonnegative(term) for term in expr.args] if expr.is_Add else [None]
         if all(terms):
             return Plus(tuple(filter(None, terms)))
-        budget = Budget(_ASIDE_WORK)
+        budget = Budget(_ASIDE.work)
         return self.prove(expr, True, _ASIDE, budget) or self.prove(expr, False, _ASIDE, budget)
 
     def _own(self, side: int, symbol: sp.Symbol) -> Form | None:
@@ -239,5 +254,9 @@ class HandSearch:
         return form if form.strict >= strict else None
 
     def _coefficient(self, polynomial: Polynomial, coordinates: Coordinates) -> Form:
-        found = self.signed(coordinates.value(polynomial)) if len(polynomial) > 1 else None
-        return found[1] if found else gathered([coordinates.form(*pair) for pair in polynomial.items()])
+        """In factors, unless their signs take more room to show than the coefficient takes as it stands."""
+        own = gathered([coordinates.form(*pair) for pair in polynomial.items()])
+        if len(polynomial) == 1 or not (found := self.signed(coordinates.value(polynomial))):
+            return own
+        asides = {node.form for node in walk(found[1]) if isinstance(node, Equal) and node.value.is_Add}
+        return found[1] if length(found[1]) + sum(map(length, asides)) <= length(own) + 4 else own

@@ -29,8 +29,8 @@ class Cited:
     strict: bool
     shown: sp.Expr
     source: str
-    #: For the sources "identity" and "terms", the form that it equals. For "integral", minus its derivative:
-    #: it is then on t < 1, and vanishes at 1. Any other source is a condition.
+    #: For the sources "identity", "terms" and "square", the form that it equals. For "integral", minus its
+    #: derivative: it is then on t < 1, and vanishes at 1. Any other source is a condition.
     form: "Form | None" = None
 
 

@@ -5,6 +5,7 @@ In these quantities a formula is a polynomial with negative powers allowed, and 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 
 import sympy as sp
@@ -227,6 +228,10 @@ class Quantities:
         found = ((key, factor_of(coefficient)) for key, coefficient in self._terms(expr).items())
         return {key: coefficient for key, coefficient in found if coefficient != 0}
 
+    def quotient(self, above: sp.Expr, below: sp.Expr) -> sp.Expr:
+        terms = self.terms(above / self.factored(below, every_sum=True))
+        return sp.Add(*(coefficient * key for key, coefficient in terms.items()))
+
     def groups(self, expr: sp.Expr) -> dict[frozenset[sp.Expr], sp.Expr]:
         """The sums of the terms that have the same exponentials, and the same squares to any power."""
         groups: dict[frozenset[sp.Expr], sp.Expr] = {}
@@ -256,7 +261,10 @@ class Quantities:
     def derivative(self, expr: sp.Expr) -> sp.Expr:
         moving = [symbol for symbol in sorted(expr.free_symbols, key=str) if self.moves(symbol)]
         total = sp.Add(*(expr.diff(symbol) * self._slope(symbol) for symbol in moving))
-        return sp.Add(*(coefficient * key for key, coefficient in self.terms(total).items()))
+        squares = {s: q.total for s, q in self.table.items() if q.family and q.total is not None}
+        # A square is written out where that cancels terms, as in cosh (tanh^2 + sech^2).
+        terms = min(self.terms(total), self.terms(total.xreplace(squares)), key=len)
+        return sp.Add(*(coefficient * key for key, coefficient in terms.items()))
 
     def _slope(self, symbol: sp.Symbol) -> sp.Expr:
         if symbol not in self._slopes:
@@ -289,6 +297,7 @@ class Quantities:
         return slope * family.turn * self._named(square)
 
 
+@lru_cache(maxsize=8192)
 def factor_of(expr: sp.Expr) -> sp.Expr:
     """A rational function in factors. One that is too large to factor quickly is refused."""
     if not expr.has(sp.Add):

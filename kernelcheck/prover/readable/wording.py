@@ -26,7 +26,7 @@ from kernelcheck.prover.readable.quantities import Quantities
 from kernelcheck.prover.symbolic.domain import Domain, Range
 
 #: None of these means anything else in a report, whatever its class of problems.
-LETTERS = {"angle": "hg", "exponential": "EHYZ", "number": "LRT"}
+LETTERS = {"angle": "hg", "exponential": "EHYZ", "number": "LRT", "function": "TRZY"}
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,12 @@ class _ProofWriter:
         self._integrands = {form for form in falls if isinstance(form, Cited)}
         self._taken = {symbol.name for symbol in cases[0].domain.symbols}
         for symbol, quantity in quantities.table.items():
-            if uses[symbol] and quantity.function and quantity.family and sp.count_ops(quantity.args[0]) > 1:
+            if (
+                uses[symbol]
+                and quantity.function
+                and quantity.family
+                and sp.count_ops(quantity.args[0]) > (uses[symbol] < 5)
+            ):
                 self._name(quantity.args[0], "angle")
         for symbol, quantity in quantities.table.items():
             # A power of one letter is better joined with the other powers of that letter.
@@ -106,6 +111,8 @@ class _ProofWriter:
                 self._name(quantity.meaning, "exponential")
             elif size > 3 and not joins and uses[symbol] and not quantities.moves(symbol):
                 self._name(quantity.meaning, "number")
+            elif uses[symbol] > 7 and quantity.function and not quantities.is_exponential(symbol):
+                self._name(quantity.meaning, "function")
 
     def _name(self, meaning: sp.Expr, kind: str) -> None:
         free = [letter for letter in LETTERS[kind] if letter not in self._taken]
@@ -162,6 +169,7 @@ class _ProofWriter:
     def _told(self, form: Form) -> Iterator[Form]:
         """The nodes whose signs do not go without saying, each after those that it needs."""
         is_square = self.quantities.is_large(form.value) if isinstance(form, Equal) else False
+        is_square |= isinstance(form, Cited) and form.source == "square"
         if is_square or (isinstance(form, Instance) and not _says_something(form)):
             return
         instance = _instance_in(form)

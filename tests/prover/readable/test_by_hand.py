@@ -36,6 +36,12 @@ def test_a_derivative_in_the_quantities_is_the_derivative(expr):
     )
 
 
+def test_the_second_derivative_of_cosh_is_one_term():
+    quantities = Quantities(t)
+    cosh = quantities.read(sp.cosh(t))
+    assert quantities.derivative(quantities.derivative(cosh)) == cosh
+
+
 @pytest.mark.parametrize(
     ("expr", "key"),
     [
