@@ -6,8 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 import pytest
+import sympy as sp
 
 from kernelcheck import check, read_kernel
+from kernelcheck.kernels.kernel import PSI
 from kernelcheck.output.latex.elementary_proofs import elementary_proof
 from kernelcheck.prover.readable.by_hand import Case
 from kernelcheck.prover.readable.confirmation import confirmed
@@ -35,7 +37,7 @@ def test_a_condition_is_by_hand_only_if_those_that_it_follows_from_are():
 
 
 def test_the_range_is_cut_at_one_half_where_no_identity_serves_all_of_it():
-    ((*_, proof),) = by_hand("t^2 - t - Integral(exp(1/x - 1), (x, 1, t))").proofs("d")
+    ((*_, proof),) = by_hand("t^2 - t - Integral(exp(3*(exp(1/x - 1) - 1)/2), (x, 1, t))").proofs("d")
     assert [str(line.domain) for line in proof.lines] == ["0 < t <= 1/2", "1/2 < t < 1"]
 
 
@@ -60,10 +62,13 @@ def test_a_floor_under_one_barrier_settles_its_sum_with_the_logarithm():
 
 
 @pytest.mark.slow
-def test_completing_a_square_keeps_e_short_where_b_fails():
-    own = by_hand("t - Integral(x^(-p) + x^(-2*p) + x^(-3*p), (x, 1, t))/6 - 3/2 + 1/(2*t)", ["1 <= p <= 4"])
+def test_a_square_is_completed_in_e_where_b_fails():
+    own = by_hand("t^(3/2) - 1 - 3*log(t)/4 + 3*log(2)*((log(2)/log(1+t))^p - 1)/(2*p)", ["p > 1"])
     ((*_, proof),) = own.proofs("e")
-    assert height(proof) < 100
+    assert any(
+        power.exp == 2 and power.base.has(*PSI) and power.base.is_Add
+        for power in proof.lines[0].right.atoms(sp.Pow)
+    )
 
 
 @pytest.mark.slow

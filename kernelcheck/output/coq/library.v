@@ -25,6 +25,8 @@ Ltac signs := first [ known | apply Rlt_le; known | lazymatch goal with
   | |- _ 0 (IZR _) => clear; lra
   end ].
 
+Ltac either a b := let H := fresh in assert (H : 0 < a \/ 0 < b) by lra; destruct H.
+
 Ltac nonzero := first
   [ apply Rgt_not_eq; first [known | unfold Rgt; known]
   | lazymatch goal with
@@ -220,6 +222,12 @@ Proof.
   assert (exp (- x) * exp x = 1) by (rewrite exp_Ropp; field; lra). nra.
 Qed.
 
+Lemma exp_tangent_shifted x : 0 < 3 - (2 - x) * exp x.
+Proof.
+  pose proof (exp_tangent_inverted (x - 1)). pose proof (exp_pos 1). assert (exp 1 < 3) by interval.
+  replace (exp x) with (exp (x - 1) * exp 1) by (rewrite <- exp_plus; f_equal; ring). nra.
+Qed.
+
 Lemma exp_at_most_one x : x <= 0 -> 0 <= 1 - exp x.
 Proof. pose proof (exp_tangent_inverted x). pose proof (exp_pos x). nra. Qed.
 
@@ -264,6 +272,16 @@ Proof. intros Hr H%log_nonnegative. apply exp_at_most_one. nra. Qed.
 
 Lemma power_small_rising x r : 0 <= r -> 0 < x -> x <= 1 -> 0 <= 1 - Rpower x r.
 Proof. intros Hr P H. pose proof (log_nonpositive x P H). apply exp_at_most_one. nra. Qed.
+
+Lemma power_small_by_sign x r : 0 < x -> x <= 1 -> 0 <= r * (1 - Rpower x r).
+Proof.
+  intros P H. destruct (Rle_dec 0 r); [pose proof (power_small_rising x r) | pose proof (power_small_falling x r)]; nra.
+Qed.
+
+Lemma power_large_by_sign x r : 1 <= x -> 0 <= r * (Rpower x r - 1).
+Proof.
+  intros H. destruct (Rle_dec 0 r); [pose proof (power_large_rising x r) | pose proof (power_large_falling x r)]; nra.
+Qed.
 
 Lemma bernoulli_negative x r : r <= 0 -> 0 < x -> 0 <= Rpower x r - (1 + r * (x - 1)).
 Proof. intros Hr H. pose proof (power_tangent x r H). pose proof (log_tangent x H). nra. Qed.

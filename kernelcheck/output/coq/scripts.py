@@ -14,6 +14,7 @@ from kernelcheck.prover.readable.positive_forms import (
     Plus,
     Times,
     parts_of,
+    walk,
 )
 from kernelcheck.prover.readable.quantities import SECANTS, NotByHandError
 
@@ -49,7 +50,13 @@ class Script:
     def by_form(self, form: Form, strict: bool) -> str:
         """The tactic for a < b, or a <= b, where b - a equals the form."""
         self.have(form)
-        return f"apply ({'lt' if strict else 'le'}_by {wrapped(self.notation.form(form))}); [signs | algebra]"
+        lemma = f"{'lt' if strict else 'le'}_by {wrapped(self.notation.form(form))}"
+        return f"apply ({lemma}); [{self._signs(form)} | algebra]"
+
+    def _signs(self, form: Form) -> str:
+        pairs = dict.fromkeys(node.weights for node in walk(form) if isinstance(node, Plus) and node.weights)
+        texts = (" ".join(wrapped(self.notation.form(weight)) for weight in pair) for pair in pairs)
+        return "".join(f"either {text}; " for text in texts) + "signs"
 
     def have(self, form: Form) -> None:
         """State the sign of each factor of the form."""
@@ -120,7 +127,7 @@ class Script:
         self.have(found[1])
         for factor in (found[1], *parts_of(found[1])):
             if isinstance(factor, Plus) and factor.strict:
-                self.state(f"0 < {self.notation.form(factor)}", "signs")
+                self.state(f"0 < {self.notation.form(factor)}", self._signs(factor))
 
     def prepare_typed(self, expr: sp.Expr) -> None:
         """State that a formula as it stands is defined, and what its calls are in the quantities."""

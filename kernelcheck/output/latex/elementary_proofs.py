@@ -1,6 +1,7 @@
 """A proof by hand in words: the letters, the facts, the identity and the signs."""
 
 from collections.abc import Iterator
+from itertools import cycle
 
 import sympy as sp
 
@@ -45,15 +46,27 @@ def _case(line: Line, subject: sp.Expr, strict: bool) -> Iterator[str]:
     if line.right.is_Rational:
         return
     side = "on the right" if tex(subject) != tex(line.right) else f"of {inline(tex(subject, 12))}"
+    yield _conclusion(line, side, strict)
+    for pair in line.weights if strict else ():
+        weights = listed([inline(tex(weight)) for weight in pair])
+        yield f"The weights {weights} are not both zero, so the inequality is strict."
+
+
+def _conclusion(line: Line, side: str, strict: bool) -> str:
     if not (line.is_sum or line.right.is_Mul):
-        yield f"This is {'positive' if strict else 'not negative'}."
-    elif not line.is_sum:
-        yield f"Every factor {side} is positive." if strict else f"No factor {side} is negative."
-    elif strict and line.positive is not None:
-        term = tex(line.positive)
-        yield f"No term {side} is negative, and {inline(term) if width(term) < 10 else 'at least one'} is positive."
-    else:
-        yield f"No term {side} is negative."
+        return f"This is {'positive' if strict else 'not negative'}."
+    if not line.is_sum:
+        claim = f"Every factor {side} is positive" if strict else f"No factor {side} is negative"
+        is_long = any(factor.is_Add and len(factor.args) > 2 for factor in line.right.args)
+        return claim + ", by the signs of its terms" * is_long + "."
+    if not strict or line.positive is None:
+        return f"No term {side} is negative."
+    term = tex(line.positive)
+    if line.positive.is_Rational:
+        return f"No term {side} is negative, so the sum is at least {inline(term)}."
+    return (
+        f"No term {side} is negative, and {inline(term) if width(term) < 10 else 'at least one'} is positive."
+    )
 
 
 def _plain_facts(line: Line) -> list[str]:
@@ -70,12 +83,13 @@ def _named_facts(line: Line) -> Iterator[str]:
         if fact and not fact.is_plain:
             uses = [_inequality(reason) for reason in line.reasons if reason.fact is fact]
             yield f"{_stated(fact, line.domain)} {listed(uses)}."
+    openings = cycle(("Also", "Next,", "Moreover,"))
     for reason in filter(_is_derived, line.reasons):
         claim = tex(reason.factor) + ("" if reason.equals is None else f" = {tex(reason.equals)}")
         if reason.source == "integral":
             yield f"Integrating this from $t$ to $1$ gives {equation(f'{claim} {_sign(False)} 0', '.')}"
         else:
-            yield f"Also {equation(f'{claim} {_sign(reason.strict)} 0', '.')}"
+            yield f"{next(openings)} {equation(f'{claim} {_sign(reason.strict)} 0', '.')}"
 
 
 def _is_derived(reason: Reason) -> bool:

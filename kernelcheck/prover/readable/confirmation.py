@@ -14,7 +14,7 @@ from kernelcheck.prover.decide import Attempt, Status
 from kernelcheck.prover.readable.by_hand import Case, Planner
 from kernelcheck.prover.readable.elementary import Fact, r, x
 from kernelcheck.prover.readable.page_space import HALF_A_PAGE, height
-from kernelcheck.prover.readable.positive_forms import Cited, Equal, Evident, Form, Instance, walk
+from kernelcheck.prover.readable.positive_forms import Cited, Equal, Evident, Form, Instance, Plus, walk
 from kernelcheck.prover.readable.quantities import NotByHandError, Quantities
 from kernelcheck.prover.readable.wording import HandProof, worded
 from kernelcheck.prover.statement import Statement
@@ -77,6 +77,8 @@ def _needs(
     """What one node rests on, beside its parts. Sums and products of nonnegative parts need nothing."""
     if isinstance(form, Evident) and form.why != "square":
         yield sign_of(meaning(form.value), form.strict, domain)
+    elif isinstance(form, Plus) and form.weights:
+        yield sign_of(meaning(Plus(form.weights).value), True, domain)
     elif isinstance(form, Equal):
         yield Statement(meaning(form.value - form.form.value), "==", domain)
     elif isinstance(form, Instance):

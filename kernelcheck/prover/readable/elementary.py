@@ -39,6 +39,11 @@ class Fact:
         """Whether it only compares the function with a number."""
         return self.call in (self.large, self.small) and (self.large.is_number or self.small.is_number)
 
+    @property
+    def is_by_sign(self) -> bool:
+        """Whether it compares a power with 1 for an exponent of either sign."""
+        return r in sp.Mul.make_args(self.slack)
+
 
 def _on(ends: str, low: object = -sp.oo, high: object = sp.oo, symbol: sp.Symbol = x) -> Range:
     return Range(symbol, sp.S(low), sp.S(high), ends[0] == "(", ends[1] == ")")
@@ -50,7 +55,7 @@ def _fact(key: str, large: object, sign: str, small: object, *ranges: Range, **o
 
 _REAL, _POSITIVE, _ACUTE = _on("()"), _on("()", 0), _on("()", 0, pi / 2)
 _SMALL, _LARGE = _on("(]", 0, 1), _on("[)", 1)
-_RISING, _FALLING = _on("[)", 0, symbol=r), _on("(]", high=0, symbol=r)
+_ANY, _RISING, _FALLING = _on("()", symbol=r), _on("[)", 0, symbol=r), _on("(]", high=0, symbol=r)
 _BERNOULLI, _JORDAN = "Bernoulli's inequality", "Jordan's inequality"
 
 #: Of two facts with the same sides, the strict one comes first.
@@ -61,16 +66,19 @@ FACTS = (
     _fact("exp_at_most_one", 1, ">=", exp(x), _on("(]", high=0)),
     _fact("exp_tangent", exp(x), ">=", 1 + x, _REAL),
     _fact("exp_tangent_inverted", 1, ">=", (1 - x) * exp(x), _REAL),
-    _fact("power_positive", x**r, ">", 0, _on("()", symbol=r), _POSITIVE),
+    _fact("exp_tangent_shifted", 3, ">", (2 - x) * exp(x), _REAL),
+    _fact("power_positive", x**r, ">", 0, _ANY, _POSITIVE),
     _fact("power_large_rising", x**r, ">=", 1, _RISING, _LARGE),
     _fact("power_small_falling", x**r, ">=", 1, _FALLING, _SMALL),
     _fact("power_large_falling", 1, ">=", x**r, _FALLING, _LARGE),
     _fact("power_small_rising", 1, ">=", x**r, _RISING, _SMALL),
+    _fact("power_small_by_sign", r * (1 - x**r), ">=", 0, _ANY, _SMALL),
+    _fact("power_large_by_sign", r * (x**r - 1), ">=", 0, _ANY, _LARGE),
     _fact("bernoulli_above", x**r, ">=", 1 + r * (x - 1), _on("[)", 1, symbol=r), _POSITIVE, name=_BERNOULLI),
     _fact("bernoulli_negative", x**r, ">=", 1 + r * (x - 1), _FALLING, _POSITIVE, name=_BERNOULLI),
     _fact("bernoulli_between", 1 + r * (x - 1), ">=", x**r, _on("[]", 0, 1, r), _POSITIVE, name=_BERNOULLI),
-    _fact("power_tangent", x**r, ">=", 1 + r * log(x), _on("()", symbol=r), _POSITIVE),
-    _fact("power_tangent_inverted", 1, ">=", (1 - r * log(x)) * x**r, _on("()", symbol=r), _POSITIVE),
+    _fact("power_tangent", x**r, ">=", 1 + r * log(x), _ANY, _POSITIVE),
+    _fact("power_tangent_inverted", 1, ">=", (1 - r * log(x)) * x**r, _ANY, _POSITIVE),
     _fact("log_positive", log(x), ">", 0, _on("()", 1)),
     _fact("log_nonnegative", log(x), ">=", 0, _LARGE),
     _fact("log_negative", 0, ">", log(x), _on("()", 0, 1)),

@@ -1,7 +1,8 @@
 """The search for a proof by hand on one domain. It may be wrong: the checker confirms what is printed."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import combinations, islice
 
 import sympy as sp
@@ -67,20 +68,18 @@ def _inside(low: sp.Expr, high: sp.Expr, share: sp.Rational) -> sp.Expr:
     return low + (high - low) * share
 
 
-class HandSearch:
-    """Signs of formulas in the ``quantities``, throughout ``domain``."""
+class Samples:
+    """The values of the ``quantities`` at a few points of ``domain``."""
 
     def __init__(self, quantities: Quantities, domain: Domain) -> None:
-        self.quantities, self.domain = quantities, domain
-        self.slacks = Slacks(quantities, domain, self.signed)
-        self._known: dict[sp.Expr, Form | None] = {}
+        self.quantities = quantities
         self._values: dict[sp.Symbol, list[arb]] = {}
-        self._samples: list[dict[sp.Symbol, sp.Expr]] = [{}]
+        self._points: list[dict[sp.Symbol, sp.Expr]] = [{}]
         for span in domain:
             shares = _SHARES if span.symbol == quantities.main else _SHARES[::3]
-            self._samples = [
+            self._points = [
                 point | {span.symbol: _inside(*span.ends_at(point), share)}
-                for point in self._samples[:: 1 + len(self._samples) // 10]
+                for point in self._points[:: 1 + len(self._points) // 10]
                 for share in shares
             ]
 
@@ -89,11 +88,22 @@ class HandSearch:
         symbols = tuple(sorted(expr.free_symbols, key=str))
         for symbol in (symbol for symbol in symbols if symbol not in self._values):
             meaning = self.quantities.meaning(symbol)
-            self._values[symbol] = [value_at(meaning, point, bits=60) for point in self._samples]
+            self._values[symbol] = [value_at(meaning, point, bits=60) for point in self._points]
         with precision(128):
             function = ball_function(expr, symbols)
-            points = ([self._values[symbol][i] for symbol in symbols] for i in range(len(self._samples)))
+            points = ([self._values[symbol][i] for symbol in symbols] for i in range(len(self._points)))
             return not any(function(*point) < 0 for point in points)
+
+
+class HandSearch:
+    """Signs of formulas in the ``quantities``, throughout ``domain``."""
+
+    def __init__(self, quantities: Quantities, domain: Domain) -> None:
+        self.quantities, self.domain = quantities, domain
+        self.slacks = Slacks(quantities, domain, self.signed)
+        self._known: dict[sp.Expr, Form | None] = {}
+        self._samples = cache(partial(Samples, quantities))
+        self.may_be_nonnegative = self._samples(domain).may_be_nonnegative
 
     def signed(self, expr: sp.Expr) -> Signed | None:
         """The sign of a product, if each factor has one that a reader sees at once."""
@@ -178,11 +188,37 @@ class HandSearch:
         if (target := self.slacks.without_denominators(terms)) is None:
             return None
         slacks = self.slacks.usable([*terms, *terms.values()], means.named_facts, cited)
-        everything = [terms, *(own for _, own in slacks)]
+        for domain in dict.fromkeys([self._widened(expr), self.domain]):
+            forms = self._combinations(target, [*slacks], domain, means, budget)
+            if form := next((form for form in forms if form.strict >= strict), None):
+                return Equal(expr, form)
+        return None
+
+    def _widened(self, expr: sp.Expr) -> Domain:
+        """Without the upper ends of the parameters that seem to need none: a proof from one end is shorter."""
+        ranges = list(self.domain.ranges)
+        for i, span in enumerate(ranges):
+            is_bounded = span.low.is_Rational and span.high.is_Rational
+            if is_bounded and span.symbol != self.quantities.main:
+                endless = replace(span, high=sp.oo, high_open=True)
+                beyond = Domain((*ranges[:i], replace(endless, low=span.high), *ranges[i + 1 :]))
+                ranges[i] = endless if self._samples(beyond).may_be_nonnegative(expr) else span
+        return Domain(tuple(ranges))
+
+    def _combinations(
+        self,
+        target: tuple[Times, Terms],
+        slacks: list[tuple[Form, Terms]],
+        domain: Domain,
+        means: Means,
+        budget: Budget,
+    ) -> Iterator[Form]:
+        """The parameters are measured from the ends of ``domain``. Squares are added to the ``slacks``."""
+        everything = [target[1], *(own for _, own in slacks)]
         symbols = self._with_ends(
             self.quantities.within(*(c * key for own in everything for key, c in own.items()))
         )
-        coordinates = Coordinates(symbols, self.quantities, self.domain, self._signed_factor)
+        coordinates = Coordinates(symbols, self.quantities, domain, self._signed_factor)
         goal, gaps = coordinates.polynomial(target[1]), self._gaps(symbols) * means.products
         completed = islice(completed_squares(goal, coordinates.alphabet), 8 * means.named_facts)
         multiplied = [i for i, (form, _) in enumerate(slacks) if not isinstance(form, Cited)]
@@ -196,10 +232,7 @@ class HandSearch:
         )
         combiner.multiply(multiplied if means.products else ())
         for combination in combiner.solutions(means.columns):
-            form = self._form(combination, [own for own, _ in slacks], coordinates, target[0])
-            if form.strict >= strict:
-                return Equal(expr, form)
-        return None
+            yield self._form(combination, [own for own, _ in slacks], coordinates, target[0])
 
     def _gaps(self, symbols: list[sp.Symbol]) -> list[sp.Expr]:
         """Differences whose squares give the inequality of the means: for parameters, or in a polynomial."""

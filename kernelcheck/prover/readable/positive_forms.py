@@ -5,6 +5,7 @@ Every node is nonnegative, and positive if it is ``strict``. Its ``value`` is wr
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Literal
 
 import sympy as sp
@@ -69,7 +70,16 @@ class Plus:
 
     @property
     def strict(self) -> bool:
-        return any(term.strict for term in self.terms)
+        return any(term.strict for term in self.terms) or bool(self.weights)
+
+    @property
+    def weights(self) -> tuple[Evident, ...]:
+        """Where any term may vanish: two factors such as b and 1 - b, of which either makes its term positive."""
+        weak = [[form for form, _ in product_of(term).powers if not form.strict] for term in self.terms]
+        alone = [own[0] for own in weak if len(own) == 1 and isinstance(own[0], Evident)]
+        linear = sorted((form for form in alone if form.why == "range"), key=lambda form: str(form.value))
+        pairs = combinations(linear[::-1], 2) if all(weak) else ()
+        return next((pair for pair in pairs if (pair[0].value + pair[1].value).is_positive), ())
 
 
 @dataclass(frozen=True)
@@ -109,6 +119,14 @@ def walk(form: Form) -> Iterator[Form]:
     for part in parts_of(form):
         yield from walk(part)
     yield form
+
+
+def decisive_weights(form: Form) -> list[tuple[Evident, ...]]:
+    """The weights without which a form would not be seen to be positive."""
+    below = [decisive_weights(part) for part in parts_of(form) if form.strict and part.strict]
+    if isinstance(form, Plus):
+        return [form.weights] if form.weights else min(below, key=len, default=[])
+    return [pair for own in below for pair in own]
 
 
 def length(form: Form) -> float:

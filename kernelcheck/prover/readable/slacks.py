@@ -107,7 +107,12 @@ class Slacks:
             # Bernoulli's inequality suits a moving base, and the tangent a moving exponent.
             by_exponent = quantity.args[1].has(self.quantities.main)
             facts = [f for f in facts if f.is_plain or f.slack.has(sp.log) == by_exponent]
-        for args in self._arguments(quantity, named):
+        yield from self._at(self._arguments(quantity, named), [f for f in facts if not f.is_by_sign])
+        if by_sign := [f for f in facts if f.is_by_sign]:
+            yield from self._at(self._undecided(quantity), by_sign)
+
+    def _at(self, arguments: list[tuple[sp.Expr, ...]], facts: list[Fact]) -> Iterator[Form]:
+        for args in arguments:
             sides: set[sp.Expr] = set()
             for fact in facts:
                 if fact.slack not in {*sides, fact.call, -fact.call} and (found := self.instance(fact, args)):
@@ -129,17 +134,26 @@ class Slacks:
             shifts += [sp.floor(corner), sp.ceiling(corner)] if corner.is_Rational and abs(corner) < 9 else []
         return [(*base, exponent - shift) for shift in dict.fromkeys(map(sp.S, shifts))]
 
+    def _undecided(self, quantity: Quantity) -> list[tuple[sp.Expr, ...]]:
+        """The quotients of a power by others of its base, where the parameters decide which is the larger."""
+        base, exponent = quantity.args
+        others = list(self.quantities.powers_like(sp.Pow, quantity.args).values())
+        gaps = (exponent - shift for shift in (*others[: others.index(exponent)], *range(-2, 3)))
+        return [(base, gap) for gap in gaps if not self.signed(self.quantities.convert(gap))]
+
     def _cleared(self, instance: Instance) -> Form | None:
         """The slack without its denominator and its common factors, with sums such as 1 + t as one quantity."""
         value = factor_of(self.quantities.unfolded(instance.value))
         calls = self.quantities.call(type(instance.fact.call), *instance.args).free_symbols
         calls = {s for s in calls if s in self.quantities.table and self.quantities.table[s].function}
-        core = sp.Mul(*(f for f in sp.Mul.make_args(value) if f.is_Add and f.free_symbols & calls))
-        if core == 1 or not (rest := self.signed(value / core)) or not rest[1].strict:
+        sums = [f for f in sp.Mul.make_args(value) if f.is_Add]
+        core = sp.Mul(*(f for f in sums if f.free_symbols & calls))
+        unsigned = sp.Mul(*(f for f in sums if not f.free_symbols & calls and not self.signed(f)))
+        if core == 1 or not (rest := self.signed(value / core / unsigned)) or not rest[1].strict:
             return None
         parts = sp.Poly(rest[0] * core, *sorted(calls, key=str)).as_dict()
         powers = (sp.Mul(*map(sp.Pow, sorted(calls, key=str), key)) for key in parts)
-        slack = sp.Add(
+        slack = unsigned * sp.Add(
             *(self.quantities.factored(c) * power for c, power in zip(parts.values(), powers, strict=True))
         )
         return instance if slack == instance.value else Equal(slack, times([(instance, 1), (rest[1], -1)]))

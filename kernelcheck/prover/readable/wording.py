@@ -16,6 +16,7 @@ from kernelcheck.prover.readable.positive_forms import (
     Instance,
     Plus,
     Times,
+    decisive_weights,
     length,
     parts_of,
     plus,
@@ -23,7 +24,7 @@ from kernelcheck.prover.readable.positive_forms import (
     without_fractions,
 )
 from kernelcheck.prover.readable.quantities import Quantities
-from kernelcheck.prover.symbolic.domain import Domain, Range
+from kernelcheck.prover.symbolic.domain import Domain, Range, constant_sign
 
 #: None of these means anything else in a report, whatever its class of problems.
 LETTERS = {"angle": "hg", "exponential": "EHYZ", "number": "LRT", "function": "TRZY"}
@@ -53,6 +54,8 @@ class Line:
     #: Whether ``right`` is a sum of nonnegative terms, and one of them that is positive, if there is one.
     is_sum: bool
     positive: sp.Expr | None
+    #: Pairs of factors that cannot both vanish, where that alone makes a sum positive.
+    weights: tuple[tuple[sp.Expr, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -164,6 +167,7 @@ class _ProofWriter:
             tuple(reasons.values()),
             isinstance(form, Plus) and len(form.terms) > 1,
             self.shown(min(positive, key=length)) if positive else None,
+            tuple(dict.fromkeys(tuple(map(self.shown, pair)) for pair in decisive_weights(form))),
         )
 
     def _told(self, form: Form) -> Iterator[Form]:
@@ -175,10 +179,16 @@ class _ProofWriter:
         instance = _instance_in(form)
         for part in () if isinstance(form, Cited) and form.source == "terms" else parts_of(instance or form):
             yield from (node for node in self._told(part) if not instance or _instance_in(node))
-        is_bound = isinstance(form, Evident) and form.why == "number" and form.value.is_Add
+        is_bound = isinstance(form, Evident) and form.why == "number" and self._is_difference(form.value)
         is_rewritten = isinstance(form, Equal) and form.value.is_Add
         if instance or is_bound or is_rewritten or isinstance(form, Cited):
             yield form
+
+    def _is_difference(self, number: sp.Expr) -> bool:
+        """That 3 + pi is positive goes without saying."""
+        return number.is_Add and any(
+            constant_sign(self.quantities.meaning(term)) != 1 for term in number.args
+        )
 
     def _reason(self, form: Form) -> Reason:
         reason = Reason(self.shown(form), form.strict)

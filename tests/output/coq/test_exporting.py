@@ -72,12 +72,14 @@ def test_a_timeout_leaves_out_what_it_cuts_short_and_changes_no_later_export(tmp
 @pytest.mark.parametrize(
     "kernel",
     [
-        ["t^2 - t - Integral(exp(1/x - 1), (x, 1, t))"],
+        ["t^2 - t - Integral(exp(3*(exp(1/x - 1) - 1)/2), (x, 1, t))"],
         ["(t^2 - 1 - log(t))/2 + (exp(3*(cosh(1/t) - cosh(1))/2) - 1)/(3*sinh(1))"],
         ["t^2 - 1 - log(t) + ((log(2)/log(1+t))^p - 1)*2*log(2)/p", ["1 <= p <= 4"]],
-        ["t - Integral(x^(-p) + x^(-2*p) + x^(-3*p), (x, 1, t))/6 - 3/2 + 1/(2*t)", ["1 <= p <= 4"]],
+        ["t^(3/2) - 1 - 3*log(t)/4 + 3*log(2)*((log(2)/log(1+t))^p - 1)/(2*p)", ["p > 1"]],
+        ["t^2 - 1 + (t^(1-p) - 1)/(p - 1) + (t^(1-q) - 1)/(q - 1)", ["p > 1", "q > 1"]],
+        ["(t^2 - 1)/2 - b*log(t) + (1 - b)*(1/t - 1)", ["0 <= b <= 1"]],
     ],
-    ids=["cut at one half", "integrated bound", "floor", "completed square"],
+    ids=["cut at one half", "integrated bound", "floor", "completed square", "either is steeper", "weights"],
 )
 def test_coq_accepts_each_plan_of_a_proof(kernel, tmp_path):
     assert {"d", "e"} <= set(export(read_kernel(*kernel), tmp_path / "k.v", timeout=600).theorems)

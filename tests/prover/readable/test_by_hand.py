@@ -6,7 +6,7 @@ import sympy as sp
 from kernelcheck.prover.readable.by_hand import Planner
 from kernelcheck.prover.readable.confirmation import confirmed, in_own_variables, is_proved, proof_by_hand
 from kernelcheck.prover.readable.elementary import FACTS
-from kernelcheck.prover.readable.positive_forms import Equal, Evident, Instance, Plus
+from kernelcheck.prover.readable.positive_forms import Equal, Evident, Instance, Plus, product_of, walk
 from kernelcheck.prover.readable.quantities import Quantities
 from kernelcheck.prover.statement import Statement
 from kernelcheck.prover.symbolic.domain import Domain, Range
@@ -49,6 +49,8 @@ def test_the_second_derivative_of_cosh_is_one_term():
         (t**-q + q * t - q, "bernoulli_negative"),
         (3 * t * sp.tan(sp.pi / (2 + 2 * t)) * sp.pi - 5, "tan_jordan"),
         (q * t ** (1 - q) - q + t, "power_small_falling"),
+        ((q - 2) * (t**-q - t**-2) + 1, "power_small_by_sign"),
+        (3 + (1 / t - 2) * sp.exp(1 / t), "exp_tangent_shifted"),
     ],
 )
 def test_the_fact_that_an_author_would_use_is_found(expr, key):
@@ -59,6 +61,29 @@ def test_the_fact_that_an_author_would_use_is_found(expr, key):
 @pytest.mark.parametrize(("expr", "relation"), [(t * sp.coth(t) - q, ">="), ((2 * t - 1) ** 2, ">")])
 def test_a_false_statement_has_no_proof(expr, relation):
     assert proof_by_hand(Statement(expr, relation, BELOW)) is None
+
+
+def test_a_mean_of_positive_terms_is_positive_by_its_weights():
+    domain = Domain((Range(q, ZERO, ONE, False, False), Range(t, ZERO)))
+    (line,) = proof_by_hand(Statement(q * sp.exp(t) + (1 - q) * sp.exp(1 / t), ">", domain)).lines
+    assert line.weights == ((q, 1 - q),)
+    assert proof_by_hand(Statement(q * sp.exp(t) + q * (1 - q) * sp.exp(1 / t), ">", domain)) is None
+    (line,) = proof_by_hand(Statement(1 + q * sp.exp(t) + (1 - q) * sp.exp(1 / t), ">", domain)).lines
+    assert line.weights == ()
+
+
+def test_weights_that_can_vanish_together_make_no_sum_positive():
+    low, high = Evident(q, False, "range"), Evident(1 - q, False, "range")
+    assert Plus((low, high)).strict
+    assert not Plus((low, Evident(2 * q, False, "range"))).strict
+    assert not Plus((low, product_of(high, Evident((t - 1) ** 2, False, "square")))).strict
+
+
+@pytest.mark.parametrize(("expr", "is_used"), [(q**2 + t - q * t, False), (5 - q * t, True)])
+def test_the_upper_end_of_a_parameter_is_used_only_where_it_is_needed(expr, is_used):
+    domain = Domain((Range(q, ONE, 4 * ONE), Range(t, ZERO, ONE)))
+    (case,) = Planner(Quantities(t)).cases(expr, True, domain)
+    assert any(node.value.subs({q: 99, t: ONE / 2}) < 0 for node in walk(case.identity)) == is_used
 
 
 def test_the_checker_rejects_a_wrong_identity_a_wrong_sign_and_a_fact_outside_its_range():
