@@ -78,8 +78,9 @@ def test_a_square_is_completed_in_e_where_b_fails():
     [
         ("(t^2-1)/2 - (t-q)/(q^2-q+1)*exp(q*(1/t-1)) + (1-q)/(q^2-q+1)", ["q >= 1"]),
         ("t^2 - 1 - log(t) + ((csch(t)/csch(1))^p - 1)/(p*coth(1))", ["p >= 1"]),
+        ("multi-parametric-2",),
     ],
-    ids=["polynomials in a parameter", "a letter for coth"],
+    ids=["polynomials in a parameter", "a letter for coth", "three powers"],
 )
 def test_a_long_proof_fits_half_a_page_and_its_height_is_foreseen(kernel, tmp_path):
     ((lemma, _, proof),) = by_hand(*kernel).proofs("d")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 
 import sympy as sp
 from flint import arb
@@ -23,6 +23,7 @@ from kernelcheck.prover.readable.positive_forms import (
     Equal,
     Evident,
     Form,
+    Instance,
     Plus,
     Signed,
     Times,
@@ -66,6 +67,12 @@ def _inside(low: sp.Expr, high: sp.Expr, share: sp.Rational) -> sp.Expr:
         reach = share / (1 - share)
         return low + reach if low.is_finite else (high if high.is_finite else 1) - reach
     return low + (high - low) * share
+
+
+def _is_by_sign(slack: Form) -> bool:
+    return not isinstance(slack, Cited) and any(
+        isinstance(node, Instance) and node.fact.is_by_sign for node in walk(slack)
+    )
 
 
 class Samples:
@@ -188,8 +195,11 @@ class HandSearch:
         if (target := self.slacks.without_denominators(terms)) is None:
             return None
         slacks = self.slacks.usable([*terms, *terms.values()], means.named_facts, cited)
-        for domain in dict.fromkeys([self._widened(expr), self.domain]):
-            forms = self._combinations(target, [*slacks], domain, means, budget)
+        # Comparisons that go by the sign of an exponent are many, and lengthen a proof that does not need them.
+        few = [slack for slack in slacks if not _is_by_sign(slack[0])]
+        stocks = [few, slacks] if len(few) < len(slacks) else [slacks]
+        for stock, domain in product(stocks, dict.fromkeys([self._widened(expr), self.domain])):
+            forms = self._combinations(target, [*stock], domain, means, budget)
             if form := next((form for form in forms if form.strict >= strict), None):
                 return Equal(expr, form)
         return None
