@@ -219,7 +219,8 @@ class _LatexPrinter:
         command = operator_tex(name)
         # Papers write log 2 but coth(1): in a product, a bare number would run into the next factor.
         if len(call.args) == 1 and (call.args[0].is_Symbol or (call.args[0].is_Integer and name == "log")):
-            return f"{command}{power}{{{inner}}}" if width(inner) < 8 else f"{command}{power}({inner})"
+            is_bare = width(inner) < 8 and inner != "h"  # sin h would read as sinh.
+            return f"{command}{power}{{{inner}}}" if is_bare else f"{command}{power}({inner})"
         return command + power + self._fenced(inner)
 
     def _argument(self, expr: sp.Expr) -> str:

@@ -29,6 +29,8 @@ _SHORT = 60
 _FAIR = 150
 #: With more terms than this, a formula grows too long when its totals are written out.
 _FEW = 16
+#: The operations in a long factor.
+_LONG = 30
 
 
 @dataclass(frozen=True)
@@ -144,7 +146,9 @@ class _Try:
         for group in groups:
             side, factors = 1, list[Form]()
             for factor in self.search.quantities.factors(group):
-                if not (found := self.search.signed(factor) or self._bracket(factor)):
+                # A sign that is shown aside has the factor printed twice, so a long one is rewritten in its place.
+                is_long = factor.is_Add and sp.count_ops(factor) > _LONG
+                if not (found := (None if is_long else self.search.signed(factor)) or self._bracket(factor)):
                     return None
                 side, factors = side * found[0], [*factors, found[1]]
             if side < 0:

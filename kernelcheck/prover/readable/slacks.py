@@ -63,7 +63,8 @@ class Slacks:
         has_totals = any(self.quantities.unfolded(symbol) != symbol for symbol in symbols)
         for slack in (*slacks, *cited):
             if not has_totals and (value := self.quantities.unfolded(slack.value)) != slack.value:
-                slack = Equal(sp.expand(value), slack.form if isinstance(slack, Equal) else slack)
+                value = sp.Mul(*map(sp.expand, sp.Mul.make_args(value)))
+                slack = Equal(value, slack.form if isinstance(slack, Equal) else slack)
             if (terms := self.quantities.terms(slack.value)) and (found := self.without_denominators(terms)):
                 form = slack if found[0] == Times(sp.S.One) else times([(slack, 1), (found[0], -1)])
                 usable.setdefault(slack.value, (form, found[1]))

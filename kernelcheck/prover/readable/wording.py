@@ -23,7 +23,7 @@ from kernelcheck.prover.readable.positive_forms import (
     walk,
     without_fractions,
 )
-from kernelcheck.prover.readable.quantities import Quantities
+from kernelcheck.prover.readable.quantities import Quantities, Quantity
 from kernelcheck.prover.symbolic.domain import Domain, Range, constant_sign
 
 #: None of these means anything else in a report, whatever its class of problems.
@@ -107,15 +107,21 @@ class _ProofWriter:
             ):
                 self._name(quantity.args[0], "angle")
         for symbol, quantity in quantities.table.items():
-            # A power of one letter is better joined with the other powers of that letter.
-            size = sp.count_ops(self._lettered(quantity.meaning))
-            joins = quantity.function is sp.Pow and sp.count_ops(self._lettered(quantity.args[0])) < 2
-            if size > 3 and not joins and uses[symbol] > 1 and quantities.is_exponential(symbol):
-                self._name(quantity.meaning, "exponential")
-            elif size > 3 and not joins and uses[symbol] and not quantities.moves(symbol):
-                self._name(quantity.meaning, "number")
-            elif uses[symbol] > 7 and quantity.function and not quantities.is_exponential(symbol):
-                self._name(quantity.meaning, "function")
+            if kind := self._kind(symbol, quantity, uses[symbol]):
+                self._name(quantity.meaning, kind)
+
+    def _kind(self, symbol: sp.Symbol, quantity: Quantity, uses: int) -> str | None:
+        """The kind of letter that a quantity gets, if it is long or frequent enough."""
+        base = self._lettered(quantity.args[0]) if quantity.function is sp.Pow else None
+        is_tall = base is not None and sp.fraction(base)[1] != 1
+        # A power of one letter is better joined with the other powers of that letter.
+        joins = base is not None and sp.count_ops(base) < 2
+        is_long = sp.count_ops(self._lettered(quantity.meaning)) > 3 and not joins
+        if self.quantities.is_exponential(symbol):
+            return "exponential" if (is_long or is_tall) and uses > 1 else None
+        if is_long and uses and not self.quantities.moves(symbol):
+            return "number"
+        return "function" if uses > 7 and quantity.function else None
 
     def _name(self, meaning: sp.Expr, kind: str) -> None:
         free = [letter for letter in LETTERS[kind] if letter not in self._taken]
@@ -216,9 +222,9 @@ def _says_something(instance: Instance) -> bool:
 
 def _instance_in(form: Form) -> Instance | None:
     """The fact of which this is the slack, up to a positive factor."""
-    if isinstance(form, Equal) and form.value.is_Add:
+    if isinstance(form, Equal) and form.value.has(sp.Add):
         inner = form.form.powers[0][0] if isinstance(form.form, Times) and form.form.powers else form.form
-        return _instance_in(inner) if inner.value.is_Add else None
+        return _instance_in(inner) if inner.value.has(sp.Add) else None
     return form if isinstance(form, Instance) else None
 
 

@@ -30,6 +30,7 @@ CASES = json.loads((Path(__file__).parents[2] / "cases" / "kernels.json").read_t
         ((-t - 2) / (t - 2), r"\frac{t + 2}{2 - t}"),
         ((2 * q + 2) * t / (q + 1), "2 t"),
         (t ** (sp.log(1000) / 2), r"t^{\frac{\log{1000}}{2}}"),
+        (sp.sin(sp.Symbol("h")) * sp.sinh(t), r"\sin(h) \sinh{t}"),
         (sp.cosh(1 / t), r"\cosh(1/t)"),
         (sp.Mul(sp.S.Half, 2 * q + 2, t, evaluate=False), "(q + 1) t"),
         (sp.sqrt(s * q) / sp.sqrt(q), r"\sqrt{s}"),

@@ -63,6 +63,11 @@ def test_a_false_statement_has_no_proof(expr, relation):
     assert proof_by_hand(Statement(expr, relation, BELOW)) is None
 
 
+def test_a_power_of_a_fraction_gets_a_letter_if_it_stands_twice():
+    power = (1 / t) ** q
+    assert [own for _, own in proof_by_hand(Statement(power**2 + t * power, ">", BELOW)).letters] == [power]
+
+
 def test_a_mean_of_positive_terms_is_positive_by_its_weights():
     domain = Domain((Range(q, ZERO, ONE, False, False), Range(t, ZERO)))
     (line,) = proof_by_hand(Statement(q * sp.exp(t) + (1 - q) * sp.exp(1 / t), ">", domain)).lines
