@@ -284,8 +284,5 @@ class _Telling:
         """Whether this bounds a constant by numbers. If so, it is noted for ``constants``."""
         if not (span.symbol.is_number and span.low.is_Number and span.high.is_Number):
             return False
-        both = span, self._constants.get(span.symbol, span)
-        low, low_open = max((own.low, own.low_open) for own in both)
-        high, high_closed = min((own.high, not own.high_open) for own in both)
-        self._constants[span.symbol] = Range(span.symbol, low, high, low_open, not high_closed)
+        self._constants[span.symbol] = self._constants.get(span.symbol, span).narrowed(span)
         return True

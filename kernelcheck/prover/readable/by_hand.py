@@ -67,11 +67,8 @@ class Planner:
 
         Each of ``heads`` is a suggestion for the first terms, and ``cited`` may be used like any other fact.
         """
-        best, budget, found = (
-            dict[Domain, Case](),
-            Budget(sum(means.work for means in stock) * 3 // 2),
-            list[tuple[Case, ...]](),
-        )
+        best, found = dict[Domain, Case](), list[tuple[Case, ...]]()
+        budget = Budget(sum(means.work for means in stock) * 3 // 2)
         # A cut at 1 is natural. One at 1/2 is a last resort.
         natural = _halves(domain, sp.S.One)
         others = [] if natural or MEANS[-1] not in stock else _halves(domain, sp.S.Half)

@@ -199,7 +199,7 @@ class HandSearch:
         few = [slack for slack in slacks if not _is_by_sign(slack[0])]
         stocks = [few, slacks] if len(few) < len(slacks) else [slacks]
         for stock, domain in product(stocks, dict.fromkeys([self._widened(expr), self.domain])):
-            forms = self._combinations(target, [*stock], domain, means, budget)
+            forms = self._combinations(target, stock, domain, means, budget)
             if form := next((form for form in forms if form.strict >= strict), None):
                 return Equal(expr, form)
         return None
@@ -223,7 +223,7 @@ class HandSearch:
         means: Means,
         budget: Budget,
     ) -> Iterator[Form]:
-        """The parameters are measured from the ends of ``domain``. Squares are added to the ``slacks``."""
+        """The parameters are measured from the ends of ``domain``."""
         everything = [target[1], *(own for _, own in slacks)]
         symbols = self._with_ends(
             self.quantities.within(*(c * key for own in everything for key, c in own.items()))
@@ -233,8 +233,8 @@ class HandSearch:
         completed = islice(completed_squares(goal, coordinates.alphabet), 8 * means.named_facts)
         multiplied = [i for i, (form, _) in enumerate(slacks) if not isinstance(form, Cited)]
         multiplied += range(len(slacks), len(slacks) + len(gaps))
-        for root in (*gaps, *(sp.expand(coordinates.value(binomial)) for binomial in completed)):
-            slacks.append((Evident(root**2, False, "square"), self.quantities.terms(root**2)))
+        roots = (*gaps, *(sp.expand(coordinates.value(binomial)) for binomial in completed))
+        slacks = [*slacks, *((Evident(x**2, False, "square"), self.quantities.terms(x**2)) for x in roots)]
         zeros = [self.quantities.terms(zero) for zero in self.quantities.relations(symbols)]
         polynomials = [coordinates.polynomial(own) for own in (*(own for _, own in slacks), *zeros)]
         combiner = Combiner(

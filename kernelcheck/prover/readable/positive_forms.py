@@ -76,9 +76,11 @@ class Plus:
     def weights(self) -> tuple[Evident, ...]:
         """Where any term may vanish: two factors such as b and 1 - b, of which either makes its term positive."""
         weak = [[form for form, _ in product_of(term).powers if not form.strict] for term in self.terms]
+        if not all(weak):
+            return ()
         alone = [own[0] for own in weak if len(own) == 1 and isinstance(own[0], Evident)]
         linear = sorted((form for form in alone if form.why == "range"), key=lambda form: str(form.value))
-        pairs = combinations(linear[::-1], 2) if all(weak) else ()
+        pairs = combinations(reversed(linear), 2)
         return next((pair for pair in pairs if (pair[0].value + pair[1].value).is_positive), ())
 
 

@@ -229,8 +229,7 @@ class Quantities:
         return {key: coefficient for key, coefficient in found if coefficient != 0}
 
     def quotient(self, above: sp.Expr, below: sp.Expr) -> sp.Expr:
-        terms = self.terms(above / self.factored(below, every_sum=True))
-        return sp.Add(*(coefficient * key for key, coefficient in terms.items()))
+        return _joined(self.terms(above / self.factored(below, every_sum=True)))
 
     def groups(self, expr: sp.Expr) -> dict[frozenset[sp.Expr], sp.Expr]:
         """The sums of the terms that have the same exponentials, and the same squares to any power."""
@@ -263,8 +262,7 @@ class Quantities:
         total = sp.Add(*(expr.diff(symbol) * self._slope(symbol) for symbol in moving))
         squares = {s: q.total for s, q in self.table.items() if q.family and q.total is not None}
         # A square is written out where that cancels terms, as in cosh (tanh^2 + sech^2).
-        terms = min(self.terms(total), self.terms(total.xreplace(squares)), key=len)
-        return sp.Add(*(coefficient * key for key, coefficient in terms.items()))
+        return _joined(min(self.terms(total), self.terms(total.xreplace(squares)), key=len))
 
     def _slope(self, symbol: sp.Symbol) -> sp.Expr:
         if symbol not in self._slopes:
@@ -307,6 +305,10 @@ def factor_of(expr: sp.Expr) -> sp.Expr:
     if any(abs(power.exp) > 60 for power in expr.atoms(sp.Pow)):
         raise NotByHandError("the formula has a very high power")
     return sp.factor(expr)
+
+
+def _joined(terms: Terms) -> sp.Expr:
+    return sp.Add(*(coefficient * key for key, coefficient in terms.items()))
 
 
 def _added(pairs: Iterator[tuple[sp.Expr, sp.Expr]]) -> Terms:

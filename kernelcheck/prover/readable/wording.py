@@ -159,7 +159,7 @@ class _ProofWriter:
         for node in filter(_says_something, instances):
             argument, span = self._lettered(node.args[0]), node.fact.domain[x]
             if argument not in case.domain.symbols and span.relations():
-                arguments[argument] = _narrowed(arguments.get(argument, replace(span, symbol=argument)), span)
+                arguments[argument] = arguments.get(argument, replace(span, symbol=argument)).narrowed(span)
         positive = [term for term in plus([form]).terms if term.strict]
         reasons = {reason.factor: reason for reason in map(self._reason, told)}
         # Beside tan u >= 1, nobody needs tan u > 0.
@@ -226,12 +226,6 @@ def _instance_in(form: Form) -> Instance | None:
         inner = form.form.powers[0][0] if isinstance(form.form, Times) and form.form.powers else form.form
         return _instance_in(inner) if inner.value.has(sp.Add) else None
     return form if isinstance(form, Instance) else None
-
-
-def _narrowed(span: Range, other: Range) -> Range:
-    low, low_open = max((span.low, span.low_open), (other.low, other.low_open))
-    high, high_closed = min((span.high, not span.high_open), (other.high, not other.high_open))
-    return Range(span.symbol, low, high, low_open, not high_closed)
 
 
 def _product(factors: Sequence[sp.Expr], powers: Sequence[int] | None = None) -> sp.Expr:

@@ -45,6 +45,12 @@ class Range:
         upper = (sp.Lt if self.high_open else sp.Le)(self.symbol, self.high, evaluate=False)
         return tuple(r for r in (lower, upper) if r.rhs not in (sp.oo, -sp.oo))
 
+    def narrowed(self, other: "Range") -> "Range":
+        """The part that lies in the other range too. The ends of both must be numbers."""
+        low, low_open = max((self.low, self.low_open), (other.low, other.low_open))
+        high, high_closed = min((self.high, not self.high_open), (other.high, not other.high_open))
+        return Range(self.symbol, low, high, low_open, not high_closed)
+
     def ends_at(self, point: Point) -> tuple[sp.Expr, sp.Expr]:
         """The ends, with the values of the symbols that they mention."""
         return substitute(self.low, point), substitute(self.high, point)
