@@ -171,6 +171,6 @@ def _halves(domain: Domain, at: sp.Expr) -> list[tuple[Domain, ...]]:
 def printed_length(cases: Sequence[Case]) -> float:
     """The identities, with those that they cite and a few words for each."""
     forms = [case.identity.form for case in cases]
-    cited = {node for form in forms for node in walk(form) if isinstance(node, Cited)}
+    cited = dict.fromkeys(node for form in forms for node in walk(form) if isinstance(node, Cited))
     forms += [node.form for node in cited if node.form and node.source not in ("terms", "square")]
     return sum(length(form) + 10 for form in forms)

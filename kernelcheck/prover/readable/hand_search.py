@@ -301,5 +301,5 @@ class HandSearch:
         own = gathered([coordinates.form(*pair) for pair in polynomial.items()])
         if len(polynomial) == 1 or not (found := self.signed(coordinates.value(polynomial))):
             return own
-        asides = {node.form for node in walk(found[1]) if isinstance(node, Equal) and node.value.is_Add}
+        asides = dict.fromkeys(x.form for x in walk(found[1]) if isinstance(x, Equal) and x.value.is_Add)
         return found[1] if length(found[1]) + sum(map(length, asides)) <= length(own) + 4 else own
